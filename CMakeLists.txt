@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.21)
+project(trackbench VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Simulator and benchmark for multi-object trackers")
+
+option(TRACKBENCH_STRICT "Treat warnings in trackbench's own code as errors" OFF)
+option(TRACKBENCH_TESTS "Build the tests and benchmarks" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Module.cmake)
+
+add_subdirectory(core)
+
+if(TRACKBENCH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

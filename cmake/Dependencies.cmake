@@ -1,0 +1,15 @@
+# Libraries that a program linking trackbench needs too. The installed package includes this file.
+find_package(box2d 2.4 REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(fmt 9 REQUIRED)
+find_package(hwy 1.0 REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(TBB REQUIRED)
+find_package(tomlplusplus 3.3 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+if(NOT TARGET trackbench::lz4)
+  find_library(TRACKBENCH_LZ4_LIBRARY lz4 REQUIRED)
+  add_library(trackbench::lz4 UNKNOWN IMPORTED)
+  set_target_properties(trackbench::lz4 PROPERTIES IMPORTED_LOCATION ${TRACKBENCH_LZ4_LIBRARY})
+endif()

@@ -1,0 +1,38 @@
+# Flags for trackbench's own targets. All are private, so none reaches a consumer.
+function(trackbench_own_flags target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE -fno-math-errno -ffp-contract=off)
+  if(TRACKBENCH_STRICT)
+    # GCC leaves sign conversions out of -Wconversion in C++; the extra flag makes Clang agree.
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wno-sign-conversion -Wshadow
+                                             -Wno-missing-field-initializers -Werror)
+  endif()
+endfunction()
+
+# Declares the module in the current folder.
+#   include/   installed, and kept compatible
+#   internal/  for the modules that list this one under USES; never installed
+#   src/       private
+function(trackbench_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 module "" "" "USES;LINKS")
+  set(target trackbench_${name})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+  add_library(${target} STATIC ${sources})
+  add_library(trackbench::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  trackbench_own_flags(${target})
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  target_include_directories(${target} PRIVATE src)
+  foreach(folder include internal)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+      target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${folder}>)
+    endif()
+  endforeach()
+  list(TRANSFORM module_USES PREPEND trackbench_)
+  target_link_libraries(${target} PUBLIC ${module_USES} PRIVATE fmt::fmt ${module_LINKS})
+
+  install(TARGETS ${target} EXPORT trackbench INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    install(DIRECTORY include/ TYPE INCLUDE)
+  endif()
+endfunction()

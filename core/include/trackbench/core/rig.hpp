@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "trackbench/core/pose2.hpp"
+
+namespace trackbench {
+
+enum class SensorKind : std::uint8_t { lidar, ultrasonic, radar, points, camera, pose };
+
+std::string_view to_string(SensorKind kind);
+
+/// Something that moves and carries sensors. It is no target.
+struct Platform {
+  std::string id;
+  double length = 0;  ///< Footprint about the platform's origin, m; 0 when unknown.
+  double width = 0;
+};
+
+/// What an integrator would know of a sensor from its data sheet and its mounting.
+struct SensorInfo {
+  std::string id;
+  SensorKind kind = SensorKind::lidar;
+  std::optional<int> platform;     ///< Index into Rig::platforms; none for a fixed sensor.
+  Pose2 mount;                     ///< In the platform's frame, or in the world for a fixed sensor.
+  double height = 0;               ///< Above the ground, m; 0 when unknown.
+  double field_of_view = 0;        ///< Full horizontal angle.
+  double min_range = 0;            ///< m
+  double max_range = 0;            ///< m
+  double period = 0;               ///< Between measurements, s; 0 when unknown.
+  double range_sigma = 0;          ///< m
+  double beam_width = 0;           ///< Full angle of one beam or resolution cell.
+  double time_sigma = 0;           ///< How far a return's true instant may be from its stated one, s.
+  std::vector<double> elevations;  ///< Of each lidar layer, up from level. Empty means one level layer.
+  std::optional<int> transmitter;  ///< For a sensor that only listens: the sensor whose pulse it hears.
+};
+
+struct Rig {
+  std::vector<Platform> platforms;
+  std::vector<SensorInfo> sensors;
+
+  [[nodiscard]] bool has(SensorKind kind) const {
+    return std::any_of(sensors.begin(), sensors.end(), [&](const SensorInfo& s) { return s.kind == kind; });
+  }
+};
+
+}  // namespace trackbench

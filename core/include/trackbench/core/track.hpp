@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "trackbench/core/pose2.hpp"
+#include "trackbench/core/time.hpp"
+
+namespace trackbench {
+
+enum class ObjectClass : std::uint8_t { unknown, car, van, truck, motorcycle, bicycle, pedestrian };
+
+std::string_view to_string(ObjectClass object_class);
+
+/// What tracks and truth have in common: one object at one instant, in the world frame.
+struct ObjectState {
+  std::int64_t id = 0;
+  Vec2 position;  ///< Centre of the footprint.
+  std::optional<Vec2> velocity;
+  std::optional<double> yaw;
+  std::optional<double> length;
+  std::optional<double> width;
+  ObjectClass object_class = ObjectClass::unknown;
+};
+
+/// A tracker's estimate.
+struct Track : ObjectState {
+  std::optional<double> score;  ///< Higher is more confident.
+  std::optional<Covariance2> position_covariance;
+};
+
+/// Ground truth. Only metrics and reports see it.
+struct Truth : ObjectState {
+  std::optional<double> range;  ///< From the nearest sensor, m.
+  std::optional<int> hits;  ///< Returns on the object.
+  bool ignore = false;      ///< Neither a miss, nor is a track paired with it false.
+  bool hidden = false;      ///< Ignored only because nothing has a line of sight to it.
+};
+
+/// The tracks, or the truth, at one instant. No id appears twice.
+template <class Object>
+struct Frame {
+  Time time{};
+  std::vector<Object> objects;
+};
+
+/// Frames in order of time.
+template <class Object>
+using Timeline = std::vector<Frame<Object>>;
+
+}  // namespace trackbench

@@ -1,0 +1,123 @@
+#include "core/files.hpp"
+
+#include <fmt/core.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <memory>
+#include <optional>
+#include <system_error>
+#include <utility>
+
+#include "trackbench/core/error.hpp"
+
+namespace trackbench {
+namespace {
+
+constexpr std::size_t largest_text = std::size_t{2} << 30;
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+std::optional<std::string> convert(std::string& bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string result(bytes.size() * 3 + 4, '\0');
+  char* in = bytes.data();
+  char* out = result.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = result.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  result.resize(result.size() - out_left);
+  return result;
+}
+
+const char* utf16_encoding(std::string_view bytes) {
+  if (bytes.size() < 2) return nullptr;
+  if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
+  if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
+  return nullptr;
+}
+
+}  // namespace
+
+void require_file(const std::filesystem::path& path) {
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error))
+    throw InputError({path.string()}, "is a folder, not a file");
+  if (access(path.c_str(), R_OK) != 0) throw InputError({path.string()}, "cannot read: " + last_error());
+}
+
+std::string to_utf8(std::string bytes) {
+  if (std::all_of(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) == 0; })) return bytes;
+  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+    if (auto text = convert(bytes, encoding)) return *std::move(text);
+  }
+  return bytes;
+}
+
+std::string read_text(const std::filesystem::path& path) {
+  require_file(path);
+  const Location where{path.string()};
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) throw InputError(where, "cannot read: " + last_error());
+  std::string bytes;
+  std::error_code no_size;
+  if (const auto size = std::filesystem::file_size(path, no_size); size <= largest_text) bytes.reserve(size);
+  std::array<char, 1 << 16> block{};
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    bytes.append(block.data(), count);
+    if (!utf16_encoding(bytes) &&
+        std::string_view(block.data(), count).find('\0') != std::string_view::npos) {
+      throw InputError(where, "is not a text file");
+    }
+    if (bytes.size() > largest_text) throw InputError(where, "is larger than the limit of 2 GiB");
+  }
+  if (std::ferror(file.get()) != 0) throw InputError(where, "cannot read: " + last_error());
+
+  if (const char* encoding = utf16_encoding(bytes)) {
+    auto text = convert(bytes, encoding);
+    if (!text) throw InputError(where, "is neither UTF-8 nor valid UTF-16 text");
+    bytes = *std::move(text);
+  }
+  if (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
+  return to_utf8(std::move(bytes));
+}
+
+OutputFile::OutputFile(std::filesystem::path path)
+    : path_(std::move(path)), temporary_(fmt::format("{}.{}.part", path_.string(), getpid())) {
+  std::error_code error;
+  if (path_.has_parent_path()) std::filesystem::create_directories(path_.parent_path(), error);
+  if (error) throw InputError({path_.parent_path().string()}, "cannot make this folder: " + error.message());
+  file_ = std::fopen(temporary_.c_str(), "wbe");
+  if (file_ == nullptr) fail();
+}
+
+OutputFile::~OutputFile() {
+  if (file_ != nullptr) std::fclose(file_);
+  std::error_code ignored;
+  std::filesystem::remove(temporary_, ignored);
+}
+
+void OutputFile::write(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) fail();
+}
+
+void OutputFile::commit() {
+  if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
+  if (std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
+}
+
+void OutputFile::fail() const { throw InputError({path_.string()}, "cannot write: " + last_error()); }
+
+void write_file(const std::filesystem::path& path, std::string_view text) {
+  OutputFile file(path);
+  file.write(text);
+  file.commit();
+}
+
+}  // namespace trackbench

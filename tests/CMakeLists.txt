@@ -1,0 +1,26 @@
+find_package(Catch2 REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(Catch)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(trackbench_test_support STATIC ${support_sources})
+trackbench_own_flags(trackbench_test_support)
+target_include_directories(trackbench_test_support PUBLIC .)
+target_link_libraries(trackbench_test_support PUBLIC trackbench_core fmt::fmt Catch2::Catch2)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  target_link_libraries(trackbench_test_support PUBLIC Catch2::Catch2WithMain)
+endif()
+
+# One program per folder. It may use the private headers of the module that it is named after.
+function(trackbench_tests folder)
+  cmake_parse_arguments(PARSE_ARGV 1 tests "" "" "LINKS;PROPERTIES")
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(test_${folder} ${sources})
+  trackbench_own_flags(test_${folder})
+  target_compile_options(test_${folder} PRIVATE -O1)
+  target_include_directories(test_${folder} PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src)
+  target_link_libraries(test_${folder} PRIVATE trackbench_test_support ${tests_LINKS})
+  catch_discover_tests(test_${folder} TEST_PREFIX "${folder}: " PROPERTIES TIMEOUT 900 ${tests_PROPERTIES})
+endfunction()
+
+trackbench_tests(core LINKS rapidcheck)
