@@ -15,6 +15,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Module.cmake)
 
 add_subdirectory(core)
+add_subdirectory(metrics)
 
 if(TRACKBENCH_TESTS)
   enable_testing()

@@ -24,3 +24,4 @@ function(trackbench_tests folder)
 endfunction()
 
 trackbench_tests(core LINKS rapidcheck)
+trackbench_tests(metrics LINKS trackbench_metrics)

@@ -78,7 +78,7 @@ TEST_CASE("a table that could be misread is refused with its line") {
     return error_of([&] {
       for (TableReader table(scratch.write("t.csv", text), {"time", "x"}); table.next();) {
         std::ignore = table.time(0);
- std::ignore = table.number(1);
+        std::ignore = table.number(1);
       }
     });
   };

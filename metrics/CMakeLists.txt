@@ -1,0 +1,1 @@
+trackbench_module(metrics USES core)

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "trackbench/core/track.hpp"
+
+namespace trackbench {
+
+/// Times this close are one frame.
+inline constexpr Time frame_tolerance = std::chrono::milliseconds(1);
+
+/// Numbers ids: a whole number stands for itself, and text gets a number that no such id can have.
+class IdNames {
+ public:
+  std::int64_t id_of(std::string_view text);
+  [[nodiscard]] std::string name_of(std::int64_t id) const;
+
+ private:
+  std::map<std::string, std::int64_t, std::less<>> ids_;
+  std::vector<std::string> names_;
+};
+
+Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names);
+Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names);
+
+void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth);
+void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks);
+
+}  // namespace trackbench

@@ -1,0 +1,178 @@
+#include "metrics/object_csv.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <unordered_map>
+
+#include "core/files.hpp"
+#include "core/table.hpp"
+#include "core/text.hpp"
+
+namespace trackbench {
+namespace {
+
+constexpr std::int64_t first_text_id = std::numeric_limits<std::int64_t>::min();
+constexpr double largest_numeric_id = 9e15;
+
+/// The optional columns of one file, and how a row fills an object.
+class RowReader {
+ public:
+  RowReader(const TableReader& table, IdNames& names) : table_(table), names_(names) {}
+
+  void read(Track& track) const {
+    read_state(track);
+    track.score = table_.optional_number(score_);
+    const auto xx = table_.optional_number(var_x_);
+    const auto yy = table_.optional_number(var_y_);
+    if (xx && yy) track.position_covariance = {*xx, table_.optional_number(cov_xy_).value_or(0), *yy};
+  }
+
+  void read(Truth& truth) const {
+    read_state(truth);
+    if (const auto hits = table_.optional_number(hits_))
+      truth.hits = static_cast<int>(std::clamp(*hits, 0.0, 1e9));
+    truth.range = table_.optional_number(range_);
+    truth.hidden = flag(hidden_, "hidden");
+    truth.ignore = flag(ignore_, "ignore");
+  }
+
+ private:
+  void read_state(ObjectState& state) const {
+    const std::string_view id = table_.text(id_);
+    if (id.empty()) table_.fail("column \"id\" is empty");
+    state.id = names_.id_of(id);
+    if (state.id == -1)
+      table_.fail("id -1 marks a detection without identity; scoring needs an id per object");
+    state.position = {table_.number(x_), table_.number(y_)};
+    const auto vx = table_.optional_number(vx_);
+    const auto vy = table_.optional_number(vy_);
+    if (vx && vy) state.velocity = {*vx, *vy};
+    state.yaw = table_.optional_number(yaw_);
+    state.length = table_.optional_number(length_);
+    state.width = table_.optional_number(width_);
+    if (class_) state.object_class = parse_class(table_.text(*class_));
+  }
+
+  [[nodiscard]] bool flag(std::optional<int> column, std::string_view name) const {
+    if (!column) return false;
+    const std::string word = lower_case(table_.text(*column));
+    if (word == "true" || word == "yes") return true;
+    if (word.empty() || word == "false" || word == "no") return false;
+    const double value = table_.number(*column);
+    if (value != 0 && value != 1)
+      table_.fail(fmt::format("column {} must be 0 or 1, not {}", quote(name), value));
+    return value == 1;
+  }
+
+  const TableReader& table_;
+  IdNames& names_;
+  int id_ = *table_.column("id"), x_ = *table_.column("x"), y_ = *table_.column("y");
+  std::optional<int> vx_ = table_.column("vx"), vy_ = table_.column("vy"), yaw_ = table_.column("yaw"),
+                     length_ = table_.column("length"), width_ = table_.column("width"),
+                     class_ = table_.column("class"), score_ = table_.column("score"),
+                     var_x_ = table_.column("var_x"), cov_xy_ = table_.column("cov_xy"),
+                     var_y_ = table_.column("var_y"), hits_ = table_.column("hits"),
+                     range_ = table_.column("range"), ignore_ = table_.column("ignore"),
+                     hidden_ = table_.column("hidden");
+};
+
+template <class Object>
+Timeline<Object> read_objects(const std::filesystem::path& path, IdNames& names) {
+  struct Row {
+    Time time;
+    int line;
+    Object object;
+  };
+  TableReader table(path, {"time", "id", "x", "y"});
+  const RowReader reader(table, names);
+  const int time_column = *table.column("time");
+  std::vector<Row> rows;
+  while (table.next()) {
+    rows.push_back({table.time(time_column), table.where().line, {}});
+    reader.read(rows.back().object);
+  }
+  std::stable_sort(rows.begin(), rows.end(), [](const Row& a, const Row& b) { return a.time < b.time; });
+
+  Timeline<Object> timeline;
+  std::unordered_map<std::int64_t, int> line_of_id;
+  for (const Row& row : rows) {
+    if (timeline.empty() || row.time - timeline.back().time > frame_tolerance) {
+      timeline.push_back({row.time, {}});
+      line_of_id.clear();
+    }
+    if (const auto [earlier, fresh] = line_of_id.emplace(row.object.id, row.line); !fresh) {
+      throw InputError(
+          {path.string(), row.line},
+          fmt::format("id {} appears twice at time {} (also on line {})", quote(names.name_of(row.object.id)),
+                      format_time(row.time), earlier->second));
+    }
+    timeline.back().objects.push_back(row.object);
+  }
+  return timeline;
+}
+
+std::string cell(std::optional<double> value) { return value ? fmt::format(",{:.6f}", *value) : ","; }
+
+std::string extra_cells(const Track& track) {
+  const auto& covariance = track.position_covariance;
+  return cell(track.score) +
+         (covariance ? fmt::format(",{:.6g},{:.6g},{:.6g}", covariance->xx, covariance->xy, covariance->yy)
+                     : ",,,");
+}
+
+std::string extra_cells(const Truth& truth) {
+  return fmt::format(",{},{:d},{:d}{}", truth.hits ? std::to_string(*truth.hits) : "", truth.ignore,
+                     truth.hidden, cell(truth.range));
+}
+
+template <class Object>
+void write_objects(const std::filesystem::path& path, const Timeline<Object>& timeline,
+                   std::string_view extra) {
+  OutputFile file(path);
+  file.write(fmt::format("time,id,x,y,vx,vy,yaw,length,width,class,{}\n", extra));
+  for (const auto& [time, objects] : timeline) {
+    for (const Object& o : objects) {
+      file.write(fmt::format("{},{}{}{}{}{}{}{},{}{}\n", format_time(time), o.id, cell(o.position.x),
+                             cell(o.position.y),
+                             o.velocity ? cell(o.velocity->x) + cell(o.velocity->y) : ",,", cell(o.yaw),
+                             cell(o.length), cell(o.width), to_string(o.object_class), extra_cells(o)));
+    }
+  }
+  file.commit();
+}
+
+}  // namespace
+
+std::int64_t IdNames::id_of(std::string_view text) {
+  const auto number = parse_number(text);
+  if (number && *number == std::trunc(*number) && std::abs(*number) < largest_numeric_id) {
+    return static_cast<std::int64_t>(*number);
+  }
+  const auto [entry, fresh] = ids_.emplace(text, first_text_id + std::ssize(names_));
+  if (fresh) names_.emplace_back(text);
+  return entry->second;
+}
+
+std::string IdNames::name_of(std::int64_t id) const {
+  return id < first_text_id + std::ssize(names_) ? names_[id - first_text_id] : std::to_string(id);
+}
+
+Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names) {
+  return read_objects<Truth>(path, names);
+}
+
+Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names) {
+  return read_objects<Track>(path, names);
+}
+
+void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth) {
+  write_objects(path, truth, "hits,ignore,hidden,range");
+}
+
+void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks) {
+  write_objects(path, tracks, "score,var_x,cov_xy,var_y");
+}
+
+}  // namespace trackbench

@@ -1,0 +1,52 @@
+#include "matching/ground.hpp"
+
+#include <algorithm>
+
+#include "metrics/object_csv.hpp"
+
+namespace trackbench::metrics {
+
+std::vector<JointFrame> align(const Timeline<Truth>& truth, const Timeline<Track>& tracks) {
+  std::vector<JointFrame> frames;
+  auto a = truth.begin();
+  auto b = tracks.begin();
+  while (a != truth.end() || b != tracks.end()) {
+    const Time first =
+        std::min(a != truth.end() ? a->time : Time::max(), b != tracks.end() ? b->time : Time::max());
+    JointFrame& frame = frames.emplace_back(JointFrame{first, {}, {}});
+    if (a != truth.end() && a->time - first <= frame_tolerance) frame.truth = (a++)->objects;
+    if (b != tracks.end() && b->time - first <= frame_tolerance) frame.tracks = (b++)->objects;
+  }
+  return frames;
+}
+
+RawFrame compare(const JointFrame& frame, double gate, DistanceTo target) {
+  RawFrame raw;
+  for (const Track& track : frame.tracks) raw.track_ids.push_back(track.id);
+  for (int row = 0; row < std::ssize(frame.truth); ++row) {
+    const Truth& truth = frame.truth[row];
+    raw.truth_ids.push_back(truth.id);
+    raw.roles.push_back(truth.ignore ? Role::distractor : Role::scored);
+    const bool to_box = target == DistanceTo::footprint && truth.yaw && truth.length && truth.width;
+    const Vec2 axis = to_box ? unit_vector(*truth.yaw) : Vec2{};
+    for (int column = 0; column < std::ssize(frame.tracks); ++column) {
+      Vec2 offset = frame.tracks[column].position - truth.position;
+      if (to_box) {
+        offset = unrotate(offset, axis);
+        offset = {std::max(0.0, std::abs(offset.x) - *truth.length / 2),
+                  std::max(0.0, std::abs(offset.y) - *truth.width / 2)};
+      }
+      if (dot(offset, offset) < 4 * gate * gate)
+        raw.similarities.push_back({row, column, 1 - norm(offset) / (2 * gate)});
+    }
+  }
+  return raw;
+}
+
+Sequence make_sequence(std::span<const JointFrame> frames, double gate, DistanceTo target) {
+  Sequence sequence;
+  for (const JointFrame& frame : frames) sequence.add(compare(frame, gate, target));
+  return sequence;
+}
+
+}  // namespace trackbench::metrics
