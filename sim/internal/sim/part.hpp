@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+
+#include "trackbench/core/pose2.hpp"
+
+namespace trackbench::sim {
+
+struct Material {
+  float reflectivity = 0.3F;  ///< Diffuse, in the near infrared.
+  float specular = 0;         ///< Extra return when met square on, in units of a white diffuse surface.
+  float retro = 0;            ///< The same for retroreflective sheeting, which works at most angles.
+  float transmittance = 0;    ///< Share of a beam that passes through and back: glass, spokes, mesh.
+  float density = 0;          ///< Leaves met per metre. Above 0, the part is a volume without a surface.
+  float acoustic = 1;         ///< Pressure reflection coefficient for ultrasound.
+};
+
+/// The one shape of the world: an upright prism over a rectangle grown by `radius`. A rectangle of no
+/// size makes it a disc, and one of no width a wall or a capsule.
+struct Part {
+  Vec2 centre;
+  Vec2 axis{1, 0};  ///< Unit vector along its length.
+  Vec2 half;        ///< Half the length and width of the rectangle, before growing.
+  double radius = 0;
+  float bottom = 0;
+  float top = 2;
+  Vec2 velocity;
+  float yaw_rate = 0;
+  int actor = -1;  ///< Index into Scenario::actors; -1 for an obstacle.
+  Material material;
+};
+
+/// The point of a part's inner rectangle that is nearest to `point`.
+inline Vec2 nearest_core_point(const Part& part, Vec2 point) {
+  const Vec2 local = unrotate(point - part.centre, part.axis);
+  return part.centre + rotate({std::clamp(local.x, -part.half.x, part.half.x),
+                               std::clamp(local.y, -part.half.y, part.half.y)},
+                              part.axis);
+}
+
+inline Part wall_part(Vec2 from, Vec2 to) {
+  const double length = norm(to - from);
+  return {.centre = (from + to) / 2, .axis = length > 0 ? (to - from) / length : Vec2{1, 0}, .half = {length / 2, 0}};
+}
+
+}  // namespace trackbench::sim

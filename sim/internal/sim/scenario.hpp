@@ -1,0 +1,155 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/section.hpp"
+#include "sim/part.hpp"
+#include "sim/route.hpp"
+#include "trackbench/core/track.hpp"
+
+namespace trackbench::sim {
+
+struct Weather {
+  double fog_visibility = 0;
+  double rain_rate = 0;
+  double temperature = 20;
+  double humidity = 50;
+  double sun_azimuth_deg = 0;
+  double sun_elevation_deg = 45;
+
+  void describe(OptionVisitor& option) {
+    option("fog_visibility", fog_visibility, non_negative, "Meteorological optical range, m; 0 is clear air.");
+    option("rain_rate", rain_rate, between(0, 500), "mm/h");
+    option("temperature", temperature, between(-60, 60), "Degrees Celsius.");
+    option("humidity", humidity, between(0, 100), "Relative, %.");
+    option("sun_azimuth_deg", sun_azimuth_deg, any_number, "Direction of the sun in the world.");
+    option("sun_elevation_deg", sun_elevation_deg, between(-90, 90), "A low sun dazzles beams that face it.");
+  }
+};
+
+/// The intelligent driver model of Treiber, Hennecke and Helbing.
+struct DriverOptions {
+  double acceleration = 1.5;
+  double braking = 2.0;
+  double headway = 1.5;
+  double min_gap = 2.0;
+  double overtake = 0;
+  bool yields = false;
+
+  void describe(OptionVisitor& option) {
+    option("acceleration", acceleration, positive_up_to(20), "m/s2");
+    option("braking", braking, positive_up_to(20), "Comfortable deceleration, m/s2.");
+    option("headway", headway, between(0, 60), "Time gap kept to the vehicle ahead, s.");
+    option("min_gap", min_gap, between(0, 100), "Gap kept when standing, m.");
+    option("overtake", overtake, between(-20, 20), "Offset of a passing lane to the left, m; 0 for none.");
+    option("yields", yields, "Give way to whoever is about to cross the path.");
+  }
+};
+
+struct Waypoint {
+  double time = 0;
+  Vec2 position;
+  std::optional<double> yaw;
+};
+
+struct Stop {
+  double at = 0;     ///< Along the path, m. A vehicle's front bumper stops there.
+  double wait = 0;   ///< s
+  double until = 0;  ///< Time before which it does not leave, s.
+};
+
+/// An actor moves by its waypoints if it has any, else along its route.
+struct Actor {
+  std::string id;
+  ObjectClass kind = ObjectClass::car;
+  double length = 0;
+  double width = 0;
+  double height = 0;
+  Material material;
+  double pitch_per_acceleration = 0;  ///< rad per m/s2
+  double gait_phase = 0;
+
+  std::vector<Waypoint> waypoints;
+  std::shared_ptr<const Route> route;
+  double route_start = 0;  ///< Where on the route it begins, m.
+  double lane_offset = 0;
+  double speed = 0;
+  double start = 0;
+  std::optional<double> initial_speed;
+  bool reacts = false;  ///< To other actors and to obstacles, rather than following its script.
+  DriverOptions driver;
+  std::vector<Stop> stops;
+  std::string group;
+
+  double appears = 0;
+  bool waits_for_room = false;  ///< Does not appear while someone is in the way.
+  bool vanishes = false;        ///< At the end of its route or waypoints.
+};
+
+struct Command {
+  std::optional<double> speed;
+  double acceleration = 3;  ///< Magnitude, m/s2.
+  double lane_change = 0;   ///< To the left, m.
+  double over = 3;          ///< Duration of the lane change, s.
+};
+
+struct Event {
+  enum class Trigger : std::uint8_t { time, distance, time_to_collision };
+  Trigger trigger = Trigger::time;
+  double threshold = 0;
+  int actor = 0;
+  int other = 0;
+  Command command;
+};
+
+struct Scoring {
+  std::optional<double> range;
+  std::vector<Vec2> region;
+  std::optional<double> rate;
+  double gate = 2;
+  double cutoff = 2;
+};
+
+/// One concrete scene: every parameter has been drawn.
+struct Scenario {
+  std::string name;
+  std::uint64_t seed = 0;
+  Time duration{};
+  Vec2 origin;
+  Parameters parameters;
+  Weather weather;
+  Scoring scoring;
+  std::vector<Actor> actors;
+  std::vector<Part> obstacles;
+  std::vector<Event> events;
+  std::vector<Node> sensors;  ///< The `[[sensor]]` and `[[rig]]` tables, which the sensors module reads.
+  std::vector<Node> rigs;
+  Location where;
+};
+
+/// A scenario as written, before any seed.
+struct ScenarioFile {
+  std::string name;
+  Node root;
+
+  ScenarioFile(Node document, const std::string& fallback_name);
+
+  /// Sets a parameter or a dotted key. Returns false if `key` means nothing in this scenario.
+  bool set(std::string_view key, const Node& value);
+  /// One file per combination of the `grid` parameters, named "name(a=1,b=2)"; itself if there are none.
+  [[nodiscard]] std::vector<ScenarioFile> variants() const;
+  /// Throws InputError for anything wrong outside the sensor and rig tables.
+  [[nodiscard]] Scenario instantiate(std::uint64_t seed) const;
+};
+
+/// The index of the actor named by the section's `key`.
+int actor_named(Section& section, std::string_view key, const std::vector<Actor>& actors);
+
+/// A path written in a file, taken relative to that file.
+std::filesystem::path path_in(Section& section, std::string_view key);
+
+}  // namespace trackbench::sim

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "sim/scenario.hpp"
+#include "trackbench/core/measurement.hpp"
+
+namespace trackbench::sim {
+
+struct ActorState {
+  Motion motion;         ///< Of the footprint's centre, without the scenario's origin.
+  double travelled = 0;  ///< m
+};
+
+/// The scene in motion. It steps at a fixed 100 Hz and interpolates, so when it is looked at never changes
+/// what happens. The scenario must outlive it.
+class World {
+ public:
+  explicit World(const Scenario& scenario);
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+  ~World();
+
+  /// Time may not go back.
+  void advance_to(Time time);
+
+  [[nodiscard]] const Scenario& scenario() const;
+  /// The actors now in the scene, as ascending indices into Scenario::actors.
+  [[nodiscard]] const std::vector<int>& present() const;
+  [[nodiscard]] const ActorState& state(int actor) const;
+
+  /// Replaces `parts` with those that Box2D's broad phase finds near the box from `low` to `high`, leaving
+  /// out `except_actor`'s. They stay valid until the world advances.
+  void find_parts(Vec2 low, Vec2 high, int except_actor, std::vector<const Part*>& parts) const;
+
+ private:
+  class Engine;
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace trackbench::sim

@@ -1,0 +1,219 @@
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "loading/readers.hpp"
+#include "trackbench/core/random.hpp"
+#include "world/bodies.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+const std::vector<std::string> kinds{"car", "van", "truck", "motorcycle", "bicycle", "pedestrian"};
+
+void read_looks(Section& section, Actor& actor) {
+  actor.length = section.number("length", between(0.05, 100), actor.length);
+  actor.width = section.number("width", between(0.05, 20), actor.width);
+  actor.height = section.number("height", between(0.05, 20), actor.height);
+  actor.material.specular =
+      static_cast<float>(section.number("specular", between(0, 1000), actor.material.specular));
+}
+
+std::shared_ptr<const Route> read_route(Section& section, ObjectClass kind) {
+  const auto points = section.points("path", 2);
+  if (std::count(points.begin(), points.end(), points.front()) == std::ssize(points)) {
+    section.fail("path",
+                 "the points of \"path\" are all the same; use \"position\" for an actor that stands");
+  }
+  const double usual = kind == ObjectClass::pedestrian ? 0.5 : kind == ObjectClass::bicycle ? 3 : 6;
+  return std::make_shared<Route>(points, section.number("turn_radius", between(0, 1e5), usual));
+}
+
+void read_habits(Section& section, Actor& actor) {
+  section.group("driver", actor.driver);
+  for (Section& stop : section.tables("stops")) {
+    if (!actor.reacts) section.fail("stops", R"("stops" needs behaviour = "traffic")");
+    actor.stops.push_back({stop.number("at", between(0, actor.route->length())),
+                           stop.number("wait", time_bound, 0), stop.number("until", time_bound, 0)});
+    stop.finish();
+  }
+  std::sort(actor.stops.begin(), actor.stops.end(), [](const Stop& a, const Stop& b) { return a.at < b.at; });
+}
+
+void read_path(Section& section, Actor& actor) {
+  actor.route = read_route(section, actor.kind);
+  actor.speed = section.number("speed", speed_bound);
+  actor.start = section.number("start", time_bound, 0);
+  actor.initial_speed = section.optional_number("initial_speed", speed_bound);
+  actor.reacts = section.choice("behaviour", {"scripted", "traffic"}, 0) == 1;
+  actor.group = section.text("group", "");
+  read_habits(section, actor);
+}
+
+void read_waypoints(Section& section, Actor& actor) {
+  for (const auto& row : section.rows("waypoints", 3, 1)) {
+    const Node& line = section.require("waypoints").items[actor.waypoints.size()];
+    if (!actor.waypoints.empty()) {
+      const Waypoint& last = actor.waypoints.back();
+      if (row[0] <= last.time)
+        section.fail(line, fmt::format("waypoint times must rise, but {} follows {}", row[0], last.time));
+      if (norm(Vec2{row[1], row[2]} - last.position) > speed_bound.high * (row[0] - last.time)) {
+        section.fail(line, fmt::format("the waypoint at time {} takes more than 150 m/s to reach", row[0]));
+      }
+    }
+    actor.waypoints.push_back({row[0], {row[1], row[2]}});
+  }
+}
+
+/// A number, or [low, high] to draw from.
+double draw(Section& section, std::string_view key, Bound bound, RandomStream& random) {
+  const Node& value = section.require(key);
+  const double share = random.uniform();
+  if (!value.is(Node::Kind::array)) return section.to_number(value, bound);
+  const auto range = section.to_numbers(value, bound, 2);
+  return std::lerp(range[0], range[1], share);
+}
+
+std::string read_id(Section& section, std::string_view table) {
+  std::string id = section.text("id");
+  if (id.empty()) section.fail("id", "\"id\" is empty");
+  section.set_subject(fmt::format("{} {}", table, quote(id)));
+  return id;
+}
+
+}  // namespace
+
+ObjectClass read_kind(Section& section, std::optional<ObjectClass> fallback) {
+  if (fallback && section.find("kind") == nullptr) return *fallback;
+  return parse_class(kinds[section.choice("kind", kinds)]);
+}
+
+int actor_named(Section& section, std::string_view key, const std::vector<Actor>& actors) {
+  const std::string id = section.text(key);
+  std::vector<std::string> known;
+  for (const Actor& actor : actors) {
+    if (actor.id == id) return static_cast<int>(&actor - actors.data());
+    if (known.size() < 30) known.push_back(actor.id);
+  }
+  section.fail(key, "there is no actor " + quote(id) + suggestion(id, known));
+}
+
+void read_actor(Section& section, Scenario& scenario) {
+  const std::string id = read_id(section, "actor");
+  if (std::any_of(scenario.actors.begin(), scenario.actors.end(),
+                  [&](const Actor& a) { return a.id == id; })) {
+    section.fail("id", "another actor has this id");
+  }
+  Actor actor = typical_actor(read_kind(section));
+  actor.id = id;
+  read_looks(section, actor);
+  actor.material.reflectivity =
+      static_cast<float>(section.number("reflectivity", fraction, actor.material.reflectivity));
+  actor.pitch_per_acceleration =
+      to_radians(section.number("pitch_deg", between(0, 2), to_degrees(actor.pitch_per_acceleration)));
+  actor.gait_phase = RandomStream(scenario.seed, "gait", id).uniform(0, 2 * pi);
+  actor.vanishes = section.flag("vanish", false);
+
+  const bool has_waypoints = section.find("waypoints") != nullptr;
+  const bool has_position = section.find("position") != nullptr;
+  const int ways = int{has_waypoints} + int{has_position} + int{section.find("path") != nullptr};
+  if (ways == 0) {
+    for (const Node& item : section.node().items) {
+      if (closest_word(item.key, {"path", "waypoints", "position"})) section.finish();
+    }
+  }
+  if (ways != 1) section.fail(section.node(), R"(give exactly one of "path", "waypoints" and "position")");
+  if (has_waypoints) {
+    read_waypoints(section, actor);
+  } else if (has_position) {
+    actor.waypoints = {
+        {0, section.point("position"), wrap_angle(to_radians(section.number("yaw_deg", any_number, 0)))}};
+  } else {
+    read_path(section, actor);
+  }
+  scenario.actors.push_back(std::move(actor));
+}
+
+void read_spawner(Section& section, Scenario& scenario) {
+  const std::string id = read_id(section, "spawner");
+  std::vector<ObjectClass> mix;
+  for (const std::string& word : section.texts("kinds")) {
+    if (std::find(kinds.begin(), kinds.end(), word) == kinds.end()) {
+      section.fail("kinds", "unknown kind " + quote(word) + suggestion(word, kinds));
+    }
+    mix.push_back(parse_class(word));
+  }
+  if (mix.empty()) mix.push_back(read_kind(section));
+  const auto route = read_route(section, mix.front());
+  const double rate = section.number("rate", between(0, 100), 0);
+  const int initial = section.integer("initial", between(0, most_actors), 0);
+  const int group_size = section.integer("group_size", between(1, 10), 1);
+  const double spread = section.number("spread", between(0, 1000), 0);
+  const double until =
+      std::min(section.number("until", time_bound, longest_duration), to_seconds(scenario.duration));
+  double time = section.number("start", time_bound, 0);
+
+  for (int number = 0;; ++number) {
+    RandomStream random(scenario.seed, "spawner", id, number);
+    Actor actor = typical_actor(mix[random.bits() % mix.size()]);
+    const double scale = random.uniform(0.92, 1.08);
+    actor.length *= scale;
+    actor.width *= std::sqrt(scale);
+    read_looks(section, actor);
+    actor.route = route;
+    actor.speed = draw(section, "speed", speed_bound, random);
+    if (section.find("reflectivity") != nullptr) {
+      actor.material.reflectivity = static_cast<float>(draw(section, "reflectivity", fraction, random));
+    }
+    actor.reacts = actor.vanishes = actor.waits_for_room = true;
+    read_habits(section, actor);
+    if (number < initial) {
+      actor.route_start = route->length() * (number + random.uniform(0.1, 0.9)) / initial;
+    } else {
+      if (rate == 0) return;
+      time += random.exponential() / rate;
+      if (time >= until) return;
+      actor.appears = time;
+    }
+    const double lane = random.uniform(-spread, spread) / 2;
+    for (int member = 0; member < group_size; ++member) {
+      actor.group = fmt::format("{}-{}", id, number + 1);
+      actor.id = group_size == 1 ? actor.group : fmt::format("{}-{}", actor.group, member + 1);
+      actor.lane_offset = lane + (member - (group_size - 1) / 2.0) * (actor.width + 0.2);
+      actor.gait_phase = random.uniform(0, 2 * pi);
+      scenario.actors.push_back(actor);
+    }
+    if (scenario.actors.size() > most_actors)
+      section.fail("rate", "the scene would have more than 100000 actors");
+  }
+}
+
+void read_event(Section& section, Scenario& scenario) {
+  Event event;
+  event.actor = actor_named(section, "actor", scenario.actors);
+  if (!scenario.actors[event.actor].route)
+    section.fail("actor", "only an actor with a \"path\" can obey an event");
+  section.require("when");
+  Section when = section.table("when");
+  const auto time = when.optional_number("time", time_bound);
+  const auto distance = when.optional_number("distance", non_negative);
+  const auto ttc = when.optional_number("ttc", non_negative);
+  if (distance || ttc) event.other = actor_named(when, "to", scenario.actors);
+  when.finish();
+  if (int{time.has_value()} + int{distance.has_value()} + int{ttc.has_value()} != 1) {
+    when.fail(when.node(), R"(give exactly one of "time", "distance" and "ttc")");
+  }
+  event.trigger = time       ? Event::Trigger::time
+                  : distance ? Event::Trigger::distance
+                             : Event::Trigger::time_to_collision;
+  event.threshold = time.value_or(distance.value_or(ttc.value_or(0)));
+  event.command = {
+      section.optional_number("speed", speed_bound), section.number("acceleration", positive_up_to(100), 3),
+      section.number("lane_change", between(-50, 50), 0), section.number("over", between(0.1, 100), 3)};
+  section.finish();
+  if (!event.command.speed && section.find("lane_change") == nullptr) {
+    section.fail(section.node(), R"(an event needs a "speed" or a "lane_change")");
+  }
+  scenario.events.push_back(event);
+}
+
+}  // namespace trackbench::sim

@@ -1,0 +1,82 @@
+#include <array>
+
+#include "loading/readers.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+Material read_material(Section& section) {
+  constexpr std::array<Material, 6> materials{
+      {{.reflectivity = 0.3F},
+       {.reflectivity = 0.25F, .specular = 2},
+       {.reflectivity = 0.02F, .specular = 2, .transmittance = 0.85F},
+       {.reflectivity = 0.3F, .transmittance = 0.7F, .acoustic = 0.2F},
+       {.reflectivity = 0.45F, .density = 1.5F, .acoustic = 0.15F},
+       {.reflectivity = 0.5F, .retro = 100}}};
+  Material material = materials.at(
+      section.choice("material", {"matte", "metal", "glass", "fence", "vegetation", "retroreflector"}, 0));
+  material.reflectivity = static_cast<float>(section.number("reflectivity", fraction, material.reflectivity));
+  material.specular = static_cast<float>(section.number("specular", between(0, 1000), material.specular));
+  material.transmittance =
+      static_cast<float>(section.number("transmittance", fraction, material.transmittance));
+  material.density = static_cast<float>(section.number("density", between(0, 1000), material.density));
+  return material;
+}
+
+Part read_box(Section box) {
+  const Vec2 centre = box.point("center");
+  const auto size = box.to_numbers(box.require("size"), positive_up_to(1e6), 2);
+  const double radius = box.number("radius", between(0, std::min(size[0], size[1]) / 2), 0);
+  const Vec2 axis = unit_vector(to_radians(box.number("yaw_deg", any_number, 0)));
+  box.finish();
+  return {centre, axis, {size[0] / 2 - radius, size[1] / 2 - radius}, radius};
+}
+
+Part read_circle(Section circle) {
+  const Part part{.centre = circle.point("center"), .radius = circle.number("radius", positive_up_to(1e5))};
+  circle.finish();
+  return part;
+}
+
+}  // namespace
+
+void read_obstacle(Section& section, Scenario& scenario) {
+  section.text("id", "");
+  const Material material = read_material(section);
+  const double bottom = section.number("bottom", between(0, 1000), 0);
+  const double top = section.number("height", {bottom, 1e4, true}, bottom + 2.5);
+
+  std::vector<Part> parts;
+  int shapes = 0;
+  for (const char* key : {"box", "circle", "wall"}) shapes += section.find(key) != nullptr ? 1 : 0;
+  if (section.find("box") != nullptr) parts.push_back(read_box(section.table("box")));
+  if (section.find("circle") != nullptr) parts.push_back(read_circle(section.table("circle")));
+  if (section.find("wall") != nullptr) {
+    const auto points = section.points("wall", 2);
+    for (std::size_t i = 1; i < points.size(); ++i) {
+      parts.push_back(wall_part(points[i - 1], points[i]));
+      if (material.density > 0) parts.back().half.y = 0.4;  // A hedge needs some depth.
+    }
+  }
+  Section repeat = section.table("repeat");
+  const int count = repeat.integer("count", between(1, most_obstacles), 1);
+  const Vec2 step = repeat.node().items.empty() ? Vec2{} : repeat.point("step");
+  repeat.finish();
+  section.finish();
+  if (shapes != 1) section.fail(section.node(), R"(give exactly one of "box", "circle" and "wall")");
+  if (scenario.obstacles.size() + count * parts.size() > most_obstacles) {
+    section.fail("repeat", "the scene would have more than 1000000 obstacles");
+  }
+
+  for (int copy = 0; copy < count; ++copy) {
+    for (Part part : parts) {
+      part.centre += copy * step;
+      part.bottom = static_cast<float>(bottom);
+      part.top = static_cast<float>(top);
+      part.material = material;
+      scenario.obstacles.push_back(part);
+    }
+  }
+}
+
+}  // namespace trackbench::sim

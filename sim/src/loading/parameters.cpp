@@ -1,0 +1,78 @@
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "loading/readers.hpp"
+#include "trackbench/core/random.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+constexpr std::size_t most_variants = 10'000;
+
+double draw(Section section, RandomStream random) {
+  const Node* uniform = section.find("uniform");
+  const Node* normal = section.find("normal");
+  section.find("choice");
+  section.find("grid");
+  section.finish();
+  if (section.node().items.size() != 1) {
+    section.fail(section.node(), R"(give exactly one of "uniform", "normal", "choice" and "grid")");
+  }
+  const Node& given = section.node().items.front();
+  const auto values = section.to_numbers(given, any_number, uniform != nullptr || normal != nullptr ? 2 : 0);
+  if (values.empty()) section.fail(given, quote(given.key) + " is empty");
+  if (uniform != nullptr) {
+    if (values[0] > values[1]) section.fail(given, "\"uniform\" must be [low, high], with low first");
+    return random.uniform(values[0], values[1]);
+  }
+  if (normal != nullptr) {
+    if (values[1] < 0)
+      section.fail(given, "\"normal\" must be [mean, deviation], with a deviation of at least 0");
+    return values[0] + values[1] * std::clamp(random.normal(), -3.0, 3.0);
+  }
+  return values[random.bits() % values.size()];
+}
+
+}  // namespace
+
+Parameters draw_parameters(const Node& table, std::uint64_t seed) {
+  Parameters parameters;
+  const Section section(table, "parameters", &parameters);
+  for (const Node& item : table.items) {
+    const double value =
+        item.is(Node::Kind::table)
+            ? draw({item, "parameter " + quote(item.key), &parameters}, {seed, "parameter", item.key})
+            : section.to_number(item, any_number);
+    parameters[item.key] = value;
+  }
+  return parameters;
+}
+
+std::vector<ScenarioFile> ScenarioFile::variants() const {
+  std::vector<ScenarioFile> files{*this};
+  const Node* parameters = root.find("parameters");
+  if (parameters == nullptr) return files;
+  bool first = true;
+  for (const Node& item : parameters->items) {
+    const Node* grid = item.find("grid");
+    if (grid == nullptr) continue;
+    draw({item, "parameter " + quote(item.key)}, {0, "check"});
+    if (files.size() * grid->items.size() > most_variants) {
+      throw InputError(grid->where, "the grids make more than 10000 variants");
+    }
+    std::vector<ScenarioFile> expanded;
+    for (const ScenarioFile& file : files) {
+      for (const Node& value : grid->items) {
+        ScenarioFile& variant = expanded.emplace_back(file);
+        variant.set(item.key, value);
+        if (!first) variant.name.pop_back();
+        variant.name += fmt::format("{}{}={})", first ? '(' : ',', item.key, value.number);
+      }
+    }
+    files = std::move(expanded);
+    first = false;
+  }
+  return files;
+}
+
+}  // namespace trackbench::sim

@@ -1,0 +1,83 @@
+#include "core/text.hpp"
+#include "loading/readers.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+Scoring read_scoring(Section section) {
+  Scoring scoring;
+  scoring.range = section.optional_number("range", positive);
+  if (section.find("region") != nullptr) scoring.region = section.points("region", 3);
+  scoring.rate = section.optional_number("rate", between(0.01, 500));
+  scoring.gate = section.number("gate", positive_up_to(1000), scoring.gate);
+  scoring.cutoff = section.number("cutoff", positive_up_to(1000), scoring.cutoff);
+  section.finish();
+  return scoring;
+}
+
+}  // namespace
+
+std::filesystem::path path_in(Section& section, std::string_view key) {
+  const std::filesystem::path written = section.text(key);
+  auto path = std::filesystem::path(section.node().where.file).parent_path() / written;
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error))
+    section.fail(key, "there is no file " + quote(path.string()));
+  return path;
+}
+
+ScenarioFile::ScenarioFile(Node document, const std::string& fallback_name) : root(std::move(document)) {
+  Section top(root, "");
+  top.check_format(1);
+  name = top.text("name", fallback_name);
+  if (name.empty()) top.fail("name", "\"name\" is empty");
+}
+
+bool ScenarioFile::set(std::string_view key, const Node& value) {
+  const std::string_view head = key.substr(0, key.find('.'));
+  if (Node* parameters = root.find("parameters")) {
+    const std::string_view parameter =
+        head == "parameters" && key != head ? key.substr(head.size() + 1) : key;
+    if (parameters->find(parameter) != nullptr) {
+      parameters->set(parameter, value);
+      return true;
+    }
+  }
+  const bool plain = key == "duration" || key == "origin" || head == "weather" || head == "scoring";
+  const Node* list = root.find(head);
+  return (plain || (list != nullptr && list->is(Node::Kind::array))) && root.set_path(key, value);
+}
+
+Scenario ScenarioFile::instantiate(std::uint64_t seed) const {
+  Scenario scenario{.name = name, .seed = seed, .where = root.where};
+  Section top(root, "", &scenario.parameters);
+  for (const char* key :
+       {"format", "name", "description", "duration", "origin", "parameters", "weather", "scoring", "actor",
+        "trajectories", "spawner", "obstacle", "event", "sensor", "rig"}) {
+    top.find(key);
+  }
+  top.finish();
+  top.text("description", "");
+  scenario.parameters = draw_parameters(top.table("parameters").node(), seed);
+  scenario.duration = from_seconds(top.number("duration", positive_up_to(longest_duration)));
+  if (top.find("origin") != nullptr) scenario.origin = top.point("origin");
+  top.group("weather", scenario.weather);
+  scenario.scoring = read_scoring(top.table("scoring"));
+
+  const auto read_all = [&](std::string_view key, void (*read)(Section&, Scenario&)) {
+    for (Section& section : top.tables(key)) {
+      read(section, scenario);
+      section.finish();
+    }
+  };
+  read_all("actor", read_actor);
+  read_all("trajectories", read_trajectories);
+  read_all("spawner", read_spawner);
+  read_all("obstacle", read_obstacle);
+  read_all("event", read_event);
+  for (const Section& section : top.tables("sensor")) scenario.sensors.push_back(section.node());
+  for (const Section& section : top.tables("rig")) scenario.rigs.push_back(section.node());
+  return scenario;
+}
+
+}  // namespace trackbench::sim

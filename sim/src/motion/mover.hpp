@@ -1,0 +1,83 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "sim/world.hpp"
+
+namespace trackbench::sim {
+
+inline constexpr double step_seconds = 0.01;
+
+struct Neighbour {
+  const Actor* actor;
+  Motion motion;
+  Vec2 axis;
+};
+
+/// Everything as it was at the start of a step.
+struct Surroundings {
+  double time;
+  std::span<const Neighbour> actors;  ///< Includes the one that is moving.
+  const World& world;
+};
+
+/// How one actor moves.
+class Mover {
+ public:
+  virtual ~Mover() = default;
+
+  [[nodiscard]] virtual Motion initial(double time) = 0;
+  /// Its motion one step later, before any contact. The world works out the yaw rate.
+  virtual Motion step(const Motion& now, const Surroundings& surroundings) = 0;
+  [[nodiscard]] virtual bool finished(double time) const = 0;
+  virtual void obey(const Command& /*command*/, double /*time*/) {}
+};
+
+/// What scripted actors, drivers and walkers share: a route, and the speed, lane and stops wanted on it.
+class RouteMover : public Mover {
+ public:
+  explicit RouteMover(const Actor& actor);
+
+  Motion initial(double time) override;
+  [[nodiscard]] bool finished(double /*time*/) const override { return along_ >= actor_.route->length(); }
+  void obey(const Command& command, double time) override;
+
+ protected:
+  /// Moves the wanted speed on by one step, and returns its mean over that step.
+  double advance_speed(double time);
+  [[nodiscard]] double lane_offset(double time) const;
+  [[nodiscard]] bool changing_lane(double time) const { return time < lane_start_ + lane_duration_; }
+  [[nodiscard]] Vec2 point_at(double along, double offset) const;
+  /// Distance from `reach` ahead of the centre to the next stop, or to the end unless the actor vanishes
+  /// there. Having stood at a stop long enough clears it.
+  double room_to_stop(double time, double speed, double reach);
+
+  const Actor& actor_;
+  double along_;
+  double wanted_speed_;
+
+ private:
+  double target_speed_;
+  double acceleration_;
+  double lane_from_;
+  double lane_to_;
+  double lane_start_ = 0;
+  double lane_duration_ = 0;
+  std::size_t next_stop_ = 0;
+  double waited_ = 0;
+};
+
+std::unique_ptr<Mover> make_waypoint_mover(const Actor& actor);
+std::unique_ptr<Mover> make_scripted_mover(const Actor& actor);
+std::unique_ptr<Mover> make_driver(const Actor& actor);
+std::unique_ptr<Mover> make_walker(const Actor& actor);
+
+/// `yaw` turned towards `goal` by at most `limit`.
+inline double turn_towards(double yaw, double goal, double limit) {
+  return wrap_angle(yaw + std::clamp(wrap_angle(goal - yaw), -limit, limit));
+}
+
+inline constexpr double walker_turn_rate = 6;  // rad/s
+
+}  // namespace trackbench::sim

@@ -1,0 +1,125 @@
+#include "world/bodies.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+constexpr Material window{.reflectivity = 0.02F, .specular = 2, .transmittance = 0.7F};
+constexpr Material wheel{.reflectivity = 0.12F, .specular = 0.3F, .acoustic = 0.3F};
+constexpr Material spokes{.reflectivity = 0.2F, .transmittance = 0.6F, .acoustic = 0.2F};
+constexpr Material number_plate{.reflectivity = 0.5F, .retro = 20};
+constexpr Material clothing{.reflectivity = 0.25F, .acoustic = 0.35F};
+
+/// Adds parts by their outer size, in fractions of the actor's length, width and height.
+class Builder {
+ public:
+  Builder(const Actor& actor, int index, const Motion& motion, std::vector<Part>& parts)
+      : actor_(actor), index_(index), motion_(motion), axis_(unit_vector(motion.pose.yaw)), parts_(parts) {}
+
+  /// `rounding` runs from 0 (sharp corners) to 1 (a capsule or disc).
+  Part& add(Vec2 centre, Vec2 size, double rounding, double bottom, double top, const Material& material) {
+    const Vec2 arm = rotate({centre.x * actor_.length, centre.y * actor_.width}, axis_);
+    const Vec2 half{size.x * actor_.length / 2, size.y * actor_.width / 2};
+    const double radius = rounding * std::min(half.x, half.y);
+    return parts_.emplace_back(Part{motion_.pose.position + arm, axis_, half - Vec2{radius, radius}, radius,
+                                    static_cast<float>(bottom * actor_.height),
+                                    static_cast<float>(top * actor_.height),
+                                    motion_.velocity + motion_.yaw_rate * left_of(arm),
+                                    static_cast<float>(motion_.yaw_rate), index_, material});
+  }
+
+  /// Two legs in opposite phase. `swing` is their reach in metres, `stride` the distance of one cycle.
+  void add_legs(double travelled, double stride, double swing, double apart, Vec2 heights,
+                const Material& material) {
+    const double phase = actor_.gait_phase + 2 * pi * travelled / stride;
+    const double phase_rate = 2 * pi * norm(motion_.velocity) / stride;
+    const double thickness = std::min(0.086 * actor_.height, 0.4 * actor_.width);
+    for (const double side : {-1.0, 1.0}) {
+      add({side * swing * std::sin(phase) / actor_.length, side * apart},
+          {thickness / actor_.length, thickness / actor_.width}, 1, heights.x, heights.y, material)
+          .velocity += side * swing * std::cos(phase) * phase_rate * axis_;
+    }
+  }
+
+ private:
+  const Actor& actor_;
+  int index_;
+  const Motion& motion_;
+  Vec2 axis_;
+  std::vector<Part>& parts_;
+};
+
+/// Wheels and plates reach the full width and length; the paint lies a fraction of a millimetre inside.
+void add_running_gear(Builder& body, double wheel_length, double wheel_top, double plate_height) {
+  for (const double end : {-1.0, 1.0}) {
+    for (const double side : {-1.0, 1.0})
+      body.add({0.3 * end, 0.44 * side}, {wheel_length, 0.12}, 0, 0, wheel_top, wheel);
+    body.add({0.5 * end, 0}, {0, 0.28}, 0, 0.88 * plate_height, 1.12 * plate_height, number_plate);
+  }
+}
+
+}  // namespace
+
+Actor typical_actor(ObjectClass kind) {
+  constexpr Material paint{.reflectivity = 0.3F, .specular = 1};
+  const auto make = [&](double length, double width, double height, const Material& material,
+                        double pitch_deg) {
+    return Actor{{}, kind, length, width, height, material, to_radians(pitch_deg)};
+  };
+  switch (kind) {
+    case ObjectClass::van:
+      return make(5.2, 2.0, 2.2, paint, 0.25);
+    case ObjectClass::truck:
+      return make(10, 2.5, 3.6, paint, 0.15);
+    case ObjectClass::motorcycle:
+      return make(2.1, 0.8, 1.5, {.reflectivity = 0.3F, .specular = 1, .acoustic = 0.3F}, 0.5);
+    case ObjectClass::bicycle:
+      return make(1.8, 0.6, 1.7, clothing, 0);
+    case ObjectClass::pedestrian:
+      return make(0.5, 0.5, 1.75, clothing, 0);
+    default:
+      return make(4.5, 1.8, 1.5, paint, 0.25);
+  }
+}
+
+void shape_body(const Actor& actor, int index, const ActorState& state, std::vector<Part>& parts) {
+  constexpr Vec2 shell{0.9999, 0.9995};
+  parts.clear();
+  Builder body(actor, index, state.motion, parts);
+  switch (actor.kind) {
+    case ObjectClass::pedestrian:
+      body.add_legs(state.travelled, 0.8 * actor.height,
+                    0.125 * actor.height * std::min(1.0, norm(state.motion.velocity)), 0.2, {0, 0.5},
+                    actor.material);
+      body.add({}, {0.55, 1}, 1, 0.5, 1, actor.material);
+      break;
+    case ObjectClass::bicycle:
+      for (const double end : {-1.0, 1.0}) body.add({0.31 * end, 0}, {0.38, 0.08}, 1, 0, 0.4, spokes);
+      body.add({}, {0.3, 0.1}, 1, 0.15, 0.5, actor.material);
+      body.add_legs(state.travelled, 5, 0.17, 0.25, {0.1, 0.55}, actor.material);
+      body.add({}, {0.3, 0.85}, 1, 0.55, 1, actor.material);
+      break;
+    case ObjectClass::motorcycle:
+      for (const double end : {-1.0, 1.0}) body.add({0.35 * end, 0}, {0.3, 0.18}, 1, 0, 0.42, wheel);
+      body.add({}, {0.55, 0.55}, 1, 0.12, 0.62, actor.material);
+      body.add_legs(0, 1, 0, 0.38, {0.2, 0.6}, clothing);
+      body.add({-0.05, 0}, {0.22, 0.7}, 1, 0.6, 1, clothing);
+      break;
+    case ObjectClass::truck:
+      body.add({}, shell, 0.12, 0.11, 1, actor.material);
+      add_running_gear(body, 0.1, 0.28, 0.17);
+      break;
+    case ObjectClass::van:
+      body.add({}, shell, 0.25, 0.11, 0.55, actor.material);
+      body.add({-0.14, 0}, {0.71, 0.98}, 0.15, 0.55, 1, actor.material);
+      body.add({0.28, 0}, {0.14, 0.92}, 0.3, 0.55, 0.92, window);
+      add_running_gear(body, 0.13, 0.31, 0.23);
+      break;
+    default:
+      body.add({}, shell, 0.39, 0.13, 0.63, actor.material);
+      body.add({-0.06, 0}, {0.55, 0.88}, 0.35, 0.63, 0.95, window);
+      body.add({-0.06, 0}, {0.45, 0.8}, 0.35, 0.95, 1, actor.material);
+      add_running_gear(body, 0.14, 0.42, 0.32);
+  }
+}
+
+}  // namespace trackbench::sim

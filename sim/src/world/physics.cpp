@@ -1,0 +1,80 @@
+#include "world/physics.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+constexpr float headroom = 2.5F;  // Nothing collides with a part that starts higher, m.
+
+b2Vec2 to_float(Vec2 v) { return {static_cast<float>(v.x), static_cast<float>(v.y)}; }
+
+Vec2 choose_anchor(const Scenario& scenario) {
+  if (scenario.actors.empty()) return scenario.obstacles.empty() ? Vec2{} : scenario.obstacles.front().centre;
+  const Actor& first = scenario.actors.front();
+  return first.route ? first.route->at(0).position : first.waypoints.front().position;
+}
+
+void attach(b2Body& body, const Part& part, b2Vec2 centre, int label) {
+  b2CircleShape circle;
+  circle.m_p = centre;
+  circle.m_radius = static_cast<float>(part.radius);
+  b2PolygonShape box;
+  box.SetAsBox(std::max(static_cast<float>(part.half.x + part.radius), b2_linearSlop),
+               std::max(static_cast<float>(part.half.y + part.radius), b2_linearSlop), centre,
+               static_cast<float>(angle_of(part.axis)));
+  b2FixtureDef fixture;
+  fixture.shape = part.half == Vec2{} ? static_cast<b2Shape*>(&circle) : &box;
+  fixture.density = body.GetType() == b2_dynamicBody ? 200 : 0;
+  fixture.friction = 0;
+  fixture.isSensor = part.bottom > headroom;
+  fixture.userData.pointer = static_cast<uintptr_t>(label);
+  body.CreateFixture(&fixture);
+}
+
+}  // namespace
+
+Physics::Physics(const Scenario& scenario)
+    : scenario_(scenario), anchor_(choose_anchor(scenario)), bodies_(scenario.actors.size()) {
+  world_.SetContinuousPhysics(false);
+  world_.SetAllowSleeping(false);
+  const b2BodyDef fixed;
+  b2Body& ground = *world_.CreateBody(&fixed);
+  for (int i = 0; i < std::ssize(scenario.obstacles); ++i) {
+    attach(ground, scenario.obstacles[i], local(scenario.obstacles[i].centre), i);
+  }
+}
+
+void Physics::add(int actor, const Motion& motion) {
+  const Actor& spec = scenario_.actors[actor];
+  b2BodyDef definition;
+  definition.type = spec.reacts ? b2_dynamicBody : b2_kinematicBody;
+  definition.position = local(motion.pose.position);
+  definition.angle = static_cast<float>(motion.pose.yaw);
+  definition.fixedRotation = true;
+  bodies_[actor] = world_.CreateBody(&definition);
+  const Part outline = spec.kind == ObjectClass::pedestrian ? Part{.radius = spec.width / 2}
+                                                            : Part{.half = {spec.length / 2, spec.width / 2}};
+  attach(*bodies_[actor], outline, {0, 0}, -1 - actor);
+}
+
+void Physics::remove(int actor) { world_.DestroyBody(bodies_[actor]); }
+
+void Physics::propose(int actor, const Motion& now, const Motion& next) {
+  bodies_[actor]->SetTransform(local(now.pose.position), static_cast<float>(next.pose.yaw));
+  bodies_[actor]->SetLinearVelocity(to_float((next.pose.position - now.pose.position) / step_seconds));
+}
+
+void Physics::step() { world_.Step(static_cast<float>(step_seconds), 6, 3); }
+
+void Physics::resolve(int actor, const Motion& now, Motion& next) const {
+  const b2Body& body = *bodies_[actor];
+  if (body.GetType() != b2_dynamicBody) return;
+  for (const b2ContactEdge* edge = body.GetContactList(); edge != nullptr; edge = edge->next) {
+    if (!edge->contact->IsTouching()) continue;
+    const b2Vec2 moved = body.GetPosition() - local(now.pose.position);
+    next.pose.position = now.pose.position + Vec2{moved.x, moved.y};
+    next.velocity = {body.GetLinearVelocity().x, body.GetLinearVelocity().y};
+    return;
+  }
+}
+
+}  // namespace trackbench::sim

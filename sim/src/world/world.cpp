@@ -1,0 +1,205 @@
+#include "sim/world.hpp"
+
+#include <numeric>
+
+#include "world/bodies.hpp"
+#include "world/physics.hpp"
+
+namespace trackbench::sim {
+namespace {
+
+constexpr Time step_length = std::chrono::milliseconds(10);
+
+std::unique_ptr<Mover> make_mover(const Actor& actor) {
+  if (!actor.waypoints.empty()) return make_waypoint_mover(actor);
+  if (!actor.reacts) return make_scripted_mover(actor);
+  return actor.kind == ObjectClass::pedestrian ? make_walker(actor) : make_driver(actor);
+}
+
+ActorState interpolate(const ActorState& from, const ActorState& to, double share) {
+  const Motion& a = from.motion;
+  const Motion& b = to.motion;
+  return {{{a.pose.position + share * (b.pose.position - a.pose.position),
+            wrap_angle(a.pose.yaw + share * wrap_angle(b.pose.yaw - a.pose.yaw))},
+           a.velocity + share * (b.velocity - a.velocity),
+           b.yaw_rate,
+           a.tilt + share * (b.tilt - a.tilt)},
+          std::lerp(from.travelled, to.travelled, share)};
+}
+
+}  // namespace
+
+class World::Engine {
+ public:
+  struct Live {
+    std::unique_ptr<Mover> mover;
+    ActorState before;  ///< At the start of the current step.
+    ActorState after;
+    ActorState now;
+    double pitch_rate = 0;
+    std::vector<Part> parts;
+    bool parts_current = false;
+  };
+
+  Engine(const Scenario& scene, const World& owner)
+      : scenario(scene),
+        physics(scene),
+        live(scene.actors.size()),
+        owner_(owner),
+        waiting_(scene.actors.size()),
+        events_(scene.events) {
+    std::iota(waiting_.begin(), waiting_.end(), 0);
+    std::stable_sort(waiting_.begin(), waiting_.end(),
+                     [&](int a, int b) { return scene.actors[a].appears < scene.actors[b].appears; });
+  }
+
+  void advance_to(Time time) {
+    while (step_end_ <= time) step();
+    const double share = 1 - to_seconds(step_end_ - time) / step_seconds;
+    for (const int index : present) {
+      live[index]->now = interpolate(live[index]->before, live[index]->after, share);
+      live[index]->parts_current = false;
+    }
+  }
+
+  const Scenario& scenario;
+  Physics physics;
+  std::vector<std::unique_ptr<Live>> live;
+  std::vector<int> present;
+
+ private:
+  void step() {
+    const double time = to_seconds(step_end_);
+    step_end_ += step_length;
+    retire(time);
+    admit(time);
+    neighbours_.clear();
+    for (const int index : present) {
+      const Motion& motion = (live[index]->before = live[index]->after).motion;
+      neighbours_.push_back({&scenario.actors[index], motion, unit_vector(motion.pose.yaw)});
+    }
+    std::erase_if(events_, [&](const Event& event) {
+      const bool fires = is_due(event, time);
+      if (fires) live[event.actor]->mover->obey(event.command, time);
+      return fires;
+    });
+    for (const int index : present) {
+      Live& actor = *live[index];
+      actor.after.motion = actor.mover->step(actor.before.motion, {time, neighbours_, owner_});
+      physics.propose(index, actor.before.motion, actor.after.motion);
+    }
+    physics.step();
+    for (const int index : present) finish_step(index);
+  }
+
+  void finish_step(int index) {
+    Live& actor = *live[index];
+    const Motion& before = actor.before.motion;
+    Motion& after = actor.after.motion;
+    physics.resolve(index, before, after);
+    after.yaw_rate = wrap_angle(after.pose.yaw - before.pose.yaw) / step_seconds;
+    actor.after.travelled += norm(after.pose.position - before.pose.position);
+
+    // The suspension is a damped spring of 1.3 Hz. A script may change speed faster than tyres could.
+    constexpr double frequency = 2 * pi * 1.3;
+    constexpr double damping = 0.4;
+    const double acceleration = std::clamp(
+        dot(after.velocity - before.velocity, unit_vector(before.pose.yaw)) / step_seconds, -10.0, 10.0);
+    const double rest = scenario.actors[index].pitch_per_acceleration * acceleration;
+    actor.pitch_rate +=
+        frequency * (frequency * (rest - before.tilt.x) - 2 * damping * actor.pitch_rate) * step_seconds;
+    after.tilt.x = before.tilt.x + actor.pitch_rate * step_seconds;
+  }
+
+  void retire(double time) {
+    std::erase_if(present, [&](int index) {
+      if (!scenario.actors[index].vanishes || !live[index]->mover->finished(time)) return false;
+      physics.remove(index);
+      live[index].reset();
+      return true;
+    });
+  }
+
+  void admit(double time) {
+    for (auto next = waiting_.begin(); next != waiting_.end() && scenario.actors[*next].appears <= time;) {
+      const Actor& actor = scenario.actors[*next];
+      auto mover = make_mover(actor);
+      const ActorState state{mover->initial(time)};
+      const bool blocked = actor.waits_for_room && !has_room(actor, state.motion);
+      if (!blocked) {
+        physics.add(*next, state.motion);
+        live[*next] = std::make_unique<Live>(Live{std::move(mover), state, state, state});
+        present.insert(std::upper_bound(present.begin(), present.end(), *next), *next);
+      }
+      // An arrival that stays blocked gives up, so that a jam does not build an endless unseen queue.
+      constexpr double patience = 5;
+      const bool keeps_waiting = blocked && actor.appears > 0 && time < actor.appears + patience;
+      next = keeps_waiting ? next + 1 : waiting_.erase(next);
+    }
+  }
+
+  [[nodiscard]] bool has_room(const Actor& actor, const Motion& motion) const {
+    return std::none_of(present.begin(), present.end(), [&](int index) {
+      const Actor& other = scenario.actors[index];
+      const Motion& theirs = live[index]->after.motion;
+      const Vec2 offset = inverse(motion.pose) * theirs.pose.position;
+      const double closing = norm(theirs.velocity - motion.velocity);
+      const double margin = 0.3 + 0.8 * norm(motion.velocity) + closing * closing / 6;
+      return std::abs(offset.y) < (actor.width + other.width) / 2 + 0.1 &&
+             std::abs(offset.x) < (actor.length + other.length) / 2 + margin;
+    });
+  }
+
+  [[nodiscard]] bool is_due(const Event& event, double time) const {
+    if (!live[event.actor]) return false;
+    if (event.trigger == Event::Trigger::time) return time >= event.threshold;
+    if (!live[event.other]) return false;
+    const Motion& a = live[event.actor]->before.motion;
+    const Motion& b = live[event.other]->before.motion;
+    const Vec2 offset = b.pose.position - a.pose.position;
+    if (event.trigger == Event::Trigger::distance) return norm(offset) <= event.threshold;
+    // Time to collision is measured bumper to bumper along the relative velocity, whatever the lanes.
+    const Vec2 relative = a.velocity - b.velocity;
+    const double closing = norm(relative);
+    if (dot(offset, relative) <= 0) return false;
+    const double gap = dot(offset, relative) / closing -
+                       (scenario.actors[event.actor].length + scenario.actors[event.other].length) / 2;
+    return gap <= event.threshold * closing;
+  }
+
+  const World& owner_;
+  Time step_end_{};
+  std::vector<int> waiting_;
+  std::vector<Event> events_;
+  std::vector<Neighbour> neighbours_;
+};
+
+World::World(const Scenario& scenario) : engine_(std::make_unique<Engine>(scenario, *this)) {
+  advance_to({});
+}
+World::~World() = default;
+
+void World::advance_to(Time time) { engine_->advance_to(time); }
+const Scenario& World::scenario() const { return engine_->scenario; }
+const std::vector<int>& World::present() const { return engine_->present; }
+const ActorState& World::state(int actor) const { return engine_->live.at(actor)->now; }
+
+void World::find_parts(Vec2 low, Vec2 high, int except_actor, std::vector<const Part*>& parts) const {
+  constexpr Vec2 margin{2, 2};  // Covers a step's travel and limbs that swing outside the outline.
+  parts.clear();
+  const Scenario& scene = scenario();
+  engine_->physics.query(low - margin, high + margin, [&](int label) {
+    if (label >= 0) {
+      parts.push_back(&scene.obstacles[label]);
+      return;
+    }
+    const int index = -1 - label;
+    if (index == except_actor) return;
+    Engine::Live& actor = *engine_->live[index];
+    if (!actor.parts_current) shape_body(scene.actors[index], index, actor.now, actor.parts);
+    actor.parts_current = true;
+    for (const Part& part : actor.parts) parts.push_back(&part);
+  });
+}
+
+}  // namespace trackbench::sim
