@@ -15,6 +15,8 @@ include(cmake/Dependencies.cmake)
 include(cmake/Module.cmake)
 
 add_subdirectory(core)
+add_subdirectory(sim)
+add_subdirectory(sensors)
 add_subdirectory(metrics)
 
 if(TRACKBENCH_TESTS)

@@ -36,3 +36,16 @@ function(trackbench_module name)
     install(DIRECTORY include/ TYPE INCLUDE)
   endif()
 endfunction()
+
+# Compiles the files under `folder` into `target`, as `std::span<const BundledFile> trackbench::<function>()`.
+function(trackbench_embed target function folder)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/*)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Embed.cmake)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+  # The list is a file of its own so that removing an input also rebuilds the output.
+  file(CONFIGURE OUTPUT ${output}.list CONTENT "${files}")
+  add_custom_command(OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DFOLDER=${folder} -DOUTPUT=${output} -P ${script}
+    DEPENDS ${files} ${script} ${output}.list VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+endfunction()

@@ -25,3 +25,12 @@ endfunction()
 
 trackbench_tests(core LINKS rapidcheck)
 trackbench_tests(metrics LINKS trackbench_metrics)
+trackbench_tests(sim LINKS trackbench_sim)
+trackbench_tests(sensors LINKS trackbench_sensors box2d::box2d hwy::hwy)
+
+find_package(benchmark REQUIRED)
+file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)
+add_executable(trackbench_benchmarks ${benchmark_sources})
+trackbench_own_flags(trackbench_benchmarks)
+target_include_directories(trackbench_benchmarks PRIVATE . ${PROJECT_SOURCE_DIR}/sensors/src)
+target_link_libraries(trackbench_benchmarks PRIVATE trackbench_sensors box2d::box2d benchmark::benchmark_main)

@@ -1,6 +1,6 @@
-#include "scene.hpp"
 #include "support/catch.hpp"
 #include "support/sample.hpp"
+#include "support/scene.hpp"
 #include "support/scratch.hpp"
 
 namespace trackbench::test {

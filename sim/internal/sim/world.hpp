@@ -30,7 +30,7 @@ class World {
   [[nodiscard]] const std::vector<int>& present() const;
   [[nodiscard]] const ActorState& state(int actor) const;
 
-  /// Replaces `parts` with those that Box2D's broad phase finds near the box from `low` to `high`, leaving
+  /// Appends to `parts` those that Box2D's broad phase finds near the box from `low` to `high`, leaving
   /// out `except_actor`'s. They stay valid until the world advances.
   void find_parts(Vec2 low, Vec2 high, int except_actor, std::vector<const Part*>& parts) const;
 

@@ -73,6 +73,7 @@ class Walker final : public RouteMover {
   }
 
   Vec2 from_obstacles(Vec2 position, const World& world) {
+    nearby_.clear();
     world.find_parts(position - Vec2{1, 1}, position + Vec2{1, 1}, -1, nearby_);
     Vec2 force;
     for (const Part* part : nearby_) {

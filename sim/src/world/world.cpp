@@ -185,8 +185,7 @@ const std::vector<int>& World::present() const { return engine_->present; }
 const ActorState& World::state(int actor) const { return engine_->live.at(actor)->now; }
 
 void World::find_parts(Vec2 low, Vec2 high, int except_actor, std::vector<const Part*>& parts) const {
-  constexpr Vec2 margin{2, 2};  // Covers a step's travel and limbs that swing outside the outline.
-  parts.clear();
+  constexpr Vec2 margin{0.1, 0.1};  // Limbs swing outside an actor's outline.
   const Scenario& scene = scenario();
   engine_->physics.query(low - margin, high + margin, [&](int label) {
     if (label >= 0) {

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "sim/scenario.hpp"
+#include "trackbench/core/measurement.hpp"
+#include "trackbench/core/rig.hpp"
+
+namespace trackbench::sensors {
+
+struct MountedRig;
+
+/// Runs a scenario with its sensors. The scenario must outlive it.
+class Simulation {
+ public:
+  /// `labels` name the source of each return: an index into Scenario::actors, -1 for scenery, -2 for nothing.
+  using OnMeasurement = std::function<void(const Measurement&, std::span<const int> labels)>;
+  using OnFrame = std::function<void(Frame<Truth>)>;
+
+  /// Throws InputError for anything wrong in the sensor and rig tables.
+  explicit Simulation(const sim::Scenario& scenario);
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+  ~Simulation();
+
+  [[nodiscard]] const Rig& rig() const;
+  /// Every sensor's settings, with its preset and rig file written out.
+  [[nodiscard]] const Node& resolved_sensors() const;
+
+  /// Call once. Measurements come in order of arrival, and a frame after all that have arrived by its time.
+  /// A truth id is the actor's index plus one. Returns how many measurements were dropped for want of a pose.
+  int run(const OnMeasurement& on_measurement, const OnFrame& on_frame);
+
+ private:
+  const sim::Scenario& scenario_;
+  std::unique_ptr<MountedRig> mounted_;
+};
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,164 @@
+#include <limits>
+
+#include "lidar/receiver.hpp"
+#include "rig/sensor.hpp"
+
+namespace trackbench::sensors {
+namespace {
+
+constexpr double most_returns = 4e6;
+
+/// Splits the spot into vertical strips of equal area, with one ray in each.
+std::vector<SubRay> sample_spot(const LidarOptions& options) {
+  std::vector<SubRay> rays;
+  for (int k = 0; k < options.sub_rays; ++k) {
+    const double area = (k + 0.5) / options.sub_rays - 0.5;
+    double u = 0;
+    for (int i = 0; i < 20; ++i) {
+      u -= ((u * std::sqrt(1 - u * u) + std::asin(u)) / pi - area) / (2 / pi * std::sqrt(1 - u * u));
+    }
+    const double v =
+        2 * std::sqrt(1 - u * u) * std::remainder((k - (options.sub_rays - 1) / 2.0) * std::numbers::phi, 1);
+    rays.push_back({static_cast<float>(u * options.exit_size / 2),
+                    static_cast<float>(u * options.divergence / 2),
+                    static_cast<float>(v * options.exit_size / 2),
+                    static_cast<float>(v * options.aspect * options.divergence / 2)});
+  }
+  return rays;
+}
+
+Fan level_fan(const LidarOptions& options) {
+  return thin_fan(to_radians(options.fov_deg), to_radians(options.step_deg), options.max_range);
+}
+
+Fan physical_fan(const LidarOptions& options, double period) {
+  Fan fan = level_fan(options);
+  fan.sub_rays = sample_spot(options);
+  for (int beam = 0; options.scanning && beam < fan.beams; ++beam) {
+    const int fired = options.clockwise ? fan.beams - 1 - beam : beam;
+    const double turns = fired % options.interlace + fired * fan.step / (2 * pi);
+    fan.times.push_back(static_cast<float>(turns * period / options.interlace));
+  }
+  return fan;
+}
+
+class Lidar final : public FanSensor {
+ public:
+  using Options = LidarOptions;
+
+  Lidar(const Options& options, const SensorSetup& setup)
+      : FanSensor(level_fan(options)),
+        options_(as_mounted(options, setup)),
+        ideal_(setup.ideal),
+        beams_(ideal_ ? level_fan(options_) : physical_fan(options_, setup.info.period)),
+        receiver_(
+            options_, setup.scenario.weather,
+            options.range_bias * RandomStream(setup.scenario.seed, "bias", setup.info.id).uniform(-1, 1)) {
+    SensorInfo& info = setup.info;
+    info.field_of_view = to_radians(options.fov_deg);
+    info.min_range = options.min_range;
+    info.max_range = options.max_range;
+    info.range_sigma = ideal_ ? 0 : options.range_sigma;
+    info.beam_width = ideal_ ? 0 : options.divergence;
+    for (const double degrees : options_.elevations_deg) elevations_.push_back(to_radians(degrees));
+    info.elevations = elevations_;
+  }
+
+  Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
+                std::vector<int>& labels) override {
+    LidarScan scan = empty_scan();
+    labels.assign(scan.ranges.size(), from_nothing);
+    Viewpoint view = viewpoint;
+    if (ideal_) view.motion.tilt = {};
+
+    for (int layer = 0; layer < scan.layers; ++layer) {
+      beams_.cast(world, view, elevations_[layer], ideal_ ? nullptr : &random);
+      const auto slant = static_cast<float>(1 / std::cos(elevations_[layer]));
+      const auto [sun, glare] = dazzle(world.scenario().weather, view, elevations_[layer]);
+      for (int beam = 0; beam < scan.beams; ++beam) {
+        if (dot(beams_.direction(beam), sun) > glare) continue;
+        int slot = 0;
+        for (const Echo& echo :
+             ideal_ ? exact_echo(beam, slant) : receiver_.receive(beams_, beam, slant, random)) {
+          const std::size_t at = scan.index(options_.clockwise ? scan.beams - 1 - beam : beam, layer, slot++);
+          scan.ranges[at] = echo.range;
+          scan.intensities[at] = echo.strength;
+          labels[at] = echo.label;
+        }
+      }
+    }
+    return scan;
+  }
+
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
+                            std::vector<int>& rays) override {
+    for (const double elevation : elevations_) {
+      rays_.cast(world, {{viewpoint.motion.pose}, viewpoint.height, viewpoint.blind_to}, elevation);
+      rays_.count_rays(rays);
+    }
+  }
+
+ private:
+  static Options as_mounted(Options options, const SensorSetup& setup) {
+    const auto layers = static_cast<double>(options.elevations_deg.size());
+    if (layers < 1 || layers > 256) setup.section.fail("elevations_deg", "a lidar has 1 to 256 layers");
+    if (layers * level_fan(options).beams * options.echoes > most_returns) {
+      setup.section.fail("step_deg", "a scan may hold 4 million returns at most");
+    }
+    if (setup.ideal) options.echoes = 1;
+    if (setup.section.table("mount").flag("upside_down", false)) {
+      options.clockwise = !options.clockwise;
+      for (double& elevation : options.elevations_deg) elevation = -elevation;
+    }
+    return options;
+  }
+
+  [[nodiscard]] LidarScan empty_scan() const {
+    const Fan& fan = beams_.fan();
+    LidarScan scan{fan.beams, static_cast<int>(elevations_.size()), options_.echoes, fan.first_angle,
+                   fan.step};
+    scan.ranges.assign(scan.index(0, scan.layers), std::numeric_limits<float>::infinity());
+    scan.intensities.resize(scan.ranges.size());
+    scan.beam_times = fan.times;
+    if (options_.clockwise) {
+      scan.first_angle = scan.angle(scan.beams - 1);
+      scan.angle_step = -fan.step;
+      std::reverse(scan.beam_times.begin(), scan.beam_times.end());
+    }
+    return scan;
+  }
+
+  /// The sun's bearing, and the cosine of the bearing difference within which this layer is blinded.
+  [[nodiscard]] std::pair<Vec2, double> dazzle(const sim::Weather& weather, const Viewpoint& view,
+                                               double elevation) const {
+    const double above = weather.sun_elevation_deg - to_degrees(elevation);
+    const double square = options_.dazzle_deg * options_.dazzle_deg - above * above;
+    if (ideal_ || square <= 0 || weather.sun_elevation_deg < 0) return {{}, 2};
+    return {unit_vector(to_radians(weather.sun_azimuth_deg) - view.motion.pose.yaw),
+            std::cos(to_radians(std::sqrt(square)))};
+  }
+
+  std::span<const Echo> exact_echo(int beam, float slant) {
+    const int hit = beams_.hit(beam);
+    exact_ = {beams_.range(beam) * slant, 0, from_scenery};
+    if (hit == no_hit || exact_.range < options_.min_range || exact_.range > options_.max_range) return {};
+    if (hit >= 0) {
+      exact_.strength = beams_.part(hit).material.reflectivity * beams_.incidence(beam);
+      exact_.label = beams_.part(hit).actor;
+    }
+    return {&exact_, 1};
+  }
+
+  Options options_;
+  bool ideal_;
+  Sweep beams_;
+  Receiver receiver_;
+  std::vector<double> elevations_;
+  Echo exact_{};
+};
+
+}  // namespace
+
+SensorModel lidar_model() { return model_of<Lidar>(); }
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,191 @@
+#include "rig/mounted.hpp"
+
+#include <deque>
+
+#include "core/motion.hpp"
+#include "core/text.hpp"
+#include "sensors/presets.hpp"
+
+namespace trackbench::sensors {
+namespace {
+
+constexpr std::size_t most_sensors = 256;
+
+struct Kind {
+  SensorKind kind;
+  SensorModel model;
+};
+
+Kind kind_of(Section& preset) {
+  const std::array kinds{
+      Kind{SensorKind::lidar, lidar_model()}, Kind{SensorKind::ultrasonic, ultrasonic_model()},
+      Kind{SensorKind::radar, radar_model()}, Kind{SensorKind::points, point_detector_model()},
+      Kind{SensorKind::pose, pose_model()}};
+  std::vector<std::string> names;
+  names.reserve(kinds.size());
+  for (const Kind& kind : kinds) names.emplace_back(to_string(kind.kind));
+  return kinds.at(preset.choice("kind", names));
+}
+
+/// The bundled file or the user's own that `model` names.
+Node load_model(Section& section, std::string_view folder) {
+  const std::string name = section.text("model");
+  if (name.ends_with(".toml")) return read_toml(sim::path_in(section, "model"));
+  if (auto bundled = read_bundled(bundled_presets(), folder, name)) return *std::move(bundled);
+  section.fail("model",
+               "unknown model " + quote(name) + suggestion(name, bundled_names(bundled_presets(), folder)));
+}
+
+/// A sensor's table laid over its preset, with the parameters that it may use.
+struct Entry {
+  Node table;
+  Parameters parameters;
+  Kind kind;
+};
+
+Entry resolve(const Node& table, const Parameters& parameters) {
+  Section section(table, "sensor");
+  section.set_subject("sensor " + quote(section.text("id")));
+  const Node file = load_model(section, "sensors/");
+  Section preset(file, "");
+  preset.check_format(1);
+  preset.text("description", "");
+  preset.text("source", "");
+  Entry entry{{.kind = Node::Kind::table, .where = table.where}, parameters, kind_of(preset)};
+  entry.table.merge(preset.table("datasheet").node());
+  entry.table.merge(preset.table("assumed").node());
+  entry.table.merge(table);
+  preset.finish();
+  return entry;
+}
+
+void expand_rig(const Node& table, const sim::Scenario& scenario, std::deque<Entry>& entries) {
+  Section section(table, "rig");
+  const Node file = load_model(section, "rigs/");
+  const std::string prefix = section.text("prefix", "");
+  const Node* carrier = section.find("on");
+  const Node& shared = section.table("set").node();
+  section.text("id", "");
+  section.finish();
+  Parameters parameters = scenario.parameters;
+  if (carrier != nullptr) {
+    const sim::Actor& actor = scenario.actors[sim::actor_named(section, "on", scenario.actors)];
+    parameters["length"] = actor.length;
+    parameters["width"] = actor.width;
+    parameters["height"] = actor.height;
+  }
+  Section rig(file, "");
+  rig.check_format(1);
+  rig.text("description", "");
+  for (const Section& member : rig.tables("sensor")) {
+    Node sensor = member.node();
+    for (const char* key : {"id", "listens_to", "crosstalk_from"}) {
+      if (Node* name = sensor.find(key)) name->text.insert(0, prefix);
+    }
+    if (carrier != nullptr) sensor.set("on", *carrier);
+    sensor.merge(shared);
+    entries.push_back(resolve(sensor, parameters));
+  }
+  rig.finish();
+}
+
+int platform_of(Rig& rig, const sim::Actor& actor) {
+  const auto found = std::find_if(rig.platforms.begin(), rig.platforms.end(),
+                                  [&](const Platform& p) { return p.id == actor.id; });
+  const int index = static_cast<int>(found - rig.platforms.begin());
+  if (found == rig.platforms.end()) rig.platforms.push_back({actor.id, actor.length, actor.width});
+  return index;
+}
+
+void mount(const Entry& entry, const sim::Scenario& scenario, MountedRig& mounted) {
+  Section section(entry.table, "sensor", &entry.parameters);
+  SensorInfo info{.id = section.text("id"), .kind = entry.kind.kind};
+  section.set_subject("sensor " + quote(info.id));
+  for (const SensorInfo& other : mounted.rig.sensors) {
+    if (other.id == info.id) section.fail("id", "another sensor has this id");
+  }
+  section.find("model");
+  MountedSensor sensor;
+  sensor.common.describe(section);
+  if (section.find("on") != nullptr) {
+    sensor.carrier = sim::actor_named(section, "on", scenario.actors);
+    info.platform = platform_of(mounted.rig, scenario.actors[sensor.carrier]);
+  }
+  if (section.find("outages") != nullptr) sensor.outages = section.rows("outages", 2, 0);
+  for (const auto& outage : sensor.outages) {
+    if (outage[1] < outage[0]) section.fail("outages", "an outage must be [from, to], with from first");
+  }
+  Section place = section.table("mount");
+  info.mount = {{place.number("x", coordinate, 0), place.number("y", coordinate, 0)},
+                wrap_angle(to_radians(place.number("yaw_deg", any_number, 0)))};
+  info.height = sensor.height = place.number("z", positive_up_to(1000), 0.5);
+  place.flag("upside_down", false);
+  place.finish();
+  info.period = 1 / sensor.common.rate;
+
+  sensor.model = entry.kind.model.make({section, info, scenario, mounted.rig.sensors, sensor.common.ideal});
+  sensor.mount = info.mount;
+  if (!info.platform) info.mount.position += scenario.origin;
+  mounted.rig.sensors.push_back(info);
+  mounted.sensors.push_back(std::move(sensor));
+  mounted.resolved.items.push_back(entry.table);
+}
+
+void add_missing_poses(MountedRig& mounted) {
+  Rig& rig = mounted.rig;
+  for (std::size_t i = 0; i < rig.sensors.size(); ++i) {
+    const std::optional<int> platform = rig.sensors[i].platform;
+    const auto locates = [&](const SensorInfo& s) {
+      return s.kind == SensorKind::pose && s.platform == platform;
+    };
+    if (!platform || std::any_of(rig.sensors.begin(), rig.sensors.end(), locates)) continue;
+    rig.sensors.push_back({.id = rig.platforms[*platform].id + "/pose",
+                           .kind = SensorKind::pose,
+                           .platform = platform,
+                           .period = 0.01});
+    mounted.sensors.push_back({make_exact_pose_sensor(), {.rate = 100}, mounted.sensors[i].carrier});
+  }
+}
+
+}  // namespace
+
+std::optional<Viewpoint> MountedSensor::viewpoint(const sim::World& world) const {
+  if (carrier < 0) return Viewpoint{{mount}, height};
+  if (!std::binary_search(world.present().begin(), world.present().end(), carrier)) return std::nullopt;
+  const Motion& motion = world.state(carrier).motion;
+  const double rise = common.ideal ? 0 : dot(motion.tilt, mount.position);
+  return Viewpoint{motion_at_mount(motion, mount), std::max(0.01, height + rise),
+                   common.sees_carrier ? -1 : carrier};
+}
+
+MountedRig mount_sensors(const sim::Scenario& scenario) {
+  std::deque<Entry> entries;
+  for (const Node& table : scenario.sensors) entries.push_back(resolve(table, scenario.parameters));
+  for (const Node& table : scenario.rigs) expand_rig(table, scenario, entries);
+  if (std::all_of(entries.begin(), entries.end(),
+                  [](const Entry& e) { return e.kind.kind == SensorKind::pose; })) {
+    throw InputError(scenario.where, "nothing observes this scene; add a [[sensor]] or a [[rig]]");
+  }
+  if (entries.size() > most_sensors)
+    throw InputError(entries.back().table.where, "a scene may have 256 sensors at most");
+  MountedRig mounted;
+  for (const Entry& entry : entries) mount(entry, scenario, mounted);
+  add_missing_poses(mounted);
+  return mounted;
+}
+
+std::vector<OptionList::Entry> describe_preset(const Node& preset) {
+  Section section(preset, "");
+  OptionList list;
+  CommonOptions().describe(list);
+  kind_of(section).model.describe(list);
+  for (OptionList::Entry& entry : list.entries) {
+    const Node* published = section.table("datasheet").find(entry.name);
+    const Node* value = published != nullptr ? published : section.table("assumed").find(entry.name);
+    if (value != nullptr) entry.value = to_json(*value);
+    entry.help.insert(0, published != nullptr ? "(data sheet) " : "(assumed) ");
+  }
+  return list.entries;
+}
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "sweep/sweep.hpp"
+#include "trackbench/core/rig.hpp"
+
+namespace trackbench::sensors {
+
+using Reading = decltype(Measurement::data);
+
+/// Labels for a return that came from no actor.
+inline constexpr int from_scenery = -1;
+inline constexpr int from_nothing = -2;
+
+/// A physical model. Its random draws come only from the stream that it is handed.
+class Sensor {
+ public:
+  virtual ~Sensor() = default;
+
+  /// Fills `labels` with the actor behind each return, in the order of the reading's own arrays.
+  virtual Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
+                        std::vector<int>& labels) = 0;
+
+  /// Adds to `rays[actor]` the thin, level rays that reach each actor, whatever the weather and the paint.
+  virtual void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays) = 0;
+};
+
+/// What a model is built from. It reads its own options from `section` and completes `info`.
+struct SensorSetup {
+  Section& section;
+  SensorInfo& info;
+  const sim::Scenario& scenario;
+  const std::vector<SensorInfo>& all;  ///< Every sensor of the scenario; ids and mounts are already set.
+  bool ideal;
+};
+
+/// One kind of model: how to build it, and how to list its options.
+struct SensorModel {
+  std::unique_ptr<Sensor> (*make)(const SensorSetup&);
+  void (*describe)(OptionVisitor&);
+};
+
+/// `Model` has `Options` and a constructor from those and the setup.
+template <class Model>
+SensorModel model_of() {
+  return {[](const SensorSetup& setup) -> std::unique_ptr<Sensor> {
+            typename Model::Options options;
+            options.describe(setup.section);
+            setup.section.finish();
+            auto sensor = std::make_unique<Model>(options, setup);
+            if (setup.info.min_range > setup.info.max_range) {
+              setup.section.fail("max_range", R"("max_range" is less than "min_range")");
+            }
+            return sensor;
+          },
+          [](OptionVisitor& visitor) { typename Model::Options().describe(visitor); }};
+}
+
+SensorModel lidar_model();
+SensorModel ultrasonic_model();
+SensorModel radar_model();
+SensorModel point_detector_model();
+SensorModel pose_model();
+
+/// Reports its platform's motion exactly.
+std::unique_ptr<Sensor> make_exact_pose_sensor();
+
+/// A sensor whose line of sight is a fan of thin rays.
+class FanSensor : public Sensor {
+ public:
+  explicit FanSensor(Fan fan) : rays_(std::move(fan)) {}
+
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays) override {
+    cast_level(world, viewpoint);
+    rays_.count_rays(rays);
+  }
+
+ protected:
+  void cast_level(const sim::World& world, Viewpoint viewpoint) {
+    viewpoint.motion.tilt = {};
+    rays_.cast(world, viewpoint);
+  }
+
+  Sweep rays_;
+};
+
+}  // namespace trackbench::sensors

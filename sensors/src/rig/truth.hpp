@@ -1,0 +1,23 @@
+#pragma once
+
+#include "rig/mounted.hpp"
+
+namespace trackbench::sensors {
+
+/// Writes down what is really there, and decides which rows a tracker is answerable for.
+class TruthKeeper {
+ public:
+  TruthKeeper(const sim::Scenario& scenario, MountedRig& mounted);
+
+  /// Notes whom a sensor's latest measurement hit.
+  void note_returns(int sensor, const std::vector<int>& labels);
+  Frame<Truth> frame(const sim::World& world, Time time);
+
+ private:
+  const sim::Scenario& scenario_;
+  MountedRig& mounted_;
+  std::vector<std::vector<int>> returns_;  ///< By sensor: the actor of each return.
+  std::vector<int> hits_, lidar_rays_, other_rays_;  ///< By actor.
+};
+
+}  // namespace trackbench::sensors

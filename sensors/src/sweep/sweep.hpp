@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sim/world.hpp"
+#include "sweep/kernel.hpp"
+#include "trackbench/core/random.hpp"
+
+namespace trackbench::sensors {
+
+/// Evenly spaced beams, counter-clockwise.
+struct Fan {
+  int beams = 1;
+  double first_angle = 0;
+  double step = 1;
+  double max_range = 0;
+  std::vector<float> times;  ///< Seconds after the sweep's time, by beam; empty for one instant.
+  std::vector<SubRay> sub_rays{SubRay{}};
+};
+
+/// Thin rays at one instant, centred on straight ahead. A full turn does not repeat its first beam.
+Fan thin_fan(double field_of_view, double step, double max_range);
+
+struct Viewpoint {
+  Motion motion;
+  double height = 0.5;
+  int blind_to = -1;  ///< The actor that rays pass through: the carrier.
+};
+
+/// Finds where each ray of a fan first meets the world. It takes candidates from the broad phase, then goes
+/// edge by edge over the beams that each edge spans.
+class Sweep {
+ public:
+  explicit Sweep(Fan fan);
+
+  /// Casts one layer. Without `random`, glass and foliage are solid.
+void cast(const sim::World& world, const Viewpoint& viewpoint, double elevation = 0, RandomStream* random = nullptr);
+
+  [[nodiscard]] const Fan& fan() const { return fan_; }
+  [[nodiscard]] Vec2 direction(int beam) const { return {cos_[beam], sin_[beam]}; }
+  [[nodiscard]] int ray(int beam, int sub_ray) const { return sub_ray * stride_ + beam; }
+  /// An index for part(), `no_hit` or `ground_hit`.
+  [[nodiscard]] int hit(int ray) const { return hits_[ray]; }
+  [[nodiscard]] const sim::Part& part(int hit) const { return *parts_[hit]; }
+  /// Measured on the level.
+  [[nodiscard]] float range(int ray) const { return ranges_[ray]; }
+  /// Cosine of the angle between the ray and the surface's normal.
+  [[nodiscard]] float incidence(int ray) const { return incidence_[ray]; }
+
+  /// Adds to `rays[actor]` the beams of the last cast whose first sub-ray ended on that actor.
+  void count_rays(std::vector<int>& rays) const;
+
+ private:
+  void gather(const sim::World& world, int first_beam, int last_beam, double near, double far);
+[[nodiscard]] float deepest(int beam) const;
+bool gather_open_beams(const sim::World& world, double near, double far);
+void sweep_parts(std::size_t first_part, bool fresh);
+void add_outlines(const Solid& solid, bool from_above);
+  void add_chord(Primitive primitive, float x, float y, float radius, float drift);
+  void add(Primitive primitive, float ax, float ay, float bx, float by, float drift);
+
+  Fan fan_;
+  int stride_;
+  float duration_ = 0;
+  SubRay widest_;
+  std::vector<float> cos_, sin_, times_, noise_;
+
+  Viewpoint viewpoint_;
+float slope_ = 0;
+std::optional<std::uint32_t> salt_;  ///< Chooses the draws of porous parts; none if they are solid.
+
+  std::vector<const sim::Part*> parts_;
+  std::vector<Solid> solids_;
+  int solid_count_ = 0;
+  int outline_count_ = 0;
+  std::vector<Outline> outlines_;
+  std::vector<float> ax_, ay_, bx_, by_, drift_, span_start_, span_length_, dx_, dy_, slopes_;
+
+  std::vector<float> ranges_, incidence_;
+  std::vector<std::int32_t> hits_;
+};
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sim/part.hpp"
+
+namespace trackbench::sensors {
+
+/// m/s
+double speed_of_sound(double celsius);
+
+/// One-way absorption at sea-level pressure after ISO 9613-1, dB/m.
+double air_absorption(double frequency, double celsius, double humidity_percent);
+
+/// One-way pressure of a baffled piston, relative to its axis. Its radius is the one that puts -3 dB at half
+/// of `aperture`.
+double piston_directivity(double angle, double aperture);
+
+/// A path from a transmitter to a receiver by way of one point.
+struct Reflection {
+  Vec2 point;
+  double path;
+  double pressure;  ///< Relative to a rigid wall 1 m away, before directivity and absorption.
+  const sim::Part* part;
+};
+
+/// The mirror points of flat faces and round corners, and the diffraction of sharp ones, that no part hides.
+std::vector<Reflection> find_reflections(std::span<const sim::Part* const> parts, Vec2 transmitter, Vec2 receiver,
+                                         double height, double wavelength, double longest_path);
+
+}  // namespace trackbench::sensors

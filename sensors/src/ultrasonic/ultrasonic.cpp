@@ -1,0 +1,192 @@
+#include <complex>
+
+#include "core/text.hpp"
+#include "rig/sensor.hpp"
+#include "ultrasonic/acoustics.hpp"
+
+namespace trackbench::sensors {
+namespace {
+
+class Ultrasonic final : public FanSensor {
+ public:
+  struct Options {
+    double aperture_deg = 75;
+    double frequency = 48000;
+    double min_range = 0.25;
+    double max_range = 5;
+    double pole_range = 3;
+    double pulse_length = 0.1;
+    double range_sigma = 0.01;
+    double quantisation = 0.01;
+    double assumed_temperature = 20;
+    double fading = 1;
+    double wind_noise = 0.02;
+    std::string listens_to;
+    std::string crosstalk_from;
+    double crosstalk = 0.02;
+
+    void describe(OptionVisitor& option) {
+      option("aperture_deg", aperture_deg, between(1, 180), "Full angle between the one-way -3 dB points.");
+      option("frequency", frequency, between(1e4, 5e5), "Hz");
+      option("min_range", min_range, between(0, 100), "The dead zone while the membrane rings down, m.");
+      option("max_range", max_range, positive_up_to(100), "m");
+      option("pole_range", pole_range, positive_up_to(100),
+             "Sets the threshold: the range on a 75 mm pole, on the axis, at 20 C and 50 % humidity, m.");
+      option("pulse_length", pulse_length, between(0, 10), "Echoes closer than this interfere, m.");
+      option("range_sigma", range_sigma, between(0, 10), "m");
+      option("quantisation", quantisation, between(0, 10), "m");
+      option("assumed_temperature", assumed_temperature, between(-60, 60),
+             "Used to turn time into range, Celsius.");
+      option("fading", fading, between(0, 20),
+             "Deviation of echo level at rest, dB; turbulence adds as much per 15 m/s.");
+      option("wind_noise", wind_noise, between(0, 10), "False echoes per reading at 30 m/s on a dry road.");
+      option("listens_to", listens_to, {}, "Makes it passive: the id of the sensor whose pulse it hears.");
+      option("crosstalk_from", crosstalk_from, {}, "The id of a sensor whose pulse it may take for its own.");
+      option("crosstalk", crosstalk, fraction, "How often it does so.");
+    }
+  };
+
+  Ultrasonic(const Options& options, const SensorSetup& setup)
+      : FanSensor(thin_fan(to_radians(options.aperture_deg), to_radians(1), options.max_range)),
+        options_(options),
+        ideal_(setup.ideal),
+        own_{{}, to_radians(options.aperture_deg)},
+        source_(own_) {
+    const sim::Weather& weather = setup.scenario.weather;
+    wavelength_ = speed_of_sound(weather.temperature) / options.frequency;
+    absorption_ = air_absorption(options.frequency, weather.temperature, weather.humidity);
+    scale_ = speed_of_sound(options.assumed_temperature) / speed_of_sound(weather.temperature);
+    constexpr double pole_radius = 0.0375;
+    threshold_ = std::sqrt(pole_radius / (pole_radius + options.pole_range)) / options.pole_range *
+                 from_decibels(-2 * options.pole_range * air_absorption(options.frequency, 20, 50));
+
+    SensorInfo& info = setup.info;
+    info.field_of_view = info.beam_width = own_.aperture;
+    info.min_range = options.min_range;
+    info.max_range = options.max_range;
+    info.range_sigma = ideal_ ? 0 : options.range_sigma;
+    if (!options.listens_to.empty()) {
+      info.transmitter = neighbour(setup, "listens_to");
+      source_ = transducer(setup, *info.transmitter);
+    }
+    if (!options.crosstalk_from.empty())
+      stray_source_ = transducer(setup, neighbour(setup, "crosstalk_from"));
+  }
+
+  Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
+                std::vector<int>& labels) override {
+    Heard first = ideal_ ? nearest_in_cone(world, viewpoint) : listen(world, viewpoint, random);
+    labels.assign(1, first.label);
+    if (first.range > options_.max_range) return UltrasonicReading{};
+    return UltrasonicReading{first.range};
+  }
+
+ private:
+  struct Transducer {
+    Pose2 pose;  ///< In this sensor's frame.
+    double aperture;
+  };
+  struct Heard {
+    double range = 1e9;
+    int label = from_nothing;
+  };
+
+  static double from_decibels(double level) { return std::pow(10, level / 20); }
+
+  static int neighbour(const SensorSetup& setup, std::string_view key) {
+    const std::string id = setup.section.text(key);
+    for (const SensorInfo& other : setup.all) {
+      if (other.id == id && id != setup.info.id && other.kind == SensorKind::ultrasonic &&
+          other.platform == setup.info.platform && other.field_of_view > 0) {
+        return static_cast<int>(&other - setup.all.data());
+      }
+    }
+    setup.section.fail(key, quote(id) + " is not an ultrasonic sensor listed earlier on the same carrier");
+  }
+
+  static Transducer transducer(const SensorSetup& setup, int index) {
+    return {inverse(setup.info.mount) * setup.all[index].mount, setup.all[index].field_of_view};
+  }
+
+  Heard nearest_in_cone(const sim::World& world, const Viewpoint& viewpoint) {
+    cast_level(world, viewpoint);
+    Heard nearest;
+    for (int beam = 0; beam < rays_.fan().beams; ++beam) {
+      if (rays_.hit(beam) < 0) continue;
+      const double range =
+          (rays_.range(beam) + norm(rays_.range(beam) * rays_.direction(beam) - source_.pose.position)) / 2;
+      if (range < nearest.range) nearest = {range, rays_.part(rays_.hit(beam)).actor};
+    }
+    return nearest;
+  }
+
+  Heard listen(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random) {
+    const Vec2 position = viewpoint.motion.pose.position;
+    const Vec2 reach{options_.max_range, options_.max_range};
+    parts_.clear();
+    world.find_parts(position - reach, position + reach, viewpoint.blind_to, parts_);
+    Heard first = first_echo(source_, viewpoint, random);
+    if (stray_source_ && random.chance(options_.crosstalk)) {
+      if (const Heard stray = first_echo(*stray_source_, viewpoint, random); stray.range < first.range)
+        first = stray;
+    }
+    first.range = first.range * scale_ + options_.range_sigma * random.normal();
+
+    const double airflow = norm(viewpoint.motion.velocity) / 30;
+    const double spray = 1 + world.scenario().weather.rain_rate / 2;
+    for (int i = random.poisson(options_.wind_noise * airflow * airflow * spray); i > 0; --i) {
+      const double range = random.uniform(options_.min_range, options_.max_range);
+      if (range < first.range) first = {range, from_nothing};
+    }
+    if (options_.quantisation > 0)
+      first.range = std::rint(first.range / options_.quantisation) * options_.quantisation;
+    return first;
+  }
+
+  Heard first_echo(const Transducer& source, const Viewpoint& viewpoint, RandomStream& random) const {
+    const Pose2& receiver = viewpoint.motion.pose;
+    const Pose2 transmitter = receiver * source.pose;
+    auto echoes = find_reflections(parts_, transmitter.position, receiver.position, viewpoint.height,
+                                   wavelength_, 2 * options_.max_range / scale_);
+    const double fading = options_.fading * (1 + norm(viewpoint.motion.velocity) / 15);
+    for (Reflection& echo : echoes) {
+      echo.pressure *= piston_directivity(angle_of(inverse(transmitter) * echo.point), source.aperture) *
+                       piston_directivity(angle_of(inverse(receiver) * echo.point), own_.aperture) *
+                       from_decibels(fading * random.normal() - absorption_ * echo.path);
+    }
+    std::erase_if(echoes, [&](const Reflection& echo) {
+      return echo.path / 2 < options_.min_range || echo.pressure < threshold_ / 10;
+    });
+    std::sort(echoes.begin(), echoes.end(),
+              [](const Reflection& a, const Reflection& b) { return a.path < b.path; });
+    for (auto echo = echoes.begin(); echo != echoes.end(); ++echo) {
+      // Echoes within one pulse add with their phases, so a cluster of small reflectors flickers.
+      std::complex<double> sum;
+      auto loudest = echo;
+      for (auto other = echo; other != echoes.end() && other->path - echo->path <= 2 * options_.pulse_length;
+           ++other) {
+        sum += std::polar(other->pressure, 2 * pi * other->path / wavelength_);
+        if (other->pressure > loudest->pressure) loudest = other;
+      }
+      if (std::abs(sum) > threshold_) return {loudest->path / 2, loudest->part->actor};
+    }
+    return {};
+  }
+
+  Options options_;
+  bool ideal_;
+  Transducer own_;
+  Transducer source_;
+  std::optional<Transducer> stray_source_;
+  double wavelength_;
+  double absorption_;
+  double scale_;
+  double threshold_;
+  std::vector<const sim::Part*> parts_;
+};
+
+}  // namespace
+
+SensorModel ultrasonic_model() { return model_of<Ultrasonic>(); }
+
+}  // namespace trackbench::sensors
