@@ -1,4 +1,5 @@
 find_package(Catch2 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(rapidcheck REQUIRED)
 include(Catch)
 
@@ -27,6 +28,7 @@ trackbench_tests(core LINKS rapidcheck)
 trackbench_tests(metrics LINKS trackbench_metrics)
 trackbench_tests(sim LINKS trackbench_sim)
 trackbench_tests(sensors LINKS trackbench_sensors box2d::box2d hwy::hwy)
+trackbench_tests(trackers LINKS trackbench_trackers trackbench_sensors trackbench_metrics Eigen3::Eigen)
 
 find_package(benchmark REQUIRED)
 file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)

@@ -1,0 +1,39 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "core/text.hpp"
+#include "metrics/object_csv.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+std::string check(const std::string& file, const Registry& registry) {
+  const std::string name = lower_case(file);
+  if (name.ends_with(".csv") || name.ends_with(".tsv") || name.ends_with(".txt")) {
+    IdNames names;
+    read_tracks_csv(file, names);
+    return fmt::format("{} frames", read_truth_csv(file, names).size());
+  }
+  if (name.ends_with(".toml") && is_tracker_file(read_toml(file)))
+    return "tracker " + quote(load_tracker(file, registry, {}).name);
+  const Plan plan = make_plan({{file}}, registry);
+  return plan.scenes.size() == 1 ? "scenario " + quote(plan.scenes[0].file.name)
+                                 : fmt::format("{} scenarios", plan.scenes.size());
+}
+
+}  // namespace
+
+int execute(const CheckCommand& command, const Registry& registry) {
+  int code = fine;
+  for (const std::string& file : command.files) {
+    try {
+      print_result(fmt::format("{}: ok, {}\n", file, check(file, registry)));
+    } catch (const InputError& error) {
+      fmt::print(stderr, "{}\n", error.what());
+      code = bad_input;
+    }
+  }
+  return code;
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,161 @@
+#include "trackbench/harness/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.hpp"
+#include "core/text.hpp"
+
+namespace trackbench {
+namespace harness {
+namespace {
+
+constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
+
+/// CLI11's own range check lets NaN through, and prints its limits with six decimals.
+CLI::Validator within(double low, double high) {
+  return {[=](const std::string& text) {
+            const auto value = parse_number(text);
+            return value && *value >= low && *value <= high
+                       ? ""
+                       : fmt::format("{} is not a number from {} to {}", quote(text), low, high);
+          },
+          ""};
+}
+
+void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
+                  const std::string& help) {
+  app.add_option(flag, values, help + "; may be repeated")->allow_extra_args(false);
+}
+
+void add_request(CLI::App& app, Request& request) {
+  app.add_option("inputs", request.inputs, "Scenarios, suites or folders, as paths or bundled names")
+      ->required();
+  add_repeated(app, "--set", request.settings,
+               "KEY=VALUE for a parameter, a scenario key or a tracker option");
+  app.add_option("--seeds", request.seeds, "How many seeds; by default the suite's number, or 1")
+      ->check(within(1, most_seeds));
+  app.add_option("--seed", request.first_seed, "The first seed")
+      ->check(within(0, largest_seed))
+      ->capture_default_str();
+}
+
+void add_score_flags(CLI::App& app, ScoreFlags& flags) {
+  app.add_option("--gate", flags.options.gate, "Match distance, m")
+      ->check(within(1e-6, 1e6))
+      ->capture_default_str();
+  app.add_option("--cutoff", flags.options.cutoff, "GOSPA and OSPA cut-off, m")
+      ->check(within(1e-6, 1e6))
+      ->capture_default_str();
+  app.add_option("--order", flags.options.order, "GOSPA and OSPA exponent")
+      ->check(within(1, 10))
+      ->capture_default_str();
+  app.add_option("--bearing", flags.bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
+  app.add_flag("--json", flags.json, "Print every metric as one JSON object");
+}
+
+void declare(CLI::App& app, RunCommand& command) {
+  add_request(app, command.request);
+  add_repeated(app, "--tracker", command.request.trackers,
+               "A name or a tracker file; by default the suite's, or all");
+  app.add_option("--tracker-seed", command.request.tracker_seed,
+                 "Other random numbers for the trackers alone")
+      ->check(within(0, largest_seed));
+  app.add_option("--jobs", command.jobs, "Threads; by default one per core")->check(within(1, 1024));
+  app.add_option("--out", command.out, "Folder for the results")->required();
+}
+
+void declare(CLI::App& app, ScoreCommand& command) {
+  app.add_option("--truth", command.truth, "File with time,id,x,y")->required();
+  app.add_option("--tracks", command.tracks, "File with time,id,x,y")->required();
+  add_score_flags(app, command.flags);
+}
+
+void declare(CLI::App& app, ReplayCommand& command) {
+  app.add_option("recording", command.recording, "The recording")->required();
+  app.add_option("--tracker", command.tracker, "A name or a tracker file")->required();
+  add_repeated(app, "--set", command.settings, "KEY=VALUE for a tracker option");
+  add_repeated(app, "--topic", command.topics, "A sensor stream to use");
+  app.add_option("--pose-topic", command.pose_topic, "The stream with the platform's pose");
+  app.add_option("--mount", command.mount, "X,Y,YAW_DEG of the sensor on the platform");
+  app.add_option("--frame", command.frame, "Frame of tracks.csv and of the truth")
+      ->check(CLI::IsMember({"world", "sensor"}))
+      ->capture_default_str();
+  app.add_option("--truth", command.truth, "Truth CSV to score against");
+  add_score_flags(app, command.flags);
+  app.add_option("--out", command.out, "Folder for the results")->required();
+}
+
+void declare(CLI::App& app, ListCommand& command) {
+  app.add_option("name", command.name,
+                 "A tracker or sensor for its options; a scenario, suite or rig for its text");
+}
+
+void declare(CLI::App& app, CheckCommand& command) {
+  app.add_option("files", command.files, "Scenarios, suites, tracker files or CSV files")->required();
+}
+
+class Program {
+ public:
+  explicit Program(Registry registry) : registry_(std::move(registry)) {
+    app_.set_version_flag("--version", "trackbench " TRACKBENCH_VERSION);
+    app_.require_subcommand(0, 1);
+    add<RunCommand>(app_, "run", "Simulate, track and score scenarios");
+    add<ReplayCommand>(app_, "replay", "Track a recording");
+    add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
+    add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options");
+    add<CheckCommand>(app_, "check", "Check files without running them");
+  }
+
+  int run(int argc, const char* const* argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      throw InputError(std::string(error.what()) + "; see --help");
+    }
+    if (action_) return action_();
+    fmt::print(stderr, "{}", app_.help());
+    return bad_input;
+  }
+
+ private:
+  template <class Command>
+  void add(CLI::App& parent, const std::string& name, const std::string& summary) {
+    const auto command = std::make_shared<Command>();
+    CLI::App* app = parent.add_subcommand(name, summary);
+    declare(*app, *command);
+    app->callback([this, command] { action_ = [this, command] { return execute(*command, registry_); }; });
+  }
+
+  Registry registry_;
+  CLI::App app_{"Simulator and benchmark for multi-object trackers", "trackbench"};
+  std::function<int()> action_;
+};
+
+}  // namespace
+}  // namespace harness
+
+int run_command_line(int argc, const char* const* argv, std::vector<TrackerType> extra_trackers) {
+  try {
+    harness::Registry registry = builtin_trackers();
+    for (TrackerType& extra : extra_trackers) {
+      // The user's own wins, so that a later built-in of the same name breaks nothing.
+      std::erase_if(registry, [&](const TrackerType& type) { return type.name == extra.name; });
+      registry.push_back(std::move(extra));
+    }
+    return harness::Program(std::move(registry)).run(argc, argv);
+  } catch (const InputError& error) {
+    fmt::print(stderr, "{}\n", error.what());
+    return harness::bad_input;
+  } catch (const std::filesystem::filesystem_error& error) {
+    fmt::print(stderr, "{}: {}\n", error.path1().string(), error.code().message());
+    return harness::bad_input;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "trackbench failed: {}\n", error.what());
+    return harness::run_failed;
+  }
+}
+
+}  // namespace trackbench

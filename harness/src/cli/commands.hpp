@@ -1,0 +1,69 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plan/plan.hpp"
+#include "trackbench/metrics/score.hpp"
+
+/// Each command is a struct of its flags and a function that returns the exit code.
+namespace trackbench::harness {
+
+enum ExitCode : int { fine = 0, regression = 1, bad_input = 2, run_failed = 3 };
+
+struct RunCommand {
+  Request request;
+  int jobs = 0;
+  std::string out;
+};
+int execute(const RunCommand& command, const Registry& registry);
+
+struct ScoreFlags {
+  ScoreOptions options;
+  std::string bearing;
+  bool json = false;
+};
+
+struct ScoreCommand {
+  std::string truth;
+  std::string tracks;
+  ScoreFlags flags;
+};
+int execute(const ScoreCommand& command, const Registry& registry);
+
+struct ReplayCommand {
+  std::string recording;
+  std::string tracker;
+  std::vector<std::string> settings;
+  std::vector<std::string> topics;
+  std::string pose_topic;
+  std::string mount;
+  std::string frame = "world";
+  std::string truth;
+  ScoreFlags flags;
+  std::string out;
+};
+int execute(const ReplayCommand& command, const Registry& registry);
+
+struct ListCommand {
+  std::string name;
+};
+int execute(const ListCommand& command, const Registry& registry);
+
+struct CheckCommand {
+  std::vector<std::string> files;
+};
+int execute(const CheckCommand& command, const Registry& registry);
+
+/// Writes to standard output, and throws if that fails.
+void print_result(std::string_view text);
+void warn(const std::string& text);
+
+/// A flag's value as comma-separated numbers, one for each part of `shape`, such as "X,Y".
+std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape);
+
+/// Scores as the flags say, and prints the result.
+Scores score_and_print(Timeline<Truth>& truth, Timeline<Track>& tracks, const ScoreFlags& flags);
+
+}  // namespace trackbench::harness

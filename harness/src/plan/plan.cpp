@@ -1,0 +1,191 @@
+#include "plan/plan.hpp"
+
+#include <map>
+#include <set>
+
+#include "core/text.hpp"
+#include "sensors/simulation.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int deepest_suite = 8;
+constexpr std::size_t most_scenes = 20'000;
+constexpr double most_runs = 2e6;
+
+/// Expands arguments into scenes.
+class Collector {
+ public:
+  explicit Collector(const Registry& registry) : registry_(registry) {}
+
+  void add(const std::string& argument, const Location& where, const fs::path& folder, int depth) {
+    if (depth > deepest_suite)
+      throw InputError(where, "suites are nested more than 8 deep; does one include itself?");
+    if (scenes.size() > most_scenes) throw InputError(where, "a run may have 20000 scenarios at most");
+    const fs::path path = folder / argument;
+    std::error_code ignored;
+    const bool bundled_only = where.file.starts_with("bundled:");
+    if (!bundled_only && fs::exists(path, ignored) && !fs::is_directory(path, ignored)) {
+      return add_document(read_toml(path), path.string(), depth);
+    }
+    // A bundled name wins over a folder of that name, which is most often an earlier run's output.
+    if (auto document = read_bundled(bundled_scenarios(), "", argument))
+      return add_document(*std::move(document), argument, depth);
+    if (fs::is_directory(path, ignored)) return add_folder(path, depth);
+    if (path.has_extension() || argument.find('/') != std::string::npos) {
+      throw InputError(where, quote(path.string()) + ": no such file or folder");
+    }
+    const auto close = closest_word(argument, bundled_names(bundled_scenarios(), ""));
+    throw InputError(where, "there is no file, scenario or suite " + quote(argument) +
+                                (close ? "; did you mean " + quote(*close) + "?"
+                                       : "; \"trackbench list\" shows the bundled ones"));
+  }
+
+  std::vector<Scene> scenes;
+  std::vector<TrackerSpec> trackers;
+
+ private:
+  void add_folder(const fs::path& folder, int depth) {
+    std::set<fs::path> files;
+    for (const auto& entry : fs::recursive_directory_iterator(folder)) {
+      if (entry.is_regular_file() && lower_case(entry.path().extension().string()) == ".toml")
+        files.insert(entry.path());
+    }
+    const std::size_t before = scenes.size();
+    for (const fs::path& file : files) {
+      Node document = read_toml(file);
+      const bool is_rig = document.find("sensor") != nullptr && document.find("duration") == nullptr &&
+                          document.find("actor") == nullptr;
+      const bool other = is_tracker_file(document) || is_rig || document.find("kind") != nullptr ||
+                         document.find("scenarios") != nullptr;
+      if (!other) add_document(std::move(document), file.string(), depth);
+    }
+    if (scenes.size() == before) throw InputError({folder.string()}, "this folder holds no scenario");
+  }
+
+  void add_document(Node document, const std::string& argument, int depth) {
+    if (is_tracker_file(document))
+      throw InputError({argument}, "this is a tracker file; name it with --tracker");
+    if (document.find("scenarios") != nullptr) return add_suite(document, depth);
+    scenes.push_back({{std::move(document), fs::path(argument).stem().string()}, argument});
+  }
+
+  void add_suite(const Node& document, int depth) {
+    Section suite(document, "");
+    suite.check_format(1);
+    suite.text("name", "");
+    suite.text("description", "");
+    const fs::path folder = fs::path(document.where.file).parent_path();
+    const std::size_t first = scenes.size();
+    if (suite.texts("scenarios").empty()) suite.fail("scenarios", "\"scenarios\" is empty");
+    for (const Node& entry : suite.require("scenarios").items)
+      add(entry.text, entry.where, folder, depth + 1);
+    for (const std::string& name : suite.texts("trackers")) {
+      const bool is_file = lower_case(name).ends_with(".toml");
+      trackers.push_back(load_tracker(is_file ? (folder / name).string() : name, registry_,
+                                      suite.require("trackers").where));
+    }
+    const auto own = std::span(scenes).subspan(first);
+    for (Scene& scene : own) scene.seeds = suite.integer("seeds", between(1, most_seeds), scene.seeds);
+    for (const Node& item : suite.table("set").node().items) apply(item.key, item, own);
+    suite.finish();
+  }
+
+  static void apply(const std::string& key, const Node& value, std::span<Scene> scenes) {
+    if (value.is(Node::Kind::table)) {
+      for (const Node& item : value.items) apply(key + "." + item.key, item, scenes);
+      return;
+    }
+    bool used = false;
+    for (Scene& scene : scenes) {
+      if (!scene.file.set(key, value)) continue;
+      scene.settings.push_back(key + "=" + to_json(value));
+      used = true;
+    }
+    if (!used) throw InputError(value.where, "no scenario of this suite has the key " + quote(key));
+  }
+
+  const Registry& registry_;
+};
+
+/// Sorts by name and drops repeats. Two different things may not share a name.
+template <class Item, class NameOf>
+void make_unique_by_name(std::vector<Item>& items, std::string_view what, NameOf name_of) {
+  std::stable_sort(items.begin(), items.end(),
+                   [&](const Item& a, const Item& b) { return name_of(a).first < name_of(b).first; });
+  const auto same = [&](const Item& a, const Item& b) {
+    if (name_of(a).first != name_of(b).first) return false;
+    if (name_of(a) == name_of(b)) return true;
+    throw InputError({b.argument}, "another " + std::string(what) + " (" + a.argument + ") is also named " +
+                                       quote(name_of(a).first));
+  };
+  items.erase(std::unique(items.begin(), items.end(), same), items.end());
+}
+
+}  // namespace
+
+void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes,
+                    std::span<TrackerSpec> trackers) {
+  for (const std::string& setting : settings) {
+    const Location where{"--set " + setting};
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos) throw InputError(where, "expected KEY=VALUE");
+    const std::string_view key = trim(std::string_view(setting).substr(0, equals));
+    const Node value = parse_flag_value(setting.substr(equals + 1), where.file);
+    bool used = false;
+    std::vector<std::string> known{"duration"};
+    for (Scene& scene : scenes) {
+      used = scene.file.set(key, value) || used;
+      if (const Node* parameters = scene.file.root.find("parameters")) {
+        for (const Node& item : parameters->items) known.push_back(item.key);
+      }
+    }
+    for (TrackerSpec& tracker : trackers) {
+      used = tracker.set(key, value) || used;
+      OptionList list;
+      tracker.type.describe(list);
+      for (const auto& entry : list.entries) known.push_back(entry.name);
+    }
+    if (used) continue;
+    const auto close = closest_word(key, known);
+    throw InputError(where, "no scenario or tracker of this run has the key " + quote(key) +
+                                (close ? "; did you mean " + quote(*close) + "?" : ""));
+  }
+  for (const TrackerSpec& tracker : trackers) tracker.check();
+}
+
+Plan make_plan(const Request& request, const Registry& registry) {
+  Collector collector(registry);
+  for (const std::string& input : request.inputs) collector.add(input, {}, {}, 0);
+  Plan plan{request};
+  for (const std::string& argument : request.trackers)
+    plan.trackers.push_back(load_tracker(argument, registry, {"--tracker"}));
+  if (plan.trackers.empty()) plan.trackers = collector.trackers;
+  if (plan.trackers.empty()) {
+    for (const TrackerType& type : registry) plan.trackers.push_back({type.name, type.name, type});
+  }
+  make_unique_by_name(plan.trackers, "tracker",
+                      [](const TrackerSpec& t) { return std::pair(t.name, t.argument); });
+  apply_settings(request.settings, collector.scenes, plan.trackers);
+
+  double runs = 0;
+  for (const Scene& scene : collector.scenes) {
+    for (sim::ScenarioFile& variant : scene.file.variants()) {
+      plan.scenes.push_back(
+          {std::move(variant), scene.argument, request.seeds.value_or(scene.seeds), scene.settings});
+      runs += plan.scenes.back().seeds * static_cast<double>(plan.trackers.size());
+      if (runs > most_runs) throw InputError("that is more than the limit of 2000000 runs; use fewer seeds");
+    }
+  }
+  make_unique_by_name(plan.scenes, "scenario",
+                      [](const Scene& s) { return std::pair(s.file.name, to_json(s.file.root)); });
+  for (const Scene& scene : plan.scenes) {
+    const sim::Scenario scenario = scene.file.instantiate(request.first_seed);
+    const sensors::Simulation check(scenario);
+  }
+  return plan;
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "core/bundle.hpp"
+#include "plan/tracker_spec.hpp"
+#include "sim/scenario.hpp"
+
+namespace trackbench {
+
+/// Scenarios under "scenes/" and suites under "suites/".
+std::span<const BundledFile> bundled_scenarios();
+
+namespace harness {
+
+/// What the user asked to be run, in the words of the command line.
+struct Request {
+  std::vector<std::string> inputs;
+  std::vector<std::string> trackers;
+  std::vector<std::string> settings;
+  std::optional<int> seeds;
+  std::int64_t first_seed = 1;
+  std::int64_t tracker_seed = 0;
+};
+
+inline constexpr int most_seeds = 100'000;
+
+struct Scene {
+  sim::ScenarioFile file;
+  std::string argument;  ///< What names it on the command line.
+  int seeds = 1;
+  std::vector<std::string> settings;  ///< Those of its suite, as KEY=VALUE.
+};
+
+/// Everything resolved and checked, so that no mistake in the input surfaces half way through a suite.
+struct Plan {
+  Request request;
+  std::vector<Scene> scenes;
+  std::vector<TrackerSpec> trackers;
+};
+
+Plan make_plan(const Request& request, const Registry& registry);
+
+/// Applies each KEY=VALUE to every scene and tracker that has the key. One that nothing has is an error.
+void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes, std::span<TrackerSpec> trackers);
+
+}  // namespace harness
+}  // namespace trackbench

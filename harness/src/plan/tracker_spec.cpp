@@ -1,0 +1,68 @@
+#include "plan/tracker_spec.hpp"
+
+#include <algorithm>
+
+#include "core/section.hpp"
+#include "core/text.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+const TrackerType& find_type(const std::string& name, const Registry& registry, const Location& where) {
+  std::vector<std::string> known;
+  for (const TrackerType& type : registry) {
+    if (type.name == name) return type;
+    known.push_back(type.name);
+  }
+  throw InputError(where, "unknown tracker " + quote(name) + suggestion(name, known));
+}
+
+}  // namespace
+
+bool TrackerSpec::set(std::string_view key, const Node& value) {
+  for (const std::string& prefix : {std::string("tracker."), name + ".", type.name + "."}) {
+    if (!key.starts_with(prefix)) continue;
+    key.remove_prefix(prefix.size());
+    if (prefix != "tracker.") return options.set_path(key, value);
+    break;
+  }
+  OptionList list;
+  type.describe(list);
+  return std::any_of(list.entries.begin(), list.entries.end(),
+                     [&](const auto& entry) { return entry.name == key; }) &&
+         options.set_path(key, value);
+}
+
+void TrackerSpec::check() const {
+  Section section(options, "tracker " + quote(name));
+  type.describe(section);
+  section.finish();
+}
+
+std::unique_ptr<Tracker> TrackerSpec::make(const Rig& rig, std::uint64_t seed) const {
+  Section section(options, "tracker " + quote(name));
+  return type.make(rig, section, seed);
+}
+
+bool is_tracker_file(const Node& document) {
+  return document.find("tracker") != nullptr || document.find("command") != nullptr;
+}
+
+TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where) {
+  if (!lower_case(argument).ends_with(".toml") && argument.find('/') == std::string::npos) {
+    return {argument, argument, find_type(argument, registry, where)};
+  }
+  const Node document = read_toml(argument);
+  Section file(document, "");
+  file.check_format(1);
+  file.text("description", "");
+  TrackerSpec spec{file.text("name", std::filesystem::path(argument).stem().string()), argument};
+  if (spec.name.empty()) file.fail("name", "\"name\" is empty");
+  spec.options = file.table("options").node();
+  spec.type = find_type(file.text("tracker"), registry, file.require("tracker").where);
+  file.finish();
+  spec.check();
+  return spec;
+}
+
+}  // namespace trackbench::harness

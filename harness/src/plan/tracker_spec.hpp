@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/node.hpp"
+#include "trackbench/trackers/tracker.hpp"
+
+namespace trackbench::harness {
+
+using Registry = std::vector<TrackerType>;
+
+/// A tracker with its settings, under the name that results show.
+struct TrackerSpec {
+  std::string name;
+  std::string argument;  ///< What `--tracker` needs to name it again.
+  TrackerType type;
+  Node options = Node::table();
+
+  /// Takes "KEY", "tracker.KEY" or "NAME.KEY". Returns false if it has no such option.
+  bool set(std::string_view key, const Node& value);
+  /// Throws InputError for a bad option.
+  void check() const;
+  [[nodiscard]] std::unique_ptr<Tracker> make(const Rig& rig, std::uint64_t seed) const;
+};
+
+/// A registered name or a tracker file. `where` is where the argument was written.
+TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where);
+
+bool is_tracker_file(const Node& document);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,33 @@
+#include "results/output_folder.hpp"
+
+#include "core/files.hpp"
+#include "core/text.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::harness {
+
+OutputFolder::OutputFolder(std::filesystem::path folder, const std::vector<std::string>& names)
+    : folder_(std::move(folder)) {
+  if (folder_.empty()) throw InputError({"--out"}, "the folder's name is empty");
+  const auto present = [&](const std::string& name) {
+    std::error_code ignored;
+    return std::filesystem::exists(std::filesystem::symlink_status(folder_ / name, ignored));
+  };
+  const std::string ledger = ".trackbench-files";
+  std::set<std::string> ours;
+  if (present(ledger)) {
+    for (const std::string& line : split(read_text(folder_ / ledger), '\n')) {
+      if (!line.empty()) ours.insert(line);
+    }
+  }
+  for (const std::string& name : names) {
+    if (ours.insert(name).second && present(name)) {
+      throw InputError(
+          {(folder_ / name).string()},
+          "trackbench did not write this and will not replace it; move it or choose another --out");
+    }
+  }
+  write_file(folder_ / ledger, join({ours.begin(), ours.end()}, "\n") + "\n");
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace trackbench::harness {
+
+/// The folder of `--out`. A hidden file in it lists what trackbench wrote there, and nothing else is ever
+/// replaced or removed.
+class OutputFolder {
+ public:
+  /// Makes the folder and reserves `names`, so that a clash or a lack of permission shows before the work.
+  OutputFolder(std::filesystem::path folder, const std::vector<std::string>& names);
+
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const { return folder_ / name; }
+
+ private:
+  std::filesystem::path folder_;
+};
+
+}  // namespace trackbench::harness

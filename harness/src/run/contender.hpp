@@ -1,0 +1,31 @@
+#pragma once
+
+#include "plan/tracker_spec.hpp"
+#include "results/results.hpp"
+
+namespace trackbench::harness {
+
+/// One tracker during one run. It times the tracker, checks its output, and keeps a failure to itself.
+class Contender {
+ public:
+  Contender(const TrackerSpec& spec, const Rig& rig, std::uint64_t seed);
+
+  void process(const Measurement& measurement);
+  /// Asks for the tracks at `time` and appends them to the timeline.
+  void end_frame(Time time);
+  /// Releases the tracker, and returns the status and timing.
+  RunResult finish();
+
+  Timeline<Track> timeline;
+
+ private:
+  template <class Action>
+  void guarded(Action action);
+
+  std::unique_ptr<Tracker> tracker_;
+  RunResult result_;
+  double frame_seconds_ = 0;
+  std::vector<double> frame_times_;
+};
+
+}  // namespace trackbench::harness

@@ -1,0 +1,1 @@
+trackbench_module(recordings USES core LINKS BZip2::BZip2 ZLIB::ZLIB trackbench::lz4)

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+namespace trackbench::recordings {
+
+/// A binary file read front to back. A length is checked against what is left before anything is allocated.
+class Source {
+ public:
+  explicit Source(const std::filesystem::path& path);
+
+  [[nodiscard]] std::uint64_t position() const { return position_; }
+  [[nodiscard]] std::uint64_t left() const { return size_ - position_; }
+  /// Throws Malformed if the file ends first.
+  std::string take(std::uint64_t count);
+  std::string take_up_to(std::uint64_t count) { return take(std::min(count, left())); }
+
+ private:
+  std::ifstream file_;
+  std::uint64_t size_ = 0;
+  std::uint64_t position_ = 0;
+};
+
+/// As much of `packed` as can be unpacked, with `whole` saying whether that was all of it.
+/// `method` is "bz2" or "lz4"; "none" or nothing copies.
+struct Unpacked {
+  std::string bytes;
+  bool whole = false;
+};
+Unpacked unpack(std::string_view method, std::string packed);
+
+}  // namespace trackbench::recordings

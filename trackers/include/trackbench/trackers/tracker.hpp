@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "trackbench/core/measurement.hpp"
+#include "trackbench/core/options.hpp"
+#include "trackbench/core/rig.hpp"
+#include "trackbench/core/track.hpp"
+
+namespace trackbench {
+
+/// One instance follows one run, on one thread. An exception fails that run alone.
+class Tracker {
+ public:
+  virtual ~Tracker() = default;
+
+  /// Gets every measurement of the rig in order of arrival, and skips those it has no use for.
+  virtual void process(const Measurement& measurement) = 0;
+
+  /// The confirmed objects that move or once moved, in the world frame, predicted to `time`.
+  virtual std::vector<Track> tracks(Time time) = 0;
+};
+
+/// A kind of tracker, as the command line knows it.
+struct TrackerType {
+  std::string name;
+  std::string summary;
+  /// A run on a rig that the tracker does not support is skipped.
+  std::function<bool(const Rig&)> supports;
+  /// Visits the default options.
+  std::function<void(OptionVisitor&)> describe;
+  /// `settings` writes the user's values into the options. All randomness must come from `seed`.
+  std::function<std::unique_ptr<Tracker>(const Rig&, OptionVisitor& settings, std::uint64_t seed)> make;
+};
+
+/// Describes a class `T` derived from Tracker that has
+///   struct Options { void describe(OptionVisitor&); };
+///   static bool supports(const Rig&);
+///   T(const Rig&, const Options&, std::uint64_t seed);
+template <class T>
+TrackerType tracker_type(std::string name, std::string summary) {
+  return {std::move(name), std::move(summary), &T::supports,
+          [](OptionVisitor& visitor) { typename T::Options().describe(visitor); },
+          [](const Rig& rig, OptionVisitor& settings, std::uint64_t seed) -> std::unique_ptr<Tracker> {
+            typename T::Options options;
+            options.describe(settings);
+            return std::make_unique<T>(rig, options, seed);
+          }};
+}
+
+std::vector<TrackerType> builtin_trackers();
+
+}  // namespace trackbench

@@ -1,0 +1,204 @@
+#include "association/claims.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+constexpr Vec2 car_outline{5.4, 2.2};  // What a box may grow to by taking fragments, m.
+
+/// Where one track expects its returns.
+class Expectation {
+ public:
+  Expectation(const Claimant& track, const PlanarScan& scan, double gate) : track_(&track) {
+    const Body& body = *track.body;
+    const double floor = 0.08 + scan.position_error +
+                         0.3 * scan.spacing(norm(track.estimate.position - scan.sensor.pose.position));
+    const Covariance2 spread = track.estimate.position_covariance + isotropic(floor);
+    sigma_ = {sigma_along(spread, body.axis()), sigma_along(spread, left_of(body.axis()))};
+    const double widest = body.is_box() || !track.confirmed ? 4.5 : 1.5;
+    reach_ = {std::min(gate * sigma_.x, widest),
+              std::min(gate * sigma_.y, body.has_heading() ? 1.8 : widest)};
+    radius_ = norm(body.size() / 2 + reach_) + 0.03 * norm(track.estimate.velocity);
+    base_cost_ = 2 * std::log(sigma_.x * sigma_.y) + (track.confirmed ? 0 : 4);
+  }
+
+  [[nodiscard]] bool is_near(const Segment& segment) const {
+    if (track_->coasting && segment.is_background() && !segment.shows_motion()) return false;
+    const Vec2 offset = segment.centroid - track_->estimate.position;
+    return dot(offset, offset) < (radius_ + segment.radius) * (radius_ + segment.radius);
+  }
+
+  [[nodiscard]] Vec2 offset_of(const ScanPoint& point) const {
+    return point.position - point.time * track_->estimate.velocity - track_->estimate.position;
+  }
+
+  /// Twice the negative log-likelihood; infinite outside the gate.
+  [[nodiscard]] double cost(const ScanPoint& point) const {
+    const Vec2 out = track_->body->outside(offset_of(point));
+    if (std::abs(out.x) > reach_.x || std::abs(out.y) > reach_.y) return never;
+    if (point.evidence == Evidence::background && track_->confirmed && norm(out) > 0.15) return never;
+    return base_cost_ + out.x * out.x / (sigma_.x * sigma_.x) + out.y * out.y / (sigma_.y * sigma_.y);
+  }
+
+ private:
+  const Claimant* track_;
+  Vec2 sigma_;
+  Vec2 reach_;
+  double radius_;
+  double base_cost_;
+};
+
+/// The part of one segment that goes to one track.
+struct Piece {
+  std::vector<int> points;
+  double cost;
+  bool whole;
+};
+
+/// Deals a segment's points to the nearby tracks, or leaves it alone if none wants any.
+void deal(const PlanarScan& scan, const Segment& segment, std::span<const int> nearby,
+          std::span<const Claimant> tracks, std::span<const Expectation> expectations,
+          std::vector<std::vector<Piece>>& pieces) {
+  struct Bid {
+    int wins = 0;
+    double total = 0;
+  };
+  std::vector<Bid> bids(nearby.size());
+  std::vector<int> winners(segment.points.size(), -1);
+  for (std::size_t p = 0; p < winners.size(); ++p) {
+    double least = never;
+    for (int t = 0; t < std::ssize(nearby); ++t) {
+      if (const double cost = expectations[nearby[t]].cost(scan.points[segment.points[p]]); cost < least) {
+        least = cost;
+        winners[p] = t;
+      }
+    }
+    if (winners[p] >= 0) bids[winners[p]] = {bids[winners[p]].wins + 1, bids[winners[p]].total + least};
+  }
+  const auto is_confirmed_bidder = [&](int t) { return bids[t].wins > 0 && tracks[nearby[t]].confirmed; };
+  int leader = 0;
+  int confirmed = 0;
+  for (int t = 0; t < std::ssize(nearby); ++t) {
+    confirmed += is_confirmed_bidder(t) ? 1 : 0;
+    if (std::pair(is_confirmed_bidder(t), bids[t].wins) >
+        std::pair(is_confirmed_bidder(leader), bids[leader].wins))
+      leader = t;
+  }
+  if (bids[leader].wins == 0) return;
+
+  for (int t = 0; t < std::ssize(nearby); ++t) {
+    const bool alone = confirmed <= 1;
+    if (alone ? t != leader : !is_confirmed_bidder(t)) continue;
+    Piece piece{{}, bids[t].total / bids[t].wins, alone};
+    for (std::size_t p = 0; p < winners.size(); ++p) {
+      const bool scenery = confirmed > 0 && scan.points[segment.points[p]].evidence == Evidence::background;
+      if (winners[p] == t || (alone && !scenery)) piece.points.push_back(segment.points[p]);
+    }
+    pieces[nearby[t]].push_back(std::move(piece));
+  }
+}
+
+struct Bounds {
+  Vec2 low{never, never};
+  Vec2 high{-never, -never};
+
+  void add(Vec2 point) {
+    low = {std::min(low.x, point.x), std::min(low.y, point.y)};
+    high = {std::max(high.x, point.x), std::max(high.y, point.y)};
+  }
+  [[nodiscard]] Vec2 size() const { return high - low; }
+};
+
+/// Starts from the best piece, and adds those that still fit the object's outline.
+Claim assemble(const PlanarScan& scan, const Claimant& track, const Expectation& expectation,
+               std::vector<Piece>& pieces) {
+  const Body& body = *track.body;
+  const auto merit = [](const Piece& piece) {
+    return piece.cost - std::log(static_cast<double>(piece.points.size()));
+  };
+  std::stable_sort(pieces.begin(), pieces.end(),
+                   [&](const Piece& a, const Piece& b) { return merit(a) < merit(b); });
+  const auto local = [&](int point) {
+    return unrotate(expectation.offset_of(scan.points[point]), body.axis());
+  };
+  Vec2 room = body.size() + Vec2{0.7, 0.4};
+  if (body.has_heading() && body.size().y > 1.1)
+    room = {std::max(room.x, car_outline.x), std::max(room.y, car_outline.y)};
+
+  Claim claim;
+  Bounds bounds;
+  for (Piece& piece : pieces) {
+    const double extent = Segment(scan, piece.points).extent;
+    if (!body.is_box() && track.confirmed && extent > 2 * small_radius) {
+      // Several walkers in one segment: keep to this one, unless the surface proves to be a vehicle's.
+      if (claim.points.empty() && piece.whole) claim.surface = extent;
+      std::erase_if(piece.points, [&](int point) { return norm(local(point)) > small_radius; });
+    }
+    Bounds grown = bounds;
+    for (const int point : piece.points) grown.add(local(point));
+    const bool fits = body.is_box() ? grown.size().x <= std::max(room.x, bounds.size().x + 0.3) &&
+                                          grown.size().y <= std::max(room.y, bounds.size().y + 0.3)
+                                    : norm(grown.size()) <= 1.7 * small_radius;
+    if (!claim.points.empty() && !fits) continue;
+    bounds = grown;
+    claim.points.insert(claim.points.end(), piece.points.begin(), piece.points.end());
+    if (piece.whole || body.is_box()) claim.surface = std::max(claim.surface, extent);
+  }
+  return claim;
+}
+
+}  // namespace
+
+Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments,
+                    std::span<const Claimant> tracks, double gate) {
+  std::vector<Expectation> expectations;
+  expectations.reserve(tracks.size());
+  for (const Claimant& track : tracks) expectations.emplace_back(track, scan, gate);
+  std::vector<std::vector<Piece>> pieces(tracks.size());
+  std::vector<int> nearby;
+  for (const Segment& segment : segments) {
+    nearby.clear();
+    for (int t = 0; t < std::ssize(tracks); ++t) {
+      if (expectations[t].is_near(segment)) nearby.push_back(t);
+    }
+    if (!nearby.empty()) deal(scan, segment, nearby, tracks, expectations, pieces);
+  }
+
+  Claims claims;
+  std::vector<bool> taken(scan.points.size());
+  for (std::size_t t = 0; t < tracks.size(); ++t) {
+    claims.by_track.push_back(assemble(scan, tracks[t], expectations[t], pieces[t]));
+    for (const int point : claims.by_track.back().points) taken[point] = true;
+  }
+  for (const Segment& segment : segments) {
+    if (segment.background == std::ssize(segment.points)) continue;
+    std::vector<int> rest;
+    std::copy_if(segment.points.begin(), segment.points.end(), std::back_inserter(rest),
+                 [&](int p) { return !taken[p]; });
+    if (!rest.empty()) claims.unclaimed.emplace_back(scan, std::move(rest));
+  }
+  return claims;
+}
+
+bool same_object(const Claimant& a, const Claimant& b) {
+  const Vec2 offset = b.estimate.position - a.estimate.position;
+  const Body& body = *a.body;
+  if (norm(offset) > body.size().x + b.body->size().x + 2) return false;
+  const Vec2 difference = b.estimate.velocity - a.estimate.velocity;
+  const bool alike =
+      norm(difference) < 1 + 0.15 * norm(a.estimate.velocity) ||
+      mahalanobis2(difference, a.estimate.velocity_covariance + b.estimate.velocity_covariance) < 4;
+  if (!body.is_box()) return !b.body->is_box() && norm(offset) < (alike ? 0.3 : 0.12);
+  const Vec2 out = body.outside(offset);
+  if (out == Vec2{} && body.has_heading() && !a.coasting && !b.confirmed) return true;
+  if (!alike || !body.has_heading()) return false;
+  // Traffic keeps a gap that grows with speed, so anything closer in the same lane is the same vehicle.
+  const double own_length = b.body->is_box() ? b.body->size().x : 0;
+  const double gap = out.x - own_length / 2;
+  return out.y < 0.25 && gap < std::min(0.15 * norm(a.estimate.velocity), 2.0) - 0.1;
+}
+
+}  // namespace trackbench::trackers

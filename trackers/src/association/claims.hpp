@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+
+#include "perception/body.hpp"
+#include "perception/segmentation.hpp"
+
+namespace trackbench::trackers {
+
+/// A track as the association of extended objects sees it.
+struct Claimant {
+  Estimate estimate;  ///< At the scan's time.
+  const Body* body;
+  bool confirmed;
+  bool coasting;
+};
+
+struct Claim {
+  std::vector<int> points;
+  double surface = 0;  ///< Length of the longest segment that was this track's alone, background aside.
+};
+
+struct Claims {
+  std::vector<Claim> by_track;
+  std::vector<Segment> unclaimed;
+};
+
+/// Shares a scan's points among tracks. Each point goes to the outline that explains it best, so a segment
+/// that covers two confirmed tracks is split, and a track gathers the fragments that fit its outline.
+Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks, double gate);
+
+/// Whether two tracks move and lie as parts of one object would.
+bool same_object(const Claimant& a, const Claimant& b);
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,80 @@
+#include "association/lifecycle.hpp"
+
+#include <algorithm>
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr double highest_score = 20;
+constexpr double log_clutter_density = -6;  // Per square metre.
+
+}  // namespace
+
+Lifecycle::Lifecycle(const LifecycleOptions& options, Time time, Vec2 position)
+    : options_(options),
+      born_(time),
+      last_hit_(time),
+      last_motion_(time),
+      last_in_view_(time),
+      origin_(position) {}
+
+void Lifecycle::hit(Time time, const Estimate& estimate, double log_likelihood, double sigma,
+                    bool shows_motion) {
+  // The origin trails a candidate slowly, so that its first, noisy position is forgotten.
+  if (!confirmed()) origin_ += std::clamp(unseen(time) / 4, 0.0, 1.0) * (estimate.position - origin_);
+  last_hit_ = last_in_view_ = std::max(last_hit_, time);
+  absence_ = 0;
+  score_ = std::min(highest_score, score_ + std::clamp(log_likelihood - log_clutter_density, -2.0, 3.0));
+  ++hits_;
+  if (shows_motion) {
+    last_motion_ = last_hit_;
+    ++motion_hits_;
+  }
+  const Vec2 moved = estimate.position - origin_;
+  furthest_ = std::max(furthest_, norm(moved));
+  earned_ = earned_ ||
+            (score_ >= options_.confirm_score && shows_motion && 2 * motion_hits_ > std::min(hits_, 20) &&
+             norm(moved) > std::max(options_.confirm_distance, 3 * sigma) &&
+             dot(moved, estimate.velocity) > 0.7 * norm(moved) * norm(estimate.velocity) &&
+             mahalanobis2(estimate.velocity, estimate.velocity_covariance) > 4);
+}
+
+void Lifecycle::miss(Time time, Sight sight, double period) {
+  if (sight == Sight::outside) return;
+  last_in_view_ = std::max(last_in_view_, time);
+  if (!is_clear(sight) || unseen(time) < 0.9 * period) return;
+  absence_ += sight == Sight::free ? period : period / 3;
+  score_ = std::max(0.0, score_ - 2);
+}
+
+void Lifecycle::number(std::int64_t& last_id) {
+  if (earned_ && id_ == 0) id_ = ++last_id;
+}
+
+void Lifecycle::inherit(const Lifecycle& other) {
+  if (other.confirmed() && (!confirmed() || other.id_ < id_)) id_ = other.id_;
+  born_ = std::min(born_, other.born_);
+  furthest_ = std::max(furthest_, other.furthest_);
+}
+
+bool Lifecycle::expired(Time now, double period) const {
+  const double still = to_seconds(now - last_motion_);
+  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period) || still > std::max(0.5, 2.5 * period);
+  // What stopped before it had gone a metre was more likely never moving.
+  return absence_ > std::max(options_.max_absence, 3.5 * period) ||
+         unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2);
+}
+
+bool Lifecycle::reported(Time now) const {
+  return confirmed() && absence_ < options_.max_absence * 0.6 && to_seconds(now - last_in_view_) < 0.6 &&
+         unseen(now) < 0.6 * options_.max_coast;
+}
+
+Track Lifecycle::to_track(const Estimate& estimate, Time now) const {
+  const double maturity = 1 - 0.5 * std::exp(-to_seconds(last_hit_ - born_));
+  return {{id_, estimate.position, estimate.velocity},
+          (1 - std::exp(-score_ / 6)) * maturity * std::exp(-std::max(0.0, unseen(now))),
+          estimate.position_covariance};
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+
+#include "filters/estimate.hpp"
+#include "perception/planar_scan.hpp"
+#include "trackbench/core/options.hpp"
+#include "trackbench/core/track.hpp"
+
+namespace trackbench::trackers {
+
+struct LifecycleOptions {
+  double confirm_score = 7;
+  double confirm_distance = 0.25;
+  double max_absence = 0.4;
+  double max_coast = 3.5;
+
+  void describe(OptionVisitor& option) {
+    option("confirm_score", confirm_score, between(0, 20), "Log-likelihood ratio over clutter needed to confirm; a hit adds 3 at most.");
+    option("confirm_distance", confirm_distance, non_negative, "How far an object must have moved to be reported, m.");
+    option("max_absence", max_absence, positive, "A track is dropped when its place is seen empty this long, s.");
+    option("max_coast", max_coast, positive_up_to(60), "A track is dropped when hidden this long, s.");
+  }
+};
+
+/// When a track is confirmed, reported and dropped. Confirmation needs a score, evidence of motion, and a
+/// displacement and speed that noise cannot explain.
+class Lifecycle {
+ public:
+  Lifecycle(const LifecycleOptions& options, Time time, Vec2 position);
+
+  /// `estimate` is the one after the update, `sigma` the measurement's noise, `period` the sensor's.
+  void hit(Time time, const Estimate& estimate, double log_likelihood, double sigma, bool shows_motion);
+  /// `sight` is what a sensor saw at the predicted place.
+  void miss(Time time, Sight sight, double period);
+  /// Follows a change of the reference point.
+  void move_by(Vec2 offset) { origin_ += offset; }
+  /// Gives the track an id as soon as it has earned one.
+  void number(std::int64_t& last_id);
+  /// Takes over the identity of a track on the same object, if that one is older.
+  void inherit(const Lifecycle& other);
+
+  [[nodiscard]] bool confirmed() const { return id_ > 0; }
+  [[nodiscard]] std::int64_t id() const { return id_; }
+  [[nodiscard]] Time born() const { return born_; }
+  [[nodiscard]] int hits() const { return hits_; }
+  [[nodiscard]] double unseen(Time now) const { return to_seconds(now - last_hit_); }
+  [[nodiscard]] bool expired(Time now, double period) const;
+  [[nodiscard]] bool reported(Time now) const;
+
+  /// Id, position, velocity, covariance and score.
+  [[nodiscard]] Track to_track(const Estimate& estimate, Time now) const;
+
+ private:
+  LifecycleOptions options_;
+  std::int64_t id_ = 0;
+  bool earned_ = false;
+  Time born_, last_hit_, last_motion_, last_in_view_;
+  Vec2 origin_;
+  double furthest_ = 0;
+  double score_ = 0;
+  double absence_ = 0;
+  int hits_ = 1;
+  int motion_hits_ = 1;
+};
+
+}  // namespace trackbench::trackers

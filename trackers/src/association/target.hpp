@@ -1,0 +1,76 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "association/lifecycle.hpp"
+#include "association/nearest_neighbour.hpp"
+
+namespace trackbench::trackers {
+
+/// A motion filter with its clock and its lifecycle. `Filter` has predict(), correct() and estimate().
+template <class Filter>
+struct Target {
+  Filter filter;
+  Lifecycle life;
+  Time time;
+
+  /// The filter never runs backwards: a late measurement is carried forward to it instead.
+  void predict(Time to) {
+    if (to > time) filter.predict(to_seconds(to - std::exchange(time, to)));
+  }
+
+  [[nodiscard]] Estimate at(Time when) const { return filter.estimate().shifted(to_seconds(when - time)); }
+
+  /// `sigma` is the measurement's noise in the direction that it measures best.
+  void correct(Time taken, Vec2 position, Covariance2 noise, double sigma, bool shows_motion) {
+    const Estimate before = filter.estimate();
+    const Estimate carried = Estimate{position, before.velocity, noise, before.velocity_covariance}.shifted(to_seconds(time - taken));
+    filter.correct(carried.position, carried.position_covariance);
+    const double miss = mahalanobis2(carried.position - before.position, before.position_covariance + carried.position_covariance);
+    life.hit(taken, filter.estimate(), log_gaussian({}, before.position_covariance + isotropic(sigma)) - miss / 2, sigma, shows_motion);
+  }
+};
+
+/// The time between a sensor's measurements, with a guess where the rig does not say.
+inline double period_of(const SensorInfo& sensor) { return sensor.period > 0 ? sensor.period : 0.1; }
+
+/// Drops the targets that have expired, and predicts the rest. A jump back in time ends them all.
+template <class Targets>
+void advance(Targets& targets, Time now, double slowest_period) {
+  constexpr Time longest_delay = std::chrono::seconds(10);
+  std::erase_if(targets, [&](const auto& t) { return t.life.expired(now, slowest_period) || t.time - now > longest_delay; });
+  for (auto& target : targets) target.predict(now);
+}
+
+/// Updates the targets from one sensor's observations by global nearest neighbour. `sight_of(position)` judges
+/// a miss, and `start(observation)` makes a target. Returns the observations that confirmed tracks took.
+template <class Targets, class SightOf, class Start>
+std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time, double period,
+                                    double gate, SightOf sight_of, Start start) {
+  std::vector<Prediction> predictions;
+  predictions.reserve(targets.size());
+  for (const auto& target : targets) {
+    predictions.push_back({target.at(time), target.life.confirmed(), target.life.unseen(time) > 2.5 * period});
+  }
+  const std::vector<int> matches = match_globally(predictions, observations, gate);
+  std::vector<bool> taken(observations.size());
+  std::vector<int> followed;
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (matches[i] < 0) {
+      targets[i].life.miss(time, sight_of(predictions[i].estimate.position), period);
+      continue;
+    }
+    const Observation& observation = observations[matches[i]];
+    const double sigma = std::sqrt((observation.covariance.xx + observation.covariance.yy) / 2);
+    targets[i].correct(time, observation.position, observation.covariance, sigma, observation.may_move);
+    taken[matches[i]] = true;
+    if (targets[i].life.confirmed()) followed.push_back(matches[i]);
+  }
+  for (std::size_t i = 0; i < observations.size(); ++i) {
+    if (!taken[i] && observations[i].may_move) targets.push_back(start(observations[i]));
+  }
+  return followed;
+}
+
+}  // namespace trackbench::trackers

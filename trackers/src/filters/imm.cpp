@@ -1,0 +1,112 @@
+#include "filters/imm.hpp"
+
+#include <array>
+
+#include "filters/motion_models.hpp"
+
+namespace trackbench::trackers {
+
+struct Imm::Bank {
+  ImmOptions options;
+  std::array<FullState, models> states;
+  std::array<double, models> probabilities{0.05, 0.55, 0.2, 0.2};
+
+  /// The chance of going from one model to another within `dt`. Only a slow object can come to rest.
+  [[nodiscard]] std::array<double, models> switching_from(int from, double dt) const {
+    const double leave = 1 - std::exp(-dt / options.sojourn);
+    const double speed_square = states[from].mean.segment<2>(2).squaredNorm();
+    std::array<double, models> chances{};
+    chances[from] = 1;
+    for (int to = 0; to < models; ++to) {
+      const double chance = to == from ? 0 : leave / 3 / (to == stationary ? 1 + speed_square : 1);
+      chances[to] += chance;
+      chances[from] -= chance;
+    }
+    return chances;
+  }
+
+  /// The start of model `to` for the next step. A source that lacks one of its entries borrows the model's
+  /// own estimate of it, because zeros there would drag every manoeuvre towards none.
+  [[nodiscard]] FullState mix(int to, const std::array<double, models>& weights) const {
+    FullState mixed;
+    for (int from = 0; from < models; ++from)
+      mixed.mean.head<4>() += weights[from] * states[from].mean.head<4>();
+    mixed.mean.tail<3>() = states[to].mean.tail<3>();
+    for (int from = 0; from < models; ++from) {
+      const Eigen::Vector4d offset = states[from].mean.head<4>() - mixed.mean.head<4>();
+      mixed.covariance.topLeftCorner<4, 4>() +=
+          weights[from] * (states[from].covariance.topLeftCorner<4, 4>() + offset * offset.transpose());
+    }
+    mixed.covariance.topRightCorner<4, 3>() = weights[to] * states[to].covariance.topRightCorner<4, 3>();
+    mixed.covariance.bottomLeftCorner<3, 4>() = mixed.covariance.topRightCorner<4, 3>().transpose();
+    mixed.covariance.bottomRightCorner<3, 3>() = states[to].covariance.bottomRightCorner<3, 3>();
+    return mixed;
+  }
+};
+
+Imm::Imm(const Estimate& start, const ImmOptions& options) : bank_(std::make_unique<Bank>(Bank{options})) {
+  for (FullState& state : bank_->states) {
+    state.mean.head<4>() << start.position.x, start.position.y, start.velocity.x, start.velocity.y;
+    state.set_block(0, start.position_covariance);
+    state.set_block(2, start.velocity_covariance);
+  }
+  bank_->states[acceleration].set_block(4, isotropic(2));
+  bank_->states[turn].covariance(6, 6) = 0.04;
+  combine();
+}
+
+Imm::Imm(Imm&& other) noexcept = default;
+Imm& Imm::operator=(Imm&& other) noexcept = default;
+Imm::~Imm() = default;
+
+void Imm::predict(double dt) {
+  if (dt <= 0) return;
+  std::array<std::array<double, models>, models> weights{};
+  std::array<double, models> totals{};
+  for (int from = 0; from < models; ++from) {
+    const auto chances = bank_->switching_from(from, dt);
+    for (int to = 0; to < models; ++to)
+      totals[to] += weights[to][from] = chances[to] * bank_->probabilities[from];
+  }
+  std::array<FullState, models> next;
+  for (int to = 0; to < models; ++to) {
+    for (double& weight : weights[to]) weight /= totals[to];
+    next[to] = bank_->mix(to, weights[to]);
+    trackers::predict(static_cast<Model>(to), next[to], dt, bank_->options);
+  }
+  bank_->states = next;
+  bank_->probabilities = totals;
+  combine();
+}
+
+void Imm::correct(Vec2 position, const Covariance2& noise) {
+  std::array<double, models> logs{};
+  for (int model = 0; model < models; ++model) logs[model] = bank_->states[model].correct(position, noise);
+  const double best = *std::max_element(logs.begin(), logs.end());
+  double total = 0;
+  for (int model = 0; model < models; ++model) {
+    double& probability = bank_->probabilities[model];
+    probability = probability * std::exp(logs[model] - best) + 1e-200;
+    total += probability;
+  }
+  for (double& probability : bank_->probabilities) probability /= total;
+  combine();
+}
+
+void Imm::move_by(Vec2 offset) {
+  for (FullState& state : bank_->states) state.mean.head<2>() += Eigen::Vector2d(offset.x, offset.y);
+  estimate_.position += offset;
+}
+
+void Imm::straighten(Vec2 new_velocity) {
+  for (int model = velocity; model < models; ++model)
+    bank_->states[model].mean.tail<5>() << new_velocity.x, new_velocity.y, 0, 0, 0;
+  combine();
+}
+
+double Imm::probability(Model model) const { return bank_->probabilities[model]; }
+double Imm::turn_rate() const { return bank_->probabilities[turn] * bank_->states[turn].mean(6); }
+
+void Imm::combine() { estimate_ = bank_->mix(velocity, bank_->probabilities).estimate(); }
+
+}  // namespace trackbench::trackers

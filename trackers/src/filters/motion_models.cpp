@@ -1,0 +1,86 @@
+#include "filters/motion_models.hpp"
+
+#include <array>
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr double manoeuvre_seconds = 2;  // Acceleration and turn rate fade with this time constant.
+
+void fill_turn(Transition& result, const FullState::Vector& state, double dt) {
+  const double rate = state(6);
+  const double angle = rate * dt;
+  const double sin = std::sin(angle), cos = std::cos(angle);
+  // The distances covered along and across the starting velocity per unit speed, and their rates of change.
+  const bool straight = std::abs(angle) < 1e-4;
+  const Vec2 arc = straight ? dt * Vec2{1 - angle * angle / 6, angle / 2} : Vec2{sin, 1 - cos} / rate;
+  const Vec2 arc_change = straight ? dt * dt * Vec2{-angle / 3, 0.5} : (dt * Vec2{cos, sin} - arc) / rate;
+
+  result.jacobian.block<4, 2>(0, 2) << arc.x, -arc.y, arc.y, arc.x, cos, -sin, sin, cos;
+  result.jacobian(6, 6) = std::exp(-dt / manoeuvre_seconds);
+  result.next = result.jacobian * state;
+  const Vec2 velocity{state(2), state(3)};
+  const Vec2 position_change = rotate(velocity, arc_change);
+  const Vec2 velocity_change = dt * left_of(rotate(velocity, {cos, sin}));
+  result.jacobian.block<4, 1>(0, 6) << position_change.x, position_change.y, velocity_change.x,
+      velocity_change.y;
+}
+
+}  // namespace
+
+Transition transition(Imm::Model model, const FullState::Vector& state, double dt) {
+  Transition result{state, FullState::Matrix::Zero()};
+  auto& jacobian = result.jacobian;
+  jacobian(0, 0) = jacobian(1, 1) = 1;
+  if (model == Imm::turn) {
+    fill_turn(result, state, dt);
+    return result;
+  }
+  for (int axis = 0; axis < 2 && model != Imm::stationary; ++axis) {
+    jacobian(axis, axis + 2) = dt;
+    jacobian(axis + 2, axis + 2) = 1;
+    if (model != Imm::acceleration) continue;
+    jacobian(axis, axis + 4) = dt * dt / 2;
+    jacobian(axis + 2, axis + 4) = dt;
+    jacobian(axis + 4, axis + 4) = std::exp(-dt / manoeuvre_seconds);
+  }
+  result.next = jacobian * state;
+  return result;
+}
+
+void predict(Imm::Model model, FullState& state, double dt, const ImmOptions& options) {
+  const Transition step = transition(model, state.mean, dt);
+  state.mean = step.next;
+  // F P F' by columns, skipping the zeros that make up most of F.
+  for (int pass = 0; pass < 2; ++pass) {
+    FullState::Matrix product = FullState::Matrix::Zero();
+    for (int row = 0; row < 7; ++row) {
+      for (int k = 0; k < 7; ++k) {
+        if (step.jacobian(row, k) != 0) product.col(row) += step.jacobian(row, k) * state.covariance.col(k);
+      }
+    }
+    state.covariance = product.transpose();
+  }
+
+  if (model == Imm::stationary) {
+    state.set_block(0, state.block(0) + isotropic(std::sqrt(options.drift_noise * dt)));
+    state.set_block(2, isotropic(0.1));  // Standing still is a velocity too: zero, and well known.
+    return;
+  }
+  state.add_acceleration_noise(options.acceleration_noise, dt);
+  if (model == Imm::turn) {
+    // The same sideways acceleration turns a fast object less.
+    const double speed = std::hypot(state.mean(2), state.mean(3));
+    state.covariance(6, 6) += options.turn_noise * dt / std::max(1.0, speed * speed / 36);
+  }
+  if (model != Imm::acceleration) return;
+  const std::array<double, 3> gain{dt * dt / 2, dt, 1};
+  for (int i = 0; i < 6; ++i) {
+    for (int j = i % 2; j < 6; j += 2) {
+      state.covariance(i, j) +=
+          options.jerk_noise * dt * gain[i / 2] * gain[j / 2] / (5 - (i >> 1) - (j >> 1));
+    }
+  }
+}
+
+}  // namespace trackbench::trackers

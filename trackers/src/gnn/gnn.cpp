@@ -1,0 +1,87 @@
+#include "association/target.hpp"
+#include "filters/constant_velocity.hpp"
+#include "perception/front_end.hpp"
+#include "registry.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+/// The plain baseline: objects are points, each with a constant-velocity Kalman filter.
+class Gnn final : public Tracker {
+ public:
+  struct Options {
+    double acceleration_noise = 3;
+    double gate = 4;
+    SegmentationOptions segmentation;
+    MotionEvidenceOptions motion;
+    LifecycleOptions lifecycle{.max_coast = 2};
+
+    void describe(OptionVisitor& option) {
+      option("acceleration_noise", acceleration_noise, positive, "Spectral density, m2/s3.");
+      option("gate", gate, positive, "Largest Mahalanobis distance of a match.");
+      option.group("segmentation", segmentation);
+      option.group("motion", motion);
+      option.group("lifecycle", lifecycle);
+    }
+  };
+
+  static bool supports(const Rig& rig) { return gives_objects(rig); }
+
+  Gnn(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
+      : options_(options), front_end_(rig, options.motion) {}
+
+  void process(const Measurement& measurement) override {
+    if (!front_end_.listens_to(measurement)) return;
+    advance(targets_, measurement.time, front_end_.slowest_period());
+    if (std::holds_alternative<Detections>(measurement.data)) {
+      update(measurement, observe(measurement, front_end_.sensor(measurement)),
+             front_end_.detector_sight(measurement));
+      return;
+    }
+    PlanarScan scan = front_end_.labelled_scan(measurement);
+    const auto observations = observe(scan, options_.segmentation);
+    for (const int followed :
+         update(measurement, observations, [&](Vec2 place) { return scan.look(place, 0.2, 0.3).sight; })) {
+      for (const int point : observations[followed].points) scan.points[point].moving = true;
+    }
+    front_end_.remember(measurement, std::move(scan));
+  }
+
+  std::vector<Track> tracks(Time time) override {
+    std::vector<Track> result;
+    for (const auto& target : targets_) {
+      if (target.life.reported(time)) result.push_back(target.life.to_track(target.at(time), time));
+    }
+    return result;
+  }
+
+ private:
+  template <class SightOf>
+  std::vector<int> update(const Measurement& measurement, const std::vector<Observation>& observations,
+                          SightOf sight_of) {
+    const Time time = measurement.time;
+    auto followed = update_from_points(
+        targets_, observations, time, period_of(front_end_.sensor(measurement)), options_.gate, sight_of,
+        [&](const Observation& first) {
+          return Target<ConstantVelocity>{
+              {first_estimate(first.position, first.covariance), options_.acceleration_noise},
+              {options_.lifecycle, time, first.position},
+              time};
+        });
+    for (auto& target : targets_) target.life.number(last_id_);
+    return followed;
+  }
+
+  Options options_;
+  FrontEnd front_end_;
+  std::vector<Target<ConstantVelocity>> targets_;
+  std::int64_t last_id_ = 0;
+};
+
+}  // namespace
+
+TrackerType gnn_type() {
+  return tracker_type<Gnn>("gnn", "Constant-velocity Kalman filters with optimal assignment: the baseline");
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <span>
+
+#include "filters/estimate.hpp"
+#include "perception/box_fit.hpp"
+#include "trackbench/core/track.hpp"
+
+namespace trackbench::trackers {
+
+/// Walkers and other small things fit within this distance of their centre, m.
+inline constexpr double small_radius = 0.5;
+
+/// What a track has learnt of its object's outline. A small, slow object is a disc around the middle of its
+/// returns. A large or fast one is a box that remembers its size.
+class Body {
+ public:
+  struct Fix {
+    Vec2 centre;
+    Covariance2 noise;
+    double sigma;  ///< In the direction of travel.
+    Vec2 moved;    ///< How far the reference point moved on the object because its size was revised.
+  };
+
+  /// Measures the centre from `points`, which are moved to the instant of `predicted`. `surface` is the
+  /// length of the longest unbroken piece among them.
+  Fix measure(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
+              Vec2 to_scan_time);
+
+  /// Follows the filter between measurements.
+  void turn_by(double angle) { set_yaw(yaw_ + angle); }
+  /// Learns from the filter's velocity, for a track that no lidar measures too.
+  void note_motion(const Estimate& estimate);
+
+  [[nodiscard]] bool is_box() const { return box_; }
+  [[nodiscard]] bool is_large() const { return large_votes_ >= 1; }
+  [[nodiscard]] bool has_heading() const { return has_heading_; }
+  [[nodiscard]] Vec2 axis() const { return axis_; }
+  [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }
+  /// How far a point at `offset` from the centre lies outside, along and across the axis.
+  [[nodiscard]] Vec2 outside(Vec2 offset) const;
+
+  /// Fills in yaw, size and class.
+  void describe(Track& track) const;
+
+ private:
+  Fix measure_disc(std::span<const Vec2> points, const PlanarScan& scan, Vec2 to_scan_time);
+  Fix measure_box(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
+                  Vec2 to_scan_time);
+  void update_yaw(std::span<const Vec2> points, double surface, const Estimate& predicted, Vec2 sensor);
+  [[nodiscard]] Vec2 likely_size(double range) const;
+  void set_yaw(double yaw);
+
+  double yaw_ = 0;
+  Vec2 axis_{1, 0};
+  Vec2 size_;         ///< Length and width, with the unseen parts guessed.
+  Vec2 seen_;         ///< The largest extents observed.
+  Vec2 whole_views_;  ///< How often both ends of each axis were plainly seen.
+  double large_votes_ = 0;
+  double top_speed_ = 0;
+  bool box_ = false;
+  bool measured_ = false;
+  bool fitted_ = false;
+  bool has_heading_ = false;
+};
+
+}  // namespace trackbench::trackers

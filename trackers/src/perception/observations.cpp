@@ -1,0 +1,97 @@
+#include "perception/observations.hpp"
+
+#include "perception/box_fit.hpp"
+#include "perception/disjoint_sets.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+Covariance2 to_world(const Covariance2& c, Vec2 axis, double extra_sigma) {
+  const Vec2 x = unrotate({1, 0}, axis);
+  const Vec2 y = unrotate({0, 1}, axis);
+  const auto form = [&](Vec2 a, Vec2 b) {
+    return a.x * b.x * c.xx + (a.x * b.y + a.y * b.x) * c.xy + a.y * b.y * c.yy;
+  };
+  return {form(x, x) + extra_sigma * extra_sigma, form(x, y), form(y, y) + extra_sigma * extra_sigma};
+}
+
+}  // namespace
+
+std::vector<Observation> observe(const Measurement& measurement, const SensorInfo& info) {
+  constexpr double moving_speed = 0.5;    // m/s
+  constexpr double cluster_distance = 3;  // m
+  const auto& detections = std::get<Detections>(measurement.data).items;
+  const Motion& sensor = measurement.sensor_motion;
+  const Vec2 axis = unit_vector(sensor.pose.yaw);
+  const bool radar = info.kind == SensorKind::radar;
+  std::vector<Observation> found;
+  std::vector<double> speeds;
+  DisjointSets sets(detections.size());
+  for (const Detection& detection : detections) {
+    const Vec2 offset = rotate(detection.position, axis);
+    const double speed =
+        detection.range_rate.value_or(0) + dot(sensor.velocity, offset) / std::max(norm(offset), 1e-9);
+    const bool still = detection.range_rate && std::abs(speed) < moving_speed;
+    const int index = static_cast<int>(found.size());
+    found.push_back({sensor.pose.position + offset, to_world(detection.covariance, axis, radar ? 0.4 : 0.02),
+                     !still, still});
+    speeds.push_back(speed);
+    for (int other = 0; radar && !still && other < index; ++other) {
+      if (found[other].may_move && norm(found[other].position - found[index].position) < cluster_distance &&
+          std::abs(speeds[other] - speed) < 1.5) {
+        sets.join(other, index);
+      }
+    }
+  }
+  std::vector<int> sizes(found.size(), 1);
+  for (int i = 0; i < std::ssize(found); ++i) {
+    const int root = sets.find(i);
+    if (root != i) found[root].position += (found[i].position - found[root].position) / ++sizes[root];
+  }
+  std::vector<Observation> clustered;
+  for (int i = 0; i < std::ssize(found); ++i) {
+    if (sets.find(i) == i) clustered.push_back(found[i]);
+  }
+  return clustered;
+}
+
+std::vector<Observation> observe(const PlanarScan& scan, const SegmentationOptions& options) {
+  constexpr double fragment_distance = 1.2;  // m
+  std::vector<Observation> found;
+  for (Segment& segment :
+       pair_legs(scan, join_fragments(scan, find_segments(scan, options), fragment_distance), options)) {
+    Vec2 centre = segment.centroid;
+    if (segment.extent > 1 && !segment.is_background()) {
+      std::vector<Vec2> points;
+      points.reserve(segment.points.size());
+      for (const int index : segment.points) points.push_back(scan.points[index].position);
+      const Vec2 axis = unit_vector(fit_l_shape(points, scan.sensor.pose.position, 0, pi / 4));
+      for (const Vec2 direction : {axis, left_of(axis)}) {
+        const Extent extent = measure_extent(points, centre, direction, scan, {});
+        centre += (extent.low + extent.high) / 2 * direction;
+      }
+    }
+    const double sigma = 0.12 + 0.08 * std::min(segment.extent, 6.0) +
+                         0.3 * scan.spacing(norm(centre - scan.sensor.pose.position));
+    found.push_back({centre, covariance_along({1, 0}, sigma, sigma), segment.shows_motion(),
+                     segment.is_background(), std::move(segment.points)});
+  }
+  return found;
+}
+
+bool gives_objects(const Rig& rig, const SensorInfo& sensor) {
+  return sensor.kind == SensorKind::lidar || sensor.kind == SensorKind::points ||
+         (sensor.kind == SensorKind::radar && !rig.has(SensorKind::lidar));
+}
+
+bool gives_objects(const Rig& rig) {
+  return std::any_of(rig.sensors.begin(), rig.sensors.end(),
+                     [&](const SensorInfo& s) { return gives_objects(rig, s); });
+}
+
+bool covers(const SensorInfo& info, const Motion& sensor, Vec2 place) {
+  const Vec2 local = inverse(sensor.pose) * place;
+  return norm(local) <= info.max_range && std::abs(angle_of(local)) <= info.field_of_view / 2;
+}
+
+}  // namespace trackbench::trackers

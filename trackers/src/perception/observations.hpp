@@ -1,0 +1,31 @@
+#pragma once
+
+#include "perception/motion_evidence.hpp"
+#include "perception/segmentation.hpp"
+
+namespace trackbench::trackers {
+
+/// One object as a point in the world.
+struct Observation {
+  Vec2 position;
+  Covariance2 covariance;
+  bool may_move = true;     ///< It may start a track.
+  bool background = false;  ///< It looks static, so only a track already on it may keep it.
+  std::vector<int> points;  ///< Its lidar returns, if it came from a scan.
+};
+
+/// Point detections as they are; radar detections clustered, and judged by their Doppler speed.
+std::vector<Observation> observe(const Measurement& measurement, const SensorInfo& info);
+
+/// The middle of each object's visible surface.
+std::vector<Observation> observe(const PlanarScan& scan, const SegmentationOptions& options);
+
+/// Whether a tracker of points should listen to this sensor. Radar only stands in for missing lidar,
+/// since the two see different parts of an object.
+bool gives_objects(const Rig& rig, const SensorInfo& sensor);
+bool gives_objects(const Rig& rig);
+
+/// Whether a place lies within a sensor's range and field of view.
+bool covers(const SensorInfo& info, const Motion& sensor, Vec2 place);
+
+}  // namespace trackbench::trackers

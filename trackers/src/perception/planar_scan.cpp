@@ -1,0 +1,154 @@
+#include "perception/planar_scan.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr float endless = std::numeric_limits<float>::infinity();
+constexpr double overhead = 2.2;  // Returns from higher up are bridges, signs and branches, m.
+
+/// Good to 0.002 rad; look() corrects for the rest.
+double rough_angle(Vec2 v) {
+  const double x = std::abs(v.x), y = std::abs(v.y);
+  const double ratio = std::min(x, y) / std::max({x, y, 1e-12});
+  double angle = ratio * (pi / 4 + (1 - ratio) * (0.2447 + 0.0663 * ratio));
+  if (y > x) angle = pi / 2 - angle;
+  return std::copysign(v.x < 0 ? pi - angle : angle, v.y);
+}
+
+struct Flattened {
+  float range = endless;
+  bool is_return = false;  ///< False if the beam only reached the ground there.
+};
+
+/// The nearest layer that hit an obstacle. Of several echoes the last counts, since fog and glass come first.
+Flattened flatten(const LidarScan& scan, int beam, const SensorInfo& info, double tilt) {
+  Flattened obstacle;
+  float ground = 0;
+  for (int layer = 0; layer < scan.layers; ++layer) {
+    float range = endless;
+    for (int echo = 0; echo < scan.echoes; ++echo) {
+      const float value = scan.ranges[scan.index(beam, layer, echo)];
+      if (value > 0 && value < endless) range = value;
+    }
+    const double elevation = layer < std::ssize(info.elevations) ? info.elevations[layer] : 0;
+    if (range == endless) {
+      if (elevation + tilt >= 0) ground = endless;
+      continue;
+    }
+    if (elevation != 0) range *= static_cast<float>(std::cos(elevation));
+    const double slope = (elevation != 0 ? std::tan(elevation) : 0) + tilt;
+    const double height = info.height + slope * range;
+    if (info.height > 0 && slope < 0 &&
+        std::abs(height) < std::min(0.15 + 0.003 * range, 0.6 * info.height)) {
+      ground = std::max(ground, range);
+    } else if (height < std::max(overhead, info.height + 0.3) && range < obstacle.range) {
+      obstacle = {range, true};
+    }
+  }
+  return obstacle.is_return || ground == 0 ? obstacle : Flattened{ground, false};
+}
+
+}  // namespace
+
+PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
+    : time(measurement.time),
+      sensor(measurement.sensor_motion),
+      range_sigma(info.range_sigma),
+      position_error(2 * sensor.position_sigma + norm(sensor.velocity) * info.time_sigma),
+      bearing_error(2 * sensor.yaw_sigma + std::abs(sensor.yaw_rate) * info.time_sigma),
+      max_range_(info.max_range > 0 ? info.max_range : endless) {
+  const auto& scan = std::get<LidarScan>(measurement.data);
+  step_ = std::max(std::abs(scan.angle_step), 1e-6);
+  full_turn_ = scan.beams * step_ > 2 * pi - step_ / 2;
+  beams_.resize(scan.beams);
+  std::vector<float> times(scan.beams);
+  std::vector<bool> returns(scan.beams);
+  const double first_angle = std::min(scan.first_angle, scan.angle(scan.beams - 1));
+  const Vec2 heading = unit_vector(sensor.pose.yaw);
+  const Vec2 turn = unit_vector(step_);
+  Vec2 bearing = unit_vector(first_angle);
+  double mean_time = 0;
+  for (int i = 0; i < scan.beams; ++i, bearing = rotate(bearing, turn)) {
+    const int source = scan.angle_step < 0 ? scan.beams - 1 - i : i;
+    times[i] = scan.beam_times.empty() ? 0 : scan.beam_times[source];
+    const double turned = sensor.yaw_rate * times[i];
+    const Flattened flat = flatten(scan, source, info, dot(sensor.tilt, bearing));
+    beams_[i] = {
+        sensor.pose.position + times[i] * sensor.velocity,
+        rotate(rotate(bearing, heading), {1 - turned * turned / 2, turned - turned * turned * turned / 6}),
+        flat.range};
+    returns[i] = flat.is_return;
+    mean_time += static_cast<double>(times[i]) / scan.beams;
+  }
+  middle_origin_ = sensor.pose.position + mean_time * sensor.velocity;
+  middle_axis_ =
+      unit_vector(sensor.pose.yaw + sensor.yaw_rate * mean_time + first_angle + (scan.beams - 1) * step_ / 2);
+
+  drop_speckle(returns);
+  points.reserve(std::count(returns.begin(), returns.end(), true));
+  for (int i = 0; i < scan.beams; ++i) {
+    if (!returns[i]) continue;
+    Beam& beam = beams_[i];
+    beam.point = static_cast<int>(points.size());
+    points.push_back({beam.origin + beam.clear_to * beam.direction, beam.clear_to, times[i], i});
+  }
+}
+
+/// Close by, any object spans several beams. A return with no like neighbours there is fog, rain or dust.
+void PlanarScan::drop_speckle(std::vector<bool>& returns) {
+  constexpr double thinnest_object = 0.08;
+  std::vector<int> speckle;
+  for (int i = 0; i < beams(); ++i) {
+    const double range = beams_[i].clear_to;
+    if (!returns[i] || 2 * spacing(range) > thinnest_object) continue;
+    const int needed = 3 * spacing(range) > thinnest_object ? 1 : 2;
+    int alike = 0;
+    for (int j = std::max(0, i - 2); j <= std::min(beams() - 1, i + 2); ++j) {
+      alike += j != i && std::abs(beams_[j].clear_to - range) < 0.1 + 0.05 * range ? 1 : 0;
+    }
+    if (alike < needed) speckle.push_back(i);
+  }
+  for (const int i : speckle) {
+    returns[i] = false;
+    beams_[i].clear_to = -1;
+  }
+}
+
+PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) const {
+  const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
+  const double range = norm(local);
+  const double centre = std::floor(rough_angle(local) / step_ + (beams() - 1) / 2.0);
+  if (beams_.empty() || !(range < max_range_) || (!full_turn_ && (centre < 0 || centre >= beams() - 1)))
+    return {};
+
+  Look result{Sight::free};
+  for (const int side : {1, -1}) {
+    const int start = static_cast<int>(centre) + (side > 0 ? 1 : 0);
+    for (int count = 0; count <= beams() / 4; ++count) {
+      int index = start + side * count;
+      if (index < 0 || index >= beams()) {
+        if (!full_turn_) return {};
+        index = (index + beams()) % beams();
+      }
+      const Beam& beam = beams_[index];
+      const Vec2 seen = unrotate(place - beam.origin, beam.direction);
+      const double past = -side * seen.y;  // How far this beam has swept past the place.
+      if (beam.clear_to < 0 || past < -tolerance - spacing(range)) continue;
+      if (beam.clear_to < seen.x + margin) {
+        if (beam.point >= 0 && beam.clear_to > seen.x - margin) return {Sight::occupied, beam.point};
+        result = {Sight::hidden, beam.point};
+        if (count > 0) break;
+      } else if (result.sight != Sight::hidden) {
+        if (beam.clear_to == endless) result.sight = Sight::silent;
+        if (result.point < 0) result.point = beam.point;
+      }
+      if (past > tolerance) break;
+    }
+  }
+  return result;
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "trackbench/core/measurement.hpp"
+#include "trackbench/core/rig.hpp"
+
+namespace trackbench::trackers {
+
+/// What a scan says about a place.
+enum class Sight : std::uint8_t {
+  free,      ///< Beams passed through and hit something behind.
+  silent,    ///< Beams gave no return: empty, or too dark or oblique to answer.
+  occupied,  ///< A return lies there.
+  hidden,
+  outside,   ///< Of the field of view or the range.
+};
+
+inline bool is_clear(Sight sight) { return sight == Sight::free || sight == Sight::silent; }
+
+/// What earlier scans say about a return.
+enum class Evidence : std::uint8_t {
+  none,
+  background,  ///< It has long been there, and belonged to no moving object.
+  weak,        ///< It lies where beams were silent, and might have been missed there.
+  firm,        ///< It lies where nothing was.
+  receded,     ///< Something just in front of it has gone.
+};
+
+struct ScanPoint {
+  Vec2 position;  ///< In the world, corrected for the sensor's own motion.
+  float range = 0;
+  float time = 0;  ///< Seconds after the scan's time.
+  int beam = 0;
+  Evidence evidence = Evidence::none;
+  bool moving = false;  ///< Set by the tracker for returns of objects that it follows.
+};
+
+/// A lidar scan reduced to one return per bearing, counter-clockwise, without ground and speckle.
+class PlanarScan {
+ public:
+  struct Look {
+    Sight sight = Sight::outside;
+    int point = -1;  ///< The return that decided it, if any.
+  };
+
+  PlanarScan(const Measurement& measurement, const SensorInfo& info);
+
+  /// A place is clear only if every beam within `tolerance` of it, and the next on either side, passes it by
+  /// more than `margin`.
+  [[nodiscard]] Look look(Vec2 place, double tolerance, double margin) const;
+
+  /// Distance between neighbouring beams at a range.
+  [[nodiscard]] double spacing(double range) const { return range * step_; }
+  [[nodiscard]] int beams() const { return static_cast<int>(beams_.size()); }
+  [[nodiscard]] bool full_turn() const { return full_turn_; }
+
+  Time time;
+  Motion sensor;
+  double range_sigma;
+  double position_error;  ///< How far the sensor's pose and timing may have shifted a return, m.
+  double bearing_error;   ///< The same as an angle.
+  std::vector<ScanPoint> points;
+
+ private:
+  struct Beam {
+    Vec2 origin;
+    Vec2 direction;
+    float clear_to = 0;  ///< Infinite without a return; negative if the beam tells nothing.
+    int point = -1;
+  };
+
+  void drop_speckle(std::vector<bool>& returns);
+
+  std::vector<Beam> beams_;
+  Vec2 middle_origin_;
+  Vec2 middle_axis_;
+  double step_;
+  double max_range_;
+  bool full_turn_;
+};
+
+}  // namespace trackbench::trackers

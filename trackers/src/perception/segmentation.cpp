@@ -1,0 +1,171 @@
+#include "perception/segmentation.hpp"
+
+#include <tuple>
+
+#include "perception/disjoint_sets.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr double leg_size = 0.35;     // m
+constexpr double vehicle_size = 1.0;  // m
+
+std::vector<Segment> merge_sets(const PlanarScan& scan, const std::vector<Segment>& segments,
+                                DisjointSets& sets) {
+  std::vector<int> indices;
+  std::vector<int> labels;
+  for (int i = 0; i < std::ssize(segments); ++i) {
+    indices.insert(indices.end(), segments[i].points.begin(), segments[i].points.end());
+    labels.resize(indices.size(), sets.find(i));
+  }
+  return group_by_label(scan, indices, labels);
+}
+
+/// Whether `b` and `c` lie on one straight surface with `a`, at a grazing angle.
+bool continues_line(const PlanarScan& scan, const ScanPoint& a, const ScanPoint& b, const ScanPoint& c) {
+  constexpr double longest_step = 8;
+  const Vec2 first = b.position - a.position;
+  const Vec2 second = c.position - b.position;
+  const double ratio = dot(second, second) / dot(first, first);
+  if (std::abs(c.beam - a.beam) > 4 || dot(first, second) <= 0 || ratio > 12 || ratio < 1.0 / 12 ||
+      norm(second) > longest_step) {
+    return false;
+  }
+  return std::abs(cross(first, second)) / norm(first + second) < 0.03 + 2 * scan.range_sigma;
+}
+
+}  // namespace
+
+Segment::Segment(const PlanarScan& scan, std::vector<int> members) : points(std::move(members)) {
+  const Vec2 first = scan.points[points.front()].position;
+  for (const int index : points) {
+    const ScanPoint& point = scan.points[index];
+    centroid += point.position - first;
+    background += point.evidence == Evidence::background ? 1 : 0;
+    weak += point.evidence == Evidence::weak ? 1 : 0;
+    firm += point.evidence == Evidence::firm ? 1 : 0;
+    receded += point.evidence == Evidence::receded ? 1 : 0;
+  }
+  centroid = first + centroid / static_cast<double>(points.size());
+  const auto furthest_from = [&](Vec2 place) {
+    Vec2 furthest = place;
+    for (const int index : points) {
+      const Vec2 offset = scan.points[index].position - place;
+      if (dot(offset, offset) > dot(furthest - place, furthest - place))
+        furthest = scan.points[index].position;
+    }
+    return furthest;
+  };
+  const Vec2 end = furthest_from(centroid);
+  radius = norm(end - centroid);
+  extent = norm(furthest_from(end) - end);
+}
+
+bool Segment::shows_motion() const {
+  const auto size = static_cast<int>(points.size());
+  if (firm >= 2 && 12 * firm >= background) return true;
+  return 4 * background <= size && (3 * (firm + weak + receded) >= size || (receded >= 3 && background == 0));
+}
+
+std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int> indices,
+                                    std::span<const int> labels) {
+  std::vector<std::vector<int>> members(labels.empty() ? 0
+                                                       : *std::max_element(labels.begin(), labels.end()) + 1);
+  for (std::size_t i = 0; i < indices.size(); ++i) {
+    if (labels[i] >= 0) members[labels[i]].push_back(indices[i]);
+  }
+  std::vector<Segment> segments;
+  for (auto& group : members) {
+    if (!group.empty()) segments.emplace_back(scan, std::move(group));
+  }
+  return segments;
+}
+
+std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOptions& options) {
+  constexpr double fastest = 45;  // m/s
+  const auto& points = scan.points;
+  const int count = static_cast<int>(points.size());
+  const auto close = [&](int a, int b, double extra) {
+    const int beams_apart = (points[b].beam - points[a].beam + scan.beams()) % scan.beams();
+    const double limit = options.gap + 3 * scan.range_sigma + extra +
+                         (beams_apart <= b - a ? beams_apart + 0.8 : 1.0) * scan.spacing(points[b].range);
+    const Vec2 step = points[b].position - points[a].position;
+    return dot(step, step) <= limit * limit;
+  };
+
+  DisjointSets sets(count);
+  for (int i = 1; i < count; ++i) {
+    if (close(i - 1, i, 0)) {
+      sets.join(i - 1, i);
+    } else if (i >= 2) {
+      // Neighbours from different mirror turns lie apart by the object's travel in between.
+      const double apart = std::abs(points[i].time - points[i - 1].time);
+      const bool zigzag = close(i - 2, i, 0) && apart > 1e-3;
+      if (zigzag && close(i - 1, i, fastest * std::min(apart, 0.02))) sets.join(i - 1, i);
+      if (zigzag && points[i - 1].range < points[i].range + 1) sets.join(i - 2, i);
+    }
+    if (i >= 2 && sets.find(i - 2) != sets.find(i) &&
+        continues_line(scan, points[i - 2], points[i - 1], points[i])) {
+      sets.join(i - 2, i);
+      sets.join(i - 1, i);
+    }
+  }
+  if (scan.full_turn() && count > 1 && close(count - 1, 0, 0)) sets.join(0, count - 1);
+
+  std::vector<int> indices(count);
+  std::vector<int> labels(count);
+  for (int i = 0; i < count; ++i) {
+    indices[i] = i;
+    labels[i] = sets.find(i);
+  }
+  return group_by_label(scan, indices, labels);
+}
+
+std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments,
+                               const SegmentationOptions& options) {
+  std::vector<std::tuple<double, int, int>> pairs;
+  for (int a = 0; a < std::ssize(segments); ++a) {
+    if (segments[a].extent > leg_size) continue;
+    for (int b = a + 1; b < std::min<int>(a + 6, static_cast<int>(segments.size())); ++b) {
+      const double distance = norm(segments[a].centroid - segments[b].centroid);
+      if (segments[b].extent <= leg_size && distance < options.leg_distance)
+        pairs.emplace_back(distance, a, b);
+    }
+  }
+  if (pairs.empty()) return segments;
+  std::sort(pairs.begin(), pairs.end());
+  DisjointSets sets(segments.size());
+  std::vector<bool> paired(segments.size());
+  for (const auto& [distance, a, b] : pairs) {
+    if (paired[a] || paired[b]) continue;
+    paired[a] = paired[b] = true;
+    sets.join(a, b);
+  }
+  return merge_sets(scan, segments, sets);
+}
+
+std::vector<Segment> join_fragments(const PlanarScan& scan, std::vector<Segment> segments, double distance) {
+  DisjointSets sets(segments.size());
+  bool joined = false;
+  for (int a = 0; a < std::ssize(segments); ++a) {
+    const Segment& large = segments[a];
+    if (large.extent < vehicle_size || large.is_background()) continue;
+    for (int b = 0; b < std::ssize(segments); ++b) {
+      const Segment& other = segments[b];
+      if (a == b || other.is_background() ||
+          norm(large.centroid - other.centroid) > large.radius + other.radius + distance) {
+        continue;
+      }
+      for (const int end : {other.points.front(), other.points.back()}) {
+        for (const int own_end : {large.points.front(), large.points.back()}) {
+          if (norm(scan.points[end].position - scan.points[own_end].position) > distance) continue;
+          sets.join(a, b);
+          joined = true;
+        }
+      }
+    }
+  }
+  return joined ? merge_sets(scan, segments, sets) : std::move(segments);
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+
+#include "perception/planar_scan.hpp"
+#include "trackbench/core/options.hpp"
+
+namespace trackbench::trackers {
+
+struct SegmentationOptions {
+  double gap = 0.15;
+  double leg_distance = 0.7;
+
+  void describe(OptionVisitor& option) {
+    option("gap", gap, positive, "Largest step within a surface, beyond beam spacing and noise, m.");
+    option("leg_distance", leg_distance, non_negative, "Two leg-sized segments this close are one walker, m.");
+  }
+};
+
+/// Some points of a scan, and a summary of them.
+struct Segment {
+  Segment(const PlanarScan& scan, std::vector<int> members);
+
+  /// Whether its points show that it moves, rather than just that it is new.
+  [[nodiscard]] bool shows_motion() const;
+  [[nodiscard]] bool is_background() const { return 2 * background > std::ssize(points); }
+
+  std::vector<int> points;  ///< Indices into PlanarScan::points.
+  Vec2 centroid;
+  double radius = 0;  ///< Of the furthest point from the centroid.
+  double extent = 0;  ///< Roughly the largest distance between two points.
+  int background = 0, weak = 0, firm = 0, receded = 0;
+};
+
+/// Unbroken surfaces. A wall seen at a grazing angle and a fast car in an interlaced scan stay whole.
+std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOptions& options);
+
+/// Joins leg-sized segments two by two, nearest first.
+std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments, const SegmentationOptions& options);
+
+/// Joins each fragment to a vehicle-sized segment within `distance` of it.
+std::vector<Segment> join_fragments(const PlanarScan& scan, std::vector<Segment> segments, double distance);
+
+/// One segment per distinct label. `labels` runs parallel to `indices`.
+std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int> indices, std::span<const int> labels);
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "trackbench/trackers/tracker.hpp"
+
+namespace trackbench::trackers {
+
+TrackerType gnn_type();
+TrackerType ekf_imm_type();
+
+}  // namespace trackbench::trackers
