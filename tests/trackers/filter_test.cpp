@@ -19,7 +19,8 @@ TEST_CASE("every Jacobian equals its central difference") {
       const FullState::Matrix analytic = transition(model, state, 0.1).jacobian;
       for (int i = 0; i < 7; ++i) {
         const FullState::Vector step = 1e-5 * FullState::Vector::Unit(i);
-        const FullState::Vector numeric = (transition(model, state + step, 0.1).next - transition(model, state - step, 0.1).next) / 2e-5;
+        const FullState::Vector numeric =
+            (transition(model, state + step, 0.1).next - transition(model, state - step, 0.1).next) / 2e-5;
         REQUIRE((numeric - analytic.col(i)).norm() < 1e-5);
       }
     }
@@ -65,7 +66,8 @@ TEST_CASE("covariance stays positive with tiny noise, a huge prior and long coas
   for (int step = 0; step < 20000; ++step) {
     filter.predict(step % 500 == 499 ? 60 : 0.01);
     filter.correct(Vec2{5e5, 5e6} + 20 * unit_vector(step * 0.005), isotropic(1e-4));
-    for (const Covariance2& c : {filter.estimate().position_covariance, filter.estimate().velocity_covariance}) {
+    for (const Covariance2& c :
+         {filter.estimate().position_covariance, filter.estimate().velocity_covariance}) {
       REQUIRE((c.xx > 0 && determinant(c) > 0));
     }
   }

@@ -62,6 +62,7 @@ void declare(CLI::App& app, RunCommand& command) {
   app.add_option("--tracker-seed", command.request.tracker_seed,
                  "Other random numbers for the trackers alone")
       ->check(within(0, largest_seed));
+  app.add_flag("--save-tracks", command.save_tracks, "Also write each run's truth and tracks as CSV");
   app.add_option("--jobs", command.jobs, "Threads; by default one per core")->check(within(1, 1024));
   app.add_option("--out", command.out, "Folder for the results")->required();
 }

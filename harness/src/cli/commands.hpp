@@ -15,6 +15,7 @@ enum ExitCode : int { fine = 0, regression = 1, bad_input = 2, run_failed = 3 };
 struct RunCommand {
   Request request;
   int jobs = 0;
+bool save_tracks = false;
   std::string out;
 };
 int execute(const RunCommand& command, const Registry& registry);

@@ -1,10 +1,24 @@
 #include "results/output_folder.hpp"
 
+#include <fmt/core.h>
+
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench::harness {
+
+std::string file_name_for(const std::string& name) {
+  constexpr std::size_t longest = 120;
+  std::string safe = to_utf8(name.substr(0, longest));
+  for (char& c : safe) {
+    if (static_cast<unsigned char>(c) < ' ' ||
+        std::string_view("/\\:*?\"<>|").find(c) != std::string_view::npos)
+      c = '_';
+  }
+  if (safe.starts_with('.') || safe.starts_with('-')) safe.front() = '_';
+  return safe == name ? safe : fmt::format("{}~{:06x}", safe, hash_text(name) & 0xffffff);
+}
 
 OutputFolder::OutputFolder(std::filesystem::path folder, const std::vector<std::string>& names)
     : folder_(std::move(folder)) {

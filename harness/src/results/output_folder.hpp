@@ -7,6 +7,10 @@
 
 namespace trackbench::harness {
 
+/// A user's name as one harmless path component. A name that has to be changed gets a hash, so that two
+/// different names do not meet.
+std::string file_name_for(const std::string& name);
+
 /// The folder of `--out`. A hidden file in it lists what trackbench wrote there, and nothing else is ever
 /// replaced or removed.
 class OutputFolder {

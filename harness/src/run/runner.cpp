@@ -6,7 +6,9 @@
 
 namespace trackbench::harness {
 
-std::vector<RunResult> run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
+namespace {
+
+Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   const sim::Scenario scenario = scene.file.instantiate(seed);
   sensors::Simulation simulation(scenario);
   // A tracker's seed is a hash, from which it cannot redraw the scene.
@@ -15,37 +17,44 @@ std::vector<RunResult> run_one(const Plan& plan, const Scene& scene, std::int64_
   contenders.reserve(plan.trackers.size());
   for (const TrackerSpec& spec : plan.trackers) contenders.emplace_back(spec, simulation.rig(), tracker_seed);
 
-  Timeline<Truth> truth;
+  Outcome outcome;
   const int dropped = simulation.run(
       [&](const Measurement& measurement, std::span<const int> /*labels*/) {
         for (Contender& contender : contenders) contender.process(measurement);
       },
       [&](Frame<Truth> frame) {
         for (Contender& contender : contenders) contender.end_frame(frame.time);
-        truth.push_back(std::move(frame));
+        outcome.truth.push_back(std::move(frame));
       });
 
-  std::vector<RunResult> results;
   for (Contender& contender : contenders) {
-    RunResult& result = results.emplace_back(contender.finish());
+    RunResult& result = outcome.results.emplace_back(contender.finish());
+    outcome.tracks.push_back(std::move(contender.timeline));
     result.scenario = scenario.name;
     result.seed = seed;
     result.parameters = scenario.parameters;
     if (result.status != Status::ok) continue;
-    result.scores = score(truth, contender.timeline, {scenario.scoring.gate, scenario.scoring.cutoff});
+    result.scores =
+        score(outcome.truth, outcome.tracks.back(), {scenario.scoring.gate, scenario.scoring.cutoff});
     result.scores.metrics.push_back({"dropped_measurements", dropped});
   }
-  return results;
+  return outcome;
 }
 
-std::vector<RunResult> run_all(const Plan& plan, int jobs) {
+}  // namespace
+
+std::vector<RunResult> run_all(const Plan& plan, int jobs,
+                               const std::function<void(const Scene&, const Outcome&)>& inspect) {
   std::vector<std::pair<const Scene*, std::int64_t>> work;
   for (const Scene& scene : plan.scenes) {
     for (int i = 0; i < scene.seeds; ++i) work.emplace_back(&scene, plan.request.first_seed + i);
   }
   std::vector<std::vector<RunResult>> by_job(work.size());
-  for_each_job(work.size(), jobs,
-               [&](std::size_t i) { by_job[i] = run_one(plan, *work[i].first, work[i].second); });
+  for_each_job(work.size(), jobs, [&](std::size_t i) {
+    Outcome outcome = run_one(plan, *work[i].first, work[i].second);
+    inspect(*work[i].first, outcome);
+    by_job[i] = std::move(outcome.results);
+  });
   std::vector<RunResult> results;
   for (auto& job : by_job) std::move(job.begin(), job.end(), std::back_inserter(results));
   sort_runs(results);

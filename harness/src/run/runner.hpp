@@ -7,11 +7,16 @@
 
 namespace trackbench::harness {
 
-/// One simulation feeds every tracker of the plan.
-std::vector<RunResult> run_one(const Plan& plan, const Scene& scene, std::int64_t seed);
+/// What one simulation left behind. `tracks` and `results` run parallel to the plan's trackers.
+struct Outcome {
+  Timeline<Truth> truth;
+  std::vector<Timeline<Track>> tracks;
+  std::vector<RunResult> results;
+};
 
-/// Runs every scene and seed on `jobs` threads (0 for all cores). The results do not depend on that number.
-std::vector<RunResult> run_all(const Plan& plan, int jobs);
+/// Runs every scene and seed on `jobs` threads (0 for all cores). One simulation feeds all trackers, and the
+/// results do not depend on the number of threads. `inspect` is called on the worker threads.
+std::vector<RunResult> run_all(const Plan& plan, int jobs, const std::function<void(const Scene&, const Outcome&)>& inspect);
 
 /// Calls `work(i)` for each i below `count` on `jobs` threads, showing progress if standard error is a terminal.
 void for_each_job(std::size_t count, int jobs, const std::function<void(std::size_t)>& work);

@@ -26,7 +26,8 @@ class Expectation {
   }
 
   [[nodiscard]] bool is_near(const Segment& segment) const {
-    if (track_->coasting && segment.is_background() && !segment.shows_motion()) return false;
+    if (track_->coasting && !track_->parked && segment.background > 0 && !segment.shows_motion())
+      return false;
     const Vec2 offset = segment.centroid - track_->estimate.position;
     return dot(offset, offset) < (radius_ + segment.radius) * (radius_ + segment.radius);
   }
@@ -35,11 +36,21 @@ class Expectation {
     return point.position - point.time * track_->estimate.velocity - track_->estimate.position;
   }
 
+  /// Whether a point outside the outline is no reason to grow. A standing vehicle has no other guard
+  /// against its neighbours.
+  [[nodiscard]] bool is_scenery(const ScanPoint& point) const {
+    if (!track_->confirmed) return false;
+    return point.evidence == Evidence::background ||
+           (point.evidence == Evidence::none && track_->body->is_box() &&
+            norm(track_->estimate.velocity) < 0.5);
+  }
+
   /// Twice the negative log-likelihood; infinite outside the gate.
   [[nodiscard]] double cost(const ScanPoint& point) const {
     const Vec2 out = track_->body->outside(offset_of(point));
     if (std::abs(out.x) > reach_.x || std::abs(out.y) > reach_.y) return never;
-    if (point.evidence == Evidence::background && track_->confirmed && norm(out) > 0.15) return never;
+    if (is_scenery(point) && norm(out) > (track_->parked && track_->body->is_box() ? 0.4 : 0.15))
+      return never;
     return base_cost_ + out.x * out.x / (sigma_.x * sigma_.x) + out.y * out.y / (sigma_.y * sigma_.y);
   }
 
@@ -92,12 +103,19 @@ void deal(const PlanarScan& scan, const Segment& segment, std::span<const int> n
   for (int t = 0; t < std::ssize(nearby); ++t) {
     const bool alone = confirmed <= 1;
     if (alone ? t != leader : !is_confirmed_bidder(t)) continue;
-    Piece piece{{}, bids[t].total / bids[t].wins, alone};
+
+    const bool takes_all = alone && !(confirmed > 0 && segment.is_background());
+    Piece piece{{}, bids[t].total / bids[t].wins, takes_all};
     for (std::size_t p = 0; p < winners.size(); ++p) {
-      const bool scenery = confirmed > 0 && scan.points[segment.points[p]].evidence == Evidence::background;
-      if (winners[p] == t || (alone && !scenery)) piece.points.push_back(segment.points[p]);
+      const bool scenery = expectations[nearby[t]].is_scenery(scan.points[segment.points[p]]);
+      if (winners[p] == t || (takes_all && !scenery)) piece.points.push_back(segment.points[p]);
     }
-    pieces[nearby[t]].push_back(std::move(piece));
+    // A track keeps background only as the lesser part of what it holds.
+    const auto is_background = [&](int point) { return scan.points[point].evidence == Evidence::background; };
+    if (confirmed > 0 && !tracks[nearby[t]].parked &&
+        2 * std::count_if(piece.points.begin(), piece.points.end(), is_background) > std::ssize(piece.points))
+      std::erase_if(piece.points, is_background);
+    if (!piece.points.empty()) pieces[nearby[t]].push_back(std::move(piece));
   }
 }
 
@@ -125,16 +143,16 @@ Claim assemble(const PlanarScan& scan, const Claimant& track, const Expectation&
     return unrotate(expectation.offset_of(scan.points[point]), body.axis());
   };
   Vec2 room = body.size() + Vec2{0.7, 0.4};
-  if (body.has_heading() && body.size().y > 1.1)
+  if (body.has_heading() && body.size().y > 1.1 && norm(track.estimate.velocity) > 2.2)
     room = {std::max(room.x, car_outline.x), std::max(room.y, car_outline.y)};
 
   Claim claim;
   Bounds bounds;
   for (Piece& piece : pieces) {
-    const double extent = Segment(scan, piece.points).extent;
-    if (!body.is_box() && track.confirmed && extent > 2 * small_radius) {
+    const Segment segment(scan, piece.points);
+    if (!body.is_box() && track.confirmed && segment.extent > 2 * small_radius) {
       // Several walkers in one segment: keep to this one, unless the surface proves to be a vehicle's.
-      if (claim.points.empty() && piece.whole) claim.surface = extent;
+      if (claim.points.empty() && piece.whole) claim.surface = segment.surface();
       std::erase_if(piece.points, [&](int point) { return norm(local(point)) > small_radius; });
     }
     Bounds grown = bounds;
@@ -145,7 +163,7 @@ Claim assemble(const PlanarScan& scan, const Claimant& track, const Expectation&
     if (!claim.points.empty() && !fits) continue;
     bounds = grown;
     claim.points.insert(claim.points.end(), piece.points.begin(), piece.points.end());
-    if (piece.whole || body.is_box()) claim.surface = std::max(claim.surface, extent);
+    if (piece.whole || body.is_box()) claim.surface = std::max(claim.surface, segment.surface());
   }
   return claim;
 }

@@ -13,6 +13,7 @@ struct Claimant {
   const Body* body;
   bool confirmed;
   bool coasting;
+bool parked;  ///< It came a long way and now stands, so its own returns may pass for background.
 };
 
 struct Claim {

@@ -5,6 +5,7 @@
 namespace trackbench::trackers {
 namespace {
 
+constexpr double longest_vehicle = 20;  // A real object cannot slide further along itself unnoticed, m.
 constexpr double highest_score = 20;
 constexpr double log_clutter_density = -6;  // Per square metre.
 
@@ -22,21 +23,23 @@ void Lifecycle::hit(Time time, const Estimate& estimate, double log_likelihood, 
                     bool shows_motion) {
   // The origin trails a candidate slowly, so that its first, noisy position is forgotten.
   if (!confirmed()) origin_ += std::clamp(unseen(time) / 4, 0.0, 1.0) * (estimate.position - origin_);
+  unproven_distance_ =
+      shows_motion ? 0 : unproven_distance_ + std::clamp(unseen(time), 0.0, 0.2) * norm(estimate.velocity);
   last_hit_ = last_in_view_ = std::max(last_hit_, time);
   absence_ = 0;
   score_ = std::min(highest_score, score_ + std::clamp(log_likelihood - log_clutter_density, -2.0, 3.0));
-  ++hits_;
+
+  motion_run_ = shows_motion ? motion_run_ + 1 : 0;
+  const Vec2 moved = estimate.position - origin_;
   if (shows_motion) {
     last_motion_ = last_hit_;
-    ++motion_hits_;
+    furthest_ = std::max(furthest_, norm(moved));
   }
-  const Vec2 moved = estimate.position - origin_;
-  furthest_ = std::max(furthest_, norm(moved));
-  earned_ = earned_ ||
-            (score_ >= options_.confirm_score && shows_motion && 2 * motion_hits_ > std::min(hits_, 20) &&
-             norm(moved) > std::max(options_.confirm_distance, 3 * sigma) &&
-             dot(moved, estimate.velocity) > 0.7 * norm(moved) * norm(estimate.velocity) &&
-             mahalanobis2(estimate.velocity, estimate.velocity_covariance) > 4);
+  const double needed = std::max(options_.confirm_distance, 3 * sigma);
+  const bool plainly_fast = mahalanobis2(estimate.velocity, estimate.velocity_covariance) > 4;
+  earned_ = earned_ || (score_ >= options_.confirm_score && motion_run_ >= 2 &&
+                        norm(moved) > needed * (plainly_fast ? 1 : 1.4) &&
+                        dot(moved, estimate.velocity) > 0.7 * norm(moved) * norm(estimate.velocity));
 }
 
 void Lifecycle::miss(Time time, Sight sight, double period) {
@@ -59,15 +62,16 @@ void Lifecycle::inherit(const Lifecycle& other) {
 
 bool Lifecycle::expired(Time now, double period) const {
   const double still = to_seconds(now - last_motion_);
-  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period) || still > std::max(0.5, 2.5 * period);
+  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period) || still > std::max(0.6, 2.5 * period);
   // What stopped before it had gone a metre was more likely never moving.
   return absence_ > std::max(options_.max_absence, 3.5 * period) ||
-         unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2);
+         unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2) ||
+         unproven_distance_ > longest_vehicle;
 }
 
 bool Lifecycle::reported(Time now) const {
   return confirmed() && absence_ < options_.max_absence * 0.6 && to_seconds(now - last_in_view_) < 0.6 &&
-         unseen(now) < 0.6 * options_.max_coast;
+         unseen(now) < std::min(0.6 * options_.max_coast, 0.25 + to_seconds(last_motion_ - born_));
 }
 
 Track Lifecycle::to_track(const Estimate& estimate, Time now) const {

@@ -42,8 +42,10 @@ class Lifecycle {
 
   [[nodiscard]] bool confirmed() const { return id_ > 0; }
   [[nodiscard]] std::int64_t id() const { return id_; }
-  [[nodiscard]] Time born() const { return born_; }
-  [[nodiscard]] int hits() const { return hits_; }
+  /// How far it has been seen to get from where it started, m.
+[[nodiscard]] double furthest() const { return furthest_; }
+[[nodiscard]] Time born() const { return born_; }
+  
   [[nodiscard]] double unseen(Time now) const { return to_seconds(now - last_hit_); }
   [[nodiscard]] bool expired(Time now, double period) const;
   [[nodiscard]] bool reported(Time now) const;
@@ -58,10 +60,10 @@ class Lifecycle {
   Time born_, last_hit_, last_motion_, last_in_view_;
   Vec2 origin_;
   double furthest_ = 0;
-  double score_ = 0;
+  double unproven_distance_ = 0;  ///< Travelled since the last evidence of motion, m.
+double score_ = 0;
   double absence_ = 0;
-  int hits_ = 1;
-  int motion_hits_ = 1;
+  int motion_run_ = 0;  ///< Hits in a row that showed motion.
 };
 
 }  // namespace trackbench::trackers

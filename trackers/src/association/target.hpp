@@ -5,6 +5,7 @@
 
 #include "association/lifecycle.hpp"
 #include "association/nearest_neighbour.hpp"
+#include "association/trail.hpp"
 
 namespace trackbench::trackers {
 
@@ -14,6 +15,7 @@ struct Target {
   Filter filter;
   Lifecycle life;
   Time time;
+Trail trail;
 
   /// The filter never runs backwards: a late measurement is carried forward to it instead.
   void predict(Time to) {
@@ -44,10 +46,10 @@ void advance(Targets& targets, Time now, double slowest_period) {
 }
 
 /// Updates the targets from one sensor's observations by global nearest neighbour. `sight_of(position)` judges
-/// a miss, and `start(observation)` makes a target. Returns the observations that confirmed tracks took.
+/// a miss, and `start(observation)` makes a target. `scan` is the one observed, if any. Returns the observations that confirmed tracks took.
 template <class Targets, class SightOf, class Start>
 std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time, double period,
-                                    double gate, SightOf sight_of, Start start) {
+                                    double gate, const PlanarScan* scan, SightOf sight_of, Start start) {
   std::vector<Prediction> predictions;
   predictions.reserve(targets.size());
   for (const auto& target : targets) {
@@ -63,7 +65,8 @@ std::vector<int> update_from_points(Targets& targets, std::span<const Observatio
     }
     const Observation& observation = observations[matches[i]];
     const double sigma = std::sqrt((observation.covariance.xx + observation.covariance.yy) / 2);
-    targets[i].correct(time, observation.position, observation.covariance, sigma, observation.may_move);
+    const bool moves = scan == nullptr ? observation.may_move : targets[i].trail.verify(*scan, {*scan, observation.points}, norm(predictions[i].estimate.velocity));
+targets[i].correct(time, observation.position, observation.covariance, sigma, moves);
     taken[matches[i]] = true;
     if (targets[i].life.confirmed()) followed.push_back(matches[i]);
   }

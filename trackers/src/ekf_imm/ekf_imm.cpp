@@ -41,14 +41,19 @@ class EkfImm final : public Tracker {
     if (std::holds_alternative<LidarScan>(measurement.data)) {
       PlanarScan scan = front_end_.labelled_scan(measurement);
       update_from_scan(scan, period);
+
       front_end_.remember(measurement, std::move(scan));
     } else {
       update_from_points(
           objects_, observe(measurement, front_end_.sensor(measurement)), time, period, options_.gate + 0.5,
-          front_end_.detector_sight(measurement),
+          nullptr, front_end_.detector_sight(measurement),
           [&](const Observation& first) { return start(time, first.position, first.covariance, {}); });
     }
-    for (Object& object : objects_) object.body.note_motion(object.filter.estimate());
+    for (Object& object : objects_) {
+      const bool settled = object.life.confirmed() && to_seconds(time - object.life.born()) > 0.5;
+      object.body.note_motion(object.filter.estimate(), settled ? 4 * period : 100);
+    }
+    std::erase_if(objects_, [](const Object& object) { return object.body.is_scenery(); });
     merge_duplicates(time, period);
     for (Object& object : objects_) object.life.number(last_id_);
   }
@@ -87,7 +92,8 @@ class EkfImm final : public Tracker {
     }
 
     [[nodiscard]] Claimant claimant(Time now, double period) const {
-      return {at(now), &body, life.confirmed(), life.unseen(now) > std::max(0.15, 1.5 * period)};
+      return {at(now), &body, life.confirmed(), life.unseen(now) > std::max(0.15, 1.5 * period),
+              life.furthest() > 4 && norm(filter.estimate().velocity) < 1};
     }
   };
 
@@ -104,16 +110,17 @@ class EkfImm final : public Tracker {
     Claims claims = claim_points(scan, find_segments(scan, options_.segmentation), claimants, options_.gate);
 
     for (std::size_t i = 0; i < claimants.size(); ++i) {
-      if (claims.by_track[i].points.empty()) {
+      const Claim& claim = claims.by_track[i];
+      if (claim.points.empty()) {
         objects_[i].life.miss(scan.time, sight_of(claimants[i], scan), period);
       } else {
-        correct(objects_[i], claimants[i].estimate, claims.by_track[i], scan);
+        correct(objects_[i], claimants[i].estimate, {scan, claim.points}, claim.surface, scan);
       }
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
       if (!segment.shows_motion()) continue;
       Body body;
-      const auto fix = body.measure(positions(scan, segment.points, {}), segment.extent,
+      const auto fix = body.measure(positions(scan, segment.points, {}), segment.surface(),
                                     {segment.centroid, {}, {}, isotropic(1)}, scan, {});
       const double sigma = body.is_box() ? std::min(fix.sigma, 0.3) : fix.sigma;
       objects_.push_back(start(scan.time, fix.centre, isotropic(sigma), body));
@@ -129,13 +136,15 @@ class EkfImm final : public Tracker {
     return points;
   }
 
-  static void correct(Object& object, const Estimate& predicted, const Claim& claim, PlanarScan& scan) {
+  static void correct(Object& object, const Estimate& predicted, const Segment& claim, double surface,
+                      PlanarScan& scan) {
     const Vec2 to_scan_time = scan.points[claim.points.front()].time * predicted.velocity;
-    const auto fix = object.body.measure(positions(scan, claim.points, predicted.velocity), claim.surface,
+    const auto fix = object.body.measure(positions(scan, claim.points, predicted.velocity), surface,
                                          predicted, scan, to_scan_time);
     object.filter.move_by(fix.moved);
     object.life.move_by(fix.moved);
-    object.correct(scan.time, fix.centre, fix.noise, fix.sigma, Segment(scan, claim.points).shows_motion());
+    object.correct(scan.time, fix.centre, fix.noise, fix.sigma,
+                   object.trail.verify(scan, claim, norm(predicted.velocity)));
     for (const int point : claim.points) scan.points[point].moving = object.life.confirmed();
   }
 

@@ -9,7 +9,8 @@ namespace trackbench::trackers {
 struct Imm::Bank {
   ImmOptions options;
   std::array<FullState, models> states;
-  std::array<double, models> probabilities{0.05, 0.55, 0.2, 0.2};
+  std::array<double, models> probabilities{1e-9, 0.6, 0.2, 0.2};
+  double age = 0;
 
   /// The chance of going from one model to another within `dt`. Only a slow object can come to rest.
   [[nodiscard]] std::array<double, models> switching_from(int from, double dt) const {
@@ -18,7 +19,9 @@ struct Imm::Bank {
     std::array<double, models> chances{};
     chances[from] = 1;
     for (int to = 0; to < models; ++to) {
-      const double chance = to == from ? 0 : leave / 3 / (to == stationary ? 1 + speed_square : 1);
+      // A new track's vague velocity would lose every comparison with standing still, so that waits a second.
+      const double readiness = to != stationary ? 1 : age < 1 ? 1e-9 : 1 / (1 + speed_square);
+      const double chance = to == from ? 0 : leave / 3 * readiness;
       chances[to] += chance;
       chances[from] -= chance;
     }
@@ -74,6 +77,7 @@ void Imm::predict(double dt) {
     next[to] = bank_->mix(to, weights[to]);
     trackers::predict(static_cast<Model>(to), next[to], dt, bank_->options);
   }
+  bank_->age += dt;
   bank_->states = next;
   bank_->probabilities = totals;
   combine();

@@ -34,14 +34,14 @@ class Gnn final : public Tracker {
     if (!front_end_.listens_to(measurement)) return;
     advance(targets_, measurement.time, front_end_.slowest_period());
     if (std::holds_alternative<Detections>(measurement.data)) {
-      update(measurement, observe(measurement, front_end_.sensor(measurement)),
+      update(measurement, observe(measurement, front_end_.sensor(measurement)), nullptr,
              front_end_.detector_sight(measurement));
       return;
     }
     PlanarScan scan = front_end_.labelled_scan(measurement);
     const auto observations = observe(scan, options_.segmentation);
-    for (const int followed :
-         update(measurement, observations, [&](Vec2 place) { return scan.look(place, 0.2, 0.3).sight; })) {
+    for (const int followed : update(measurement, observations, &scan,
+                                     [&](Vec2 place) { return scan.look(place, 0.2, 0.3).sight; })) {
       for (const int point : observations[followed].points) scan.points[point].moving = true;
     }
     front_end_.remember(measurement, std::move(scan));
@@ -58,11 +58,11 @@ class Gnn final : public Tracker {
  private:
   template <class SightOf>
   std::vector<int> update(const Measurement& measurement, const std::vector<Observation>& observations,
-                          SightOf sight_of) {
+                          const PlanarScan* scan, SightOf sight_of) {
     const Time time = measurement.time;
     auto followed = update_from_points(
-        targets_, observations, time, period_of(front_end_.sensor(measurement)), options_.gate, sight_of,
-        [&](const Observation& first) {
+        targets_, observations, time, period_of(front_end_.sensor(measurement)), options_.gate, scan,
+        sight_of, [&](const Observation& first) {
           return Target<ConstantVelocity>{
               {first_estimate(first.position, first.covariance), options_.acceleration_noise},
               {options_.lifecycle, time, first.position},

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double large_surface = 1.35;  // An unbroken surface this long is no walker, m.
 constexpr double running_speed = 3.2;   // m/s
-constexpr Vec2 largest_size{20, 3};
+constexpr Vec2 largest_size{22, 3};
 
 bool knows_direction(const Estimate& estimate) {
   return norm(estimate.velocity) > 0.5 && mahalanobis2(estimate.velocity, estimate.velocity_covariance) > 9;
@@ -28,22 +28,27 @@ Vec2 Body::outside(Vec2 offset) const {
   return {std::max(0.0, std::abs(local.x) - size_.x / 2), std::max(0.0, std::abs(local.y) - size_.y / 2)};
 }
 
-void Body::note_motion(const Estimate& estimate) {
+bool Body::is_scenery() const { return box_ && seen_.x >= largest_size.x; }
+
+void Body::note_motion(const Estimate& estimate, double most_gained) {
   if (!knows_direction(estimate)) return;
   const double speed = norm(estimate.velocity);
-  top_speed_ =
-      std::max(top_speed_, speed - 2 * sigma_along(estimate.velocity_covariance, estimate.velocity / speed));
+  top_speed_ = std::clamp(speed - 2 * sigma_along(estimate.velocity_covariance, estimate.velocity / speed),
+                          top_speed_, top_speed_ + most_gained);
   if (!box_) set_yaw(angle_of(estimate.velocity));
 }
 
 Body::Fix Body::measure(std::span<const Vec2> points, double surface, const Estimate& predicted,
                         const PlanarScan& scan, Vec2 to_scan_time) {
-  const bool fast = top_speed_ > running_speed;
+  const double speed = norm(predicted.velocity);
   if (surface >= large_surface) {
-    large_votes_ = std::min(10.0, large_votes_ + (measured_ ? 0.5 : 1));
-  } else if (!fast && (large_votes_ < 10 || norm(predicted.velocity) > 0.5) && size_.x < 3.5) {
-    large_votes_ = std::max(0.0, large_votes_ - 0.15);
+    large_votes_ = std::min(20.0, large_votes_ + (measured_ ? 0.4 : 1));
+  } else if (surface < 0.8 && speed < running_speed && (speed > 0.5 || large_votes_ < 10)) {
+    // Only scraps, at a walking pace: people after all.
+    large_votes_ = std::max(0.0, large_votes_ - 0.4);
+    if (large_votes_ == 0 && speed < 2.2) top_speed_ = std::min(top_speed_, running_speed);
   }
+  const bool fast = top_speed_ > running_speed;
   const bool was_box = std::exchange(box_, fast || is_large());
   if (box_ && !was_box) {
     seen_ = size_ = whole_views_ = {};
@@ -100,12 +105,12 @@ void Body::update_yaw(std::span<const Vec2> points, double surface, const Estima
 
 /// Completes what has not been seen with the usual proportions of road users.
 Vec2 Body::likely_size(double range) const {
-  if (!has_heading_) return seen_;
+  if (!has_heading_ || (top_speed_ < 2.2 && large_votes_ < 10)) return seen_;
   const bool length_known = whole_views_.x >= 3;
   const bool narrow = seen_.y < 1.1 && seen_.x < 2.6 &&
                       (length_known || (whole_views_.y >= 3 && range < 30) || top_speed_ < 7);
   if (narrow) return {std::max(seen_.x, length_known ? 0.4 : 1.5), std::max(seen_.y, 0.4)};
-  const bool truck = seen_.x > 6.5 || seen_.y > 2.3;
+  const bool truck = seen_.x > 6.5 || seen_.y > 2.35 || face_width_ > 2.27;
   const double length = length_known && seen_.x > 3.2 ? seen_.x : std::max(seen_.x, truck ? 9 : 4.4);
   return {length, std::max(seen_.y, truck ? 2.4 : 1.75)};
 }
@@ -133,6 +138,16 @@ Body::Fix Body::measure_box(std::span<const Vec2> points, double surface, const 
                         : i == 1 && seen > 1.9 ? 0.005
                                                : 0;
     seen = std::min(limit, seen + gain * (extent.size() - seen));
+  }
+
+  if (const Extent& across = extents[1];
+      has_heading_ && across.low_clear && across.high_clear && across.size() > 1.3) {
+    // The outermost beams fall short of the edges by part of their spacing.
+    const double width = across.size() + 0.6 * scan.spacing(range);
+    face_width_ += (face_width_ == 0      ? 1
+                    : width > face_width_ ? 0.15
+                                          : 0.03) *
+                   (std::min(width, face_width_ == 0 ? 2.2 : 2.8) - face_width_);
   }
 
   const Vec2 growth = likely_size(range) - size_;

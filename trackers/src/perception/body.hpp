@@ -30,11 +30,14 @@ class Body {
   /// Follows the filter between measurements.
   void turn_by(double angle) { set_yaw(yaw_ + angle); }
   /// Learns from the filter's velocity, for a track that no lidar measures too.
-  void note_motion(const Estimate& estimate);
+  /// The top speed rises by `most_gained` at most, so that a jump between objects does not make a walker a car.
+void note_motion(const Estimate& estimate, double most_gained);
 
   [[nodiscard]] bool is_box() const { return box_; }
   [[nodiscard]] bool is_large() const { return large_votes_ >= 1; }
-  [[nodiscard]] bool has_heading() const { return has_heading_; }
+  /// Longer than any vehicle.
+[[nodiscard]] bool is_scenery() const;
+[[nodiscard]] bool has_heading() const { return has_heading_; }
   [[nodiscard]] Vec2 axis() const { return axis_; }
   [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }
   /// How far a point at `offset` from the centre lies outside, along and across the axis.
@@ -56,7 +59,8 @@ class Body {
   Vec2 size_;         ///< Length and width, with the unseen parts guessed.
   Vec2 seen_;         ///< The largest extents observed.
   Vec2 whole_views_;  ///< How often both ends of each axis were plainly seen.
-  double large_votes_ = 0;
+  double face_width_ = 0;
+double large_votes_ = 0;
   double top_speed_ = 0;
   bool box_ = false;
   bool measured_ = false;

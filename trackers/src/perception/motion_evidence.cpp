@@ -3,15 +3,29 @@
 namespace trackbench::trackers {
 namespace {
 
+constexpr double close_range = 3;     // Within this, even dark and oblique surfaces answer, m.
 constexpr double shortest_lag = 0.1;  // s
 
 /// Whether the surface at this point faces the sensor so closely that silence there would have meant empty.
 bool answers_reliably(const PlanarScan& scan, std::size_t index) {
-  constexpr double reliable_range = 15;
   const ScanPoint& point = scan.points[index];
-  if (point.range > reliable_range || index == 0 || index + 1 == scan.points.size()) return false;
+  if (index == 0 || index + 1 == scan.points.size()) return false;
   return norm(scan.points[index + 1].position - scan.points[index - 1].position) <
          5 * scan.spacing(point.range) + 3 * scan.range_sigma;
+}
+
+/// Whether the point lies in a row of returns that runs nearly along the beams.
+bool is_grazing(const PlanarScan& scan, int index) {
+  const ScanPoint& point = scan.points[index];
+  bool in_row = false;
+  for (int i = std::max(0, index - 2); i <= index + 2 && i < std::ssize(scan.points); ++i) {
+    const int apart = std::abs(scan.points[i].beam - point.beam);
+    const double step = std::abs(scan.points[i].range - point.range);
+    if (apart == 0 || apart > 3) continue;
+    if (apart == 2 && step < 3 * scan.spacing(point.range) + 3 * scan.range_sigma) return false;
+    in_row = in_row || (step > 0.6 && step < 0.25 * point.range) || (apart == 2 && step <= 0.6);
+  }
+  return in_row;
 }
 
 }  // namespace
@@ -31,9 +45,18 @@ std::vector<const PlanarScan*> MotionEvidence::references(Time now) const {
 
 PlanarScan::Look MotionEvidence::compare(const ScanPoint& point, const PlanarScan& own,
                                          const PlanarScan& other) const {
-  const double slack = options_.clearance + own.position_error + other.position_error;
-  return other.look(point.position, slack + point.range * (own.bearing_error + other.bearing_error),
-                    slack + 4 * own.range_sigma + 0.003 * point.range);
+  // A clock error shifts both scans alike while the sensor keeps its velocity, so mostly the change counts.
+  const Motion &a = own.sensor, &b = other.sensor;
+  const double slack = options_.clearance + 2 * (a.position_sigma + b.position_sigma) +
+                       own.time_sigma * (norm(a.velocity - b.velocity) + 0.5 * norm(a.velocity));
+  const double bearing_error =
+      2 * (a.yaw_sigma + b.yaw_sigma) + own.time_sigma * 1.5 * (std::abs(a.yaw_rate) + std::abs(b.yaw_rate));
+  const auto look = other.look(point.position, slack + point.range * bearing_error,
+                               slack + 3 * own.range_sigma + point.range * (0.003 + 0.5 * bearing_error));
+  // A beam at another height may have passed over or under what is there.
+  const bool other_height =
+      std::abs(own.rise_at(point.position) - other.rise_at(point.position)) > 0.04 + 0.002 * point.range;
+  return other_height && is_clear(look.sight) ? PlanarScan::Look{} : look;
 }
 
 void MotionEvidence::label(PlanarScan& scan) const {
@@ -44,37 +67,44 @@ void MotionEvidence::label(PlanarScan& scan) const {
       const auto [sight, other] = compare(point, scan, *earlier);
       if (sight == Sight::occupied) {
         const ScanPoint& before = earlier->points[other];
-        const bool lasting = before.evidence == Evidence::background ||
-                             to_seconds(scan.time - earlier->time) >= options_.background_after;
-        if (before.moving || !lasting || point.evidence == Evidence::firm) continue;
-        point.evidence = Evidence::background;
-        break;
-      }
-      if (sight == Sight::free || (sight == Sight::silent && answers_reliably(scan, i))) {
+        const double age = to_seconds(scan.time - earlier->time);
+        const bool inherits = before.evidence == Evidence::background && point.evidence == Evidence::none;
+        const bool lasting = age >= options_.background_after * (inherits ? 0.5 : 1);
+        if (before.moving || (point.evidence == Evidence::firm && !lasting)) continue;
+        point.evidence = lasting ? Evidence::background : Evidence::none;
+        if (lasting) break;
+      } else if (sight == Sight::free) {
         point.evidence = Evidence::firm;
-      } else if (sight == Sight::silent && point.evidence == Evidence::none) {
-        point.evidence = Evidence::weak;
+      } else if (sight == Sight::silent && point.evidence != Evidence::firm) {
+        // Silence heard from much further off, or from another side, says nothing.
+        const double moved = norm(scan.sensor.pose.position - earlier->sensor.pose.position);
+        const bool was_close = point.range + moved < close_range;
+        const bool as_good = norm(point.position - earlier->sensor.pose.position) <
+                             point.range * (point.range < 15 ? 1.1 : 1.01);
+        if ((was_close || (as_good && moved < 0.1 * point.range)) && answers_reliably(scan, i)) {
+          point.evidence = Evidence::firm;
+        } else if (was_close || moved < 0.3 * point.range) {
+          point.evidence = Evidence::weak;
+        }
       }
     }
   }
-  for (const PlanarScan* earlier : earlier_scans) {
-    if (earlier == earlier_scans.back() ||
-        to_seconds(scan.time - earlier->time) < options_.background_after) {
-      mark_receded(scan, *earlier);
-    }
-  }
+  for (const PlanarScan* earlier : earlier_scans) mark_receded(scan, *earlier);
 }
 
 /// An object that moves straight away never enters space seen to be free, but it leaves some.
 void MotionEvidence::mark_receded(PlanarScan& scan, const PlanarScan& earlier) const {
   constexpr double fastest = 55;  // m/s
-  const double reach = 0.5 + fastest * std::min(to_seconds(scan.time - earlier.time), 1.3 * shortest_lag);
+  const double age = to_seconds(scan.time - earlier.time);
+  // The older scans are there for slow objects.
+  const double reach = 0.5 + (age < 2.5 * shortest_lag ? fastest * age : std::min(6 * age, 1.5));
   for (const ScanPoint& before : earlier.points) {
-    if (before.evidence == Evidence::background) continue;
+    if (before.evidence == Evidence::background && before.range > close_range) continue;
     const auto [sight, behind] = compare(before, earlier, scan);
     if (!is_clear(sight) || behind < 0) continue;
     ScanPoint& point = scan.points[behind];
-    if (point.evidence == Evidence::none && norm(point.position - before.position) < reach) {
+    if (point.evidence == Evidence::none && norm(point.position - before.position) < reach &&
+        !is_grazing(scan, behind) && compare(point, scan, earlier).sight == Sight::hidden) {
       point.evidence = Evidence::receded;
     }
   }

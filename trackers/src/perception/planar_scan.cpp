@@ -7,7 +7,8 @@ namespace trackbench::trackers {
 namespace {
 
 constexpr float endless = std::numeric_limits<float>::infinity();
-constexpr double overhead = 2.2;  // Returns from higher up are bridges, signs and branches, m.
+constexpr float weather_range = 4;  // m
+constexpr double overhead = 2.2;    // Returns from higher up are bridges, signs and branches, m.
 
 /// Good to 0.002 rad; look() corrects for the rest.
 double rough_angle(Vec2 v) {
@@ -23,7 +24,8 @@ struct Flattened {
   bool is_return = false;  ///< False if the beam only reached the ground there.
 };
 
-/// The nearest layer that hit an obstacle. Of several echoes the last counts, since fog and glass come first.
+/// The nearest layer that hit an obstacle. Of several echoes the first counts, unless it is near enough to be
+/// weather.
 Flattened flatten(const LidarScan& scan, int beam, const SensorInfo& info, double tilt) {
   Flattened obstacle;
   float ground = 0;
@@ -31,7 +33,7 @@ Flattened flatten(const LidarScan& scan, int beam, const SensorInfo& info, doubl
     float range = endless;
     for (int echo = 0; echo < scan.echoes; ++echo) {
       const float value = scan.ranges[scan.index(beam, layer, echo)];
-      if (value > 0 && value < endless) range = value;
+      if (value > 0 && value < endless && (range == endless || range < weather_range)) range = value;
     }
     const double elevation = layer < std::ssize(info.elevations) ? info.elevations[layer] : 0;
     if (range == endless) {
@@ -58,7 +60,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
       sensor(measurement.sensor_motion),
       range_sigma(info.range_sigma),
       position_error(2 * sensor.position_sigma + norm(sensor.velocity) * info.time_sigma),
-      bearing_error(2 * sensor.yaw_sigma + std::abs(sensor.yaw_rate) * info.time_sigma),
+      time_sigma(info.time_sigma),
       max_range_(info.max_range > 0 ? info.max_range : endless) {
   const auto& scan = std::get<LidarScan>(measurement.data);
   step_ = std::max(std::abs(scan.angle_step), 1e-6);
@@ -83,6 +85,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
     returns[i] = flat.is_return;
     mean_time += static_cast<double>(times[i]) / scan.beams;
   }
+  world_tilt_ = rotate(sensor.tilt, heading);
   middle_origin_ = sensor.pose.position + mean_time * sensor.velocity;
   middle_axis_ =
       unit_vector(sensor.pose.yaw + sensor.yaw_rate * mean_time + first_angle + (scan.beams - 1) * step_ / 2);
@@ -117,12 +120,33 @@ void PlanarScan::drop_speckle(std::vector<bool>& returns) {
   }
 }
 
+/// At a grazing angle returns lie metres apart, and the surface runs between them.
+bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const {
+  constexpr double longest_step = 6;
+  if (point < 0) return false;
+  for (int i = std::max(point - 1, 0); i <= point + 1 && i + 1 < std::ssize(points); ++i) {
+    const Vec2 step = points[i + 1].position - points[i].position;
+    const Vec2 offset = unrotate(place - points[i].position, step);
+    const double square = dot(step, step);
+    if (offset.x > 0 && offset.x < square && offset.y * offset.y < tolerance * tolerance * square &&
+        square < longest_step * longest_step && points[i + 1].beam - points[i].beam <= 2 &&
+        std::abs(points[i + 1].range - points[i].range) < 0.25 * points[i].range) {
+      return true;
+    }
+  }
+  return false;
+}
+
 PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) const {
   const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
   const double range = norm(local);
   const double centre = std::floor(rough_angle(local) / step_ + (beams() - 1) / 2.0);
   if (beams_.empty() || !(range < max_range_) || (!full_turn_ && (centre < 0 || centre >= beams() - 1)))
     return {};
+
+  const int bracket = (static_cast<int>(centre) + beams()) % beams();
+  const int right = std::max(beams_[bracket].point, beams_[(bracket + 1) % beams()].point);
+  if (lies_on_surface(place, right, std::min(margin, 0.15))) return {Sight::occupied, right};
 
   Look result{Sight::free};
   for (const int side : {1, -1}) {

@@ -53,14 +53,16 @@ class PlanarScan {
 
   /// Distance between neighbouring beams at a range.
   [[nodiscard]] double spacing(double range) const { return range * step_; }
-  [[nodiscard]] int beams() const { return static_cast<int>(beams_.size()); }
+  /// How far the platform's tilt has raised the scan plane at a place.
+[[nodiscard]] double rise_at(Vec2 place) const { return dot(world_tilt_, place - sensor.pose.position); }
+[[nodiscard]] int beams() const { return static_cast<int>(beams_.size()); }
   [[nodiscard]] bool full_turn() const { return full_turn_; }
 
   Time time;
   Motion sensor;
   double range_sigma;
   double position_error;  ///< How far the sensor's pose and timing may have shifted a return, m.
-  double bearing_error;   ///< The same as an angle.
+  double time_sigma;
   std::vector<ScanPoint> points;
 
  private:
@@ -71,10 +73,12 @@ class PlanarScan {
     int point = -1;
   };
 
-  void drop_speckle(std::vector<bool>& returns);
+  [[nodiscard]] bool lies_on_surface(Vec2 place, int point, double tolerance) const;
+void drop_speckle(std::vector<bool>& returns);
 
   std::vector<Beam> beams_;
-  Vec2 middle_origin_;
+  Vec2 world_tilt_;
+Vec2 middle_origin_;
   Vec2 middle_axis_;
   double step_;
   double max_range_;

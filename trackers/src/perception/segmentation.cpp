@@ -59,11 +59,20 @@ Segment::Segment(const PlanarScan& scan, std::vector<int> members) : points(std:
   const Vec2 end = furthest_from(centroid);
   radius = norm(end - centroid);
   extent = norm(furthest_from(end) - end);
+
+  // An even stride keeps to one mirror turn of an interlaced scan. An L is at most 1.42 times its diagonal.
+  const std::size_t stride = 2 * (1 + points.size() / 60);
+  double path = 0;
+  for (std::size_t i = stride; i < points.size(); i += stride) {
+    path += std::max(0.0, norm(scan.points[points[i]].position - scan.points[points[i - stride]].position) -
+                              0.5 * scan.range_sigma);
+  }
+  rough = extent > 0.6 && path > 1.55 * extent;
 }
 
 bool Segment::shows_motion() const {
   const auto size = static_cast<int>(points.size());
-  if (firm >= 2 && 12 * firm >= background) return true;
+  if (firm >= 2 && (extent > vehicle_size && !rough ? 12 * firm : firm / 2) >= background) return true;
   return 4 * background <= size && (3 * (firm + weak + receded) >= size || (receded >= 3 && background == 0));
 }
 
@@ -104,10 +113,11 @@ std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOpt
       if (zigzag && close(i - 1, i, fastest * std::min(apart, 0.02))) sets.join(i - 1, i);
       if (zigzag && points[i - 1].range < points[i].range + 1) sets.join(i - 2, i);
     }
-    if (i >= 2 && sets.find(i - 2) != sets.find(i) &&
-        continues_line(scan, points[i - 2], points[i - 1], points[i])) {
-      sets.join(i - 2, i);
-      sets.join(i - 1, i);
+    // Three points in a row can be an edge, a mixed pixel and a wall. Four are a surface.
+    if (i >= 3 && (sets.find(i - 1) != sets.find(i) || sets.find(i - 3) != sets.find(i)) &&
+        continues_line(scan, points[i - 2], points[i - 1], points[i]) &&
+        continues_line(scan, points[i - 3], points[i - 2], points[i - 1])) {
+      for (int back = 1; back <= 3; ++back) sets.join(i - back, i);
     }
   }
   if (scan.full_turn() && count > 1 && close(count - 1, 0, 0)) sets.join(0, count - 1);

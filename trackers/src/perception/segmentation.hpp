@@ -25,11 +25,15 @@ struct Segment {
   [[nodiscard]] bool shows_motion() const;
   [[nodiscard]] bool is_background() const { return 2 * background > std::ssize(points); }
 
-  std::vector<int> points;  ///< Indices into PlanarScan::points.
+  /// Its length if it could be the side of a vehicle, else 0.
+[[nodiscard]] double surface() const { return rough ? 0 : extent; }
+
+std::vector<int> points;  ///< Indices into PlanarScan::points.
   Vec2 centroid;
   double radius = 0;  ///< Of the furthest point from the centroid.
   double extent = 0;  ///< Roughly the largest distance between two points.
-  int background = 0, weak = 0, firm = 0, receded = 0;
+  bool rough = false;  ///< Ragged, as foliage or a knot of people is, and no vehicle.
+int background = 0, weak = 0, firm = 0, receded = 0;
 };
 
 /// Unbroken surfaces. A wall seen at a grazing angle and a fast car in an interlaced scan stay whole.

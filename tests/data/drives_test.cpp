@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include "real.hpp"
+
+namespace trackbench::test {
+namespace {
+
+TEST_CASE("ekf-imm follows the model car in three real drives") {
+  for (const std::string name : {"overtakes", "overtake_ego", "parallel"}) {
+    const std::string stem = real("recordings/datmo_cars/" + name);
+    const Scratch scratch;
+    const Finished run =
+        trackbench({"replay", stem + ".bag", "--tracker", "ekf-imm", "--pose-topic", "/ego_pose",
+                    "--mount=-0.12,0,0", "--frame", "sensor", "--truth", stem + ".truth.csv", "--gate", "0.5",
+                    "--json", "--out", scratch.path()});
+    fmt::print("{}: matched {:.3f}, MOTA {:.3f}, switches {}\n", name, run["recall"], run["mota"],
+               run["idsw"]);
+    CHECK(run["recall"] >= 0.8);
+    CHECK(run["mota"] >= 0.6);
+  }
+}
+
+TEST_CASE("real trajectories load and run") {
+  const std::vector<std::pair<std::string, std::string>> sets{
+      {"trajectories/eth_ucy/eth.txt", "format = 'eth'"},
+      {"trajectories/dut/intersection_01_traj_ped_filtered.csv",
+       "frame_rate = 23.98\ncolumns = {time='frame', x='x_est', y='y_est', class='label'}"},
+      {"commonroad/USA_US101-4_1_T-1.xml", ""},
+      {"commonroad/USA_Peach-4_8_T-1.xml", ""},
+      {"commonroad/FRA_Anglet-1_1_T-1.xml", ""},
+      {"commonroad/ZAM_Tutorial-1_2_T-1.xml", ""}};
+  for (const auto& [file, keys] : sets) {
+    INFO(file);
+    const std::string path = real(file);
+    const Scratch scratch;
+    const std::string scene = scratch.write(
+        "s.toml", fmt::format("duration = 3\n[[trajectories]]\nfile = '{}'\n{}\n[[sensor]]\nid = 's'\n"
+                              "model = 'point-detector'\nmax_range = 2000\nocclusion = false\nideal = true",
+                              path, keys));
+    REQUIRE(trackbench({"run", scene, "--tracker", "gnn", "--out", scratch.path("o")}).code == 0);
+    CHECK(std::stod(read_rows(scratch.path("o/results.csv"), {"recall"}).at(0)["recall"]) > 0.6);
+  }
+}
+
+}  // namespace
+}  // namespace trackbench::test

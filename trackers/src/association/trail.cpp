@@ -1,0 +1,45 @@
+#include "association/trail.hpp"
+
+namespace trackbench::trackers {
+
+bool Trail::verify(const PlanarScan& scan, const Segment& segment, double speed) {
+  constexpr double memory = 0.6;     // s
+  constexpr double interval = 0.05;  // s
+  constexpr double departure = 0.2;  // How far the object must have gone before a mark can be empty, m.
+  std::erase_if(marks_, [&](const Mark& mark) { return to_seconds(scan.time - mark.time) > memory; });
+
+  bool moving = false;
+  // Where beams lie this close, any road user gives more than one return.
+  const bool stray = segment.points.size() == 1 && scan.spacing(scan.points[segment.points[0]].range) < 0.12;
+  if (segment.shows_motion() && !stray) {
+    int tested = 0;
+    int lingering = 0;
+    bool old_enough = false;
+    for (const Mark& mark : marks_) {
+      const double age = to_seconds(scan.time - mark.time);
+      if (age * speed < departure) continue;
+      const Sight sight = scan.look(mark.position, 0.05, 0.08 + 3 * scan.range_sigma).sight;
+      if (sight == Sight::outside) continue;
+      ++tested;
+      old_enough = old_enough || age > 0.2;
+      lingering += sight == Sight::occupied ? 1 : 0;
+    }
+    // A long side covers its own trail, so there the leading end has to prove the motion.
+    const bool advancing = segment.firm >= std::max<int>(2, static_cast<int>(segment.points.size()) / 10) &&
+                           segment.background <= segment.firm &&
+                           (segment.surface() > 1 || (segment.background == 0 && segment.firm > 2 &&
+                                                      2 * segment.firm > std::ssize(segment.points)));
+    const bool certain = segment.firm + segment.receded >= 2;
+
+    moving = advancing ||
+             (tested > 0 && (certain ? 2 * lingering <= tested : old_enough && 5 * lingering <= tested));
+  }
+  if (marks_.empty() || to_seconds(scan.time - marks_.back().time) >= interval) {
+    const std::size_t last = segment.points.size() - 1;
+    for (const std::size_t i : {std::size_t{0}, last / 2, last})
+      marks_.push_back({scan.time, scan.points[segment.points[i]].position});
+  }
+  return moving;
+}
+
+}  // namespace trackbench::trackers
