@@ -26,3 +26,10 @@ if(TRACKBENCH_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/trackbench)
+write_basic_package_version_file(trackbench-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(EXPORT trackbench NAMESPACE trackbench:: FILE Targets.cmake DESTINATION ${package_folder})
+install(FILES cmake/trackbench-config.cmake cmake/Dependencies.cmake ${PROJECT_BINARY_DIR}/trackbench-config-version.cmake
+        DESTINATION ${package_folder})

@@ -1,9 +1,10 @@
 find_package(CLI11 2 REQUIRED)
 
 trackbench_module(harness USES core sim sensors recordings trackers metrics
-                  LINKS TBB::tbb $<BUILD_INTERFACE:CLI11::CLI11>)
+                  LINKS TBB::tbb pugixml::pugixml $<BUILD_INTERFACE:CLI11::CLI11>)
 target_compile_definitions(trackbench_harness PRIVATE TRACKBENCH_VERSION="${PROJECT_VERSION}")
 trackbench_embed(trackbench_harness bundled_scenarios ${PROJECT_SOURCE_DIR}/scenarios)
+trackbench_embed(trackbench_harness bundled_page ${CMAKE_CURRENT_SOURCE_DIR}/page)
 # What a program that adds its own tracker links.
 set_target_properties(trackbench_harness PROPERTIES EXPORT_NAME trackbench)
 add_library(trackbench::trackbench ALIAS trackbench_harness)

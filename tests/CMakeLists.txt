@@ -36,6 +36,10 @@ trackbench_tests(trackers LINKS trackbench_trackers trackbench_sensors trackbenc
 trackbench_tests(cli)
 trackbench_tests(data PROPERTIES LABELS data SKIP_RETURN_CODE 77)
 
+add_executable(example_cpp ${PROJECT_SOURCE_DIR}/examples/cpp/main.cpp)
+trackbench_own_flags(example_cpp)
+target_link_libraries(example_cpp PRIVATE trackbench::trackbench)
+
 find_package(benchmark REQUIRED)
 file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)
 add_executable(trackbench_benchmarks ${benchmark_sources})

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "families/families.hpp"
+#include "analysis/analysis.hpp"
 
 namespace trackbench {
 namespace {
@@ -27,17 +27,37 @@ std::optional<double> Scores::find(std::string_view name) const {
   return std::nullopt;
 }
 
-Scores score(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options) {
+Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options,
+                    std::span<const Vec2> viewpoints) {
   using namespace metrics;
   const auto frames = align(truth, tracks);
+  const double by_footprint =
+      *to_scores(count_all(make_sequence(frames, options.gate, DistanceTo::footprint), {})).find("hota");
   const Sequence sequence = make_sequence(frames, options.gate, DistanceTo::centre);
-  Scores scores = to_scores(count_all(sequence, match_clear(sequence)));
-  add_set_distances(scores, frames, sequence, options);
-  const Sequence by_footprint = make_sequence(frames, options.gate, DistanceTo::footprint);
-  scores.metrics.push_back(
-      {"hota_footprint", to_scores(count_all(by_footprint, match_clear(by_footprint))).find("hota")});
-  put_headline_first(scores);
-  return scores;
+  const Matches matches = match_clear(sequence);
+  const Matched matched{frames, sequence, matches};
+
+  Evaluation evaluation{.counts = count_all(sequence, matches)};
+  evaluation.scores = to_scores(evaluation.counts);
+  evaluation.scores.metrics.push_back({"hota_footprint", by_footprint});
+  add_set_distances(evaluation, frames, sequence, options);
+  add_detection(evaluation.scores, matched);
+  add_accuracy(evaluation, matched);
+  add_occlusion(evaluation, matched);
+  add_slices(evaluation, matched, [&](Time time) {
+    const auto frame =
+        std::partition_point(truth.begin(), truth.end(), [&](const auto& f) { return f.time < time; });
+    return viewpoints.empty()
+               ? Vec2{}
+               : viewpoints[std::min<std::size_t>(frame - truth.begin(), viewpoints.size() - 1)];
+  });
+  evaluation.failures = list_failures(matched);
+  put_headline_first(evaluation.scores);
+  return evaluation;
+}
+
+Scores score(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options) {
+  return evaluate(truth, tracks, options).scores;
 }
 
 }  // namespace trackbench

@@ -63,7 +63,7 @@ TEST_CASE("set and tracker files reach parameters and options") {
                       "--set", "ekf-imm.lifecycle.confirm_distance=500", "--out", scratch.path("o")})
               .code == 0);
   for (Row& row : read_rows(scratch.path("o/results.csv"), {"tp"})) CHECK(row["tp"] == "0");
-  CHECK_CONTAINS(scratch.read("o/results.json"), "\"pace\": 9.25");
+  CHECK_CONTAINS(scratch.read("o/results.json"), "\"pace\":9.25");
 }
 
 TEST_CASE("bad input exits 2 with one message that names file, line and cause") {

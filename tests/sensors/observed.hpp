@@ -12,7 +12,9 @@ struct Observed {
   explicit Observed(const std::string& toml, double duration = 0.001, std::uint64_t seed = 1) {
     const auto scenario = scenario_of("duration = " + std::to_string(duration) + "\n" + toml, seed);
     sensors::Simulation(scenario).run(
-        [&](const Measurement& measurement, std::span<const int> /*labels*/) { measurements.push_back(measurement); },
+        [&](const Measurement& measurement, std::span<const int> /*labels*/) {
+          measurements.push_back(measurement);
+        },
         [&](Frame<Truth> frame) { truth.push_back(std::move(frame)); });
   }
 

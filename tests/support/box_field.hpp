@@ -52,7 +52,8 @@ class BoxField : private b2RayCastCallback {
   sim::Scenario scenario;
 
  private:
-  float ReportFixture(b2Fixture* /*fixture*/, const b2Vec2& /*point*/, const b2Vec2& normal, float share) override {
+  float ReportFixture(b2Fixture* /*fixture*/, const b2Vec2& /*point*/, const b2Vec2& normal,
+                      float share) override {
     hit_ = {80 * share, -b2Dot(normal, direction_)};
     return share;
   }

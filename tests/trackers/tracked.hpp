@@ -14,7 +14,8 @@ namespace trackbench::test {
 
 inline TrackerType builtin(std::string_view name) {
   const auto types = builtin_trackers();
-  return *std::find_if(types.begin(), types.end(), [&](const TrackerType& type) { return type.name == name; });
+  return *std::find_if(types.begin(), types.end(),
+                       [&](const TrackerType& type) { return type.name == name; });
 }
 
 /// A simulation kept in memory, so that a test can tamper with it before a tracker sees it.
@@ -23,14 +24,16 @@ struct Recorded {
     const auto scenario = scenario_of(toml, seed);
     sensors::Simulation simulation(scenario);
     rig = simulation.rig();
-    simulation.run([&](const Measurement& measurement, std::span<const int> /*labels*/) { measurements.push_back(measurement); },
+    simulation.run([&](const Measurement& measurement,
+                       std::span<const int> /*labels*/) { measurements.push_back(measurement); },
                    [&](Frame<Truth> frame) { truth.push_back(std::move(frame)); });
   }
 
   template <class Seconds>
   void delay(Seconds seconds) {
     for (Measurement& measurement : measurements) measurement.arrival += from_seconds(seconds(measurement));
-    std::stable_sort(measurements.begin(), measurements.end(), [](const auto& a, const auto& b) { return a.arrival < b.arrival; });
+    std::stable_sort(measurements.begin(), measurements.end(),
+                     [](const auto& a, const auto& b) { return a.arrival < b.arrival; });
   }
 
   [[nodiscard]] Timeline<Track> track(const TrackerType& type, const std::string& options = "") const {
@@ -47,7 +50,9 @@ struct Recorded {
     return tracks;
   }
 
-  [[nodiscard]] Scores scores(const TrackerType& type, const std::string& options = "") const { return score(truth, track(type, options)); }
+  [[nodiscard]] Scores scores(const TrackerType& type, const std::string& options = "") const {
+    return score(truth, track(type, options));
+  }
 
   Rig rig;
   std::vector<Measurement> measurements;

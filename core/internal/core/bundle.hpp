@@ -18,7 +18,9 @@ struct BundledFile {
 
 /// The stems of the files in `folder` and below.
 std::vector<std::string> bundled_names(std::span<const BundledFile> files, std::string_view folder);
-const BundledFile* find_bundled(std::span<const BundledFile> files, std::string_view folder, std::string_view stem);
-std::optional<Node> read_bundled(std::span<const BundledFile> files, std::string_view folder, std::string_view stem);
+const BundledFile* find_bundled(std::span<const BundledFile> files, std::string_view folder,
+                                std::string_view stem);
+std::optional<Node> read_bundled(std::span<const BundledFile> files, std::string_view folder,
+                                 std::string_view stem);
 
 }  // namespace trackbench

@@ -15,7 +15,8 @@ namespace trackbench {
 /// spaces; quoted fields; blank and `#` lines; a title above the header; headers in any case, with units.
 class TableReader {
  public:
-  /// The header is the first line that has all the `required` columns. With none required, there is no header.
+  /// The header is the first line that has all the `required` columns. With none required, there is no
+  /// header.
   TableReader(const std::filesystem::path& path, const std::vector<std::string>& required);
 
   [[nodiscard]] std::optional<int> column(std::string_view name) const;
@@ -31,6 +32,7 @@ class TableReader {
   [[nodiscard]] std::optional<double> optional_number(std::optional<int> column) const;
   [[nodiscard]] Time time(int column) const;
 
+  [[nodiscard]] int line() const { return line_; }
   [[nodiscard]] Location where() const { return {file_, line_}; }
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(where(), cause); }
 

@@ -16,6 +16,8 @@ std::string lower_case(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
 
+/// With control characters written out, so that it stays on one line and cannot steer a terminal.
+std::string printable(std::string_view text);
 /// Users' text for a message: in double quotes, shortened, with control characters escaped.
 std::string quote(std::string_view text);
 

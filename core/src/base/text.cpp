@@ -62,15 +62,19 @@ std::string join(const std::vector<std::string>& items, std::string_view separat
   return joined;
 }
 
-std::string quote(std::string_view text) {
-  constexpr std::size_t longest = 100;
-  std::string shown = "\"";
+std::string printable(std::string_view text) {
+  std::string shown;
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);
-    if (shown.size() > longest && (byte & 0xc0) != 0x80) return shown + "...\"";
     shown += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
   }
-  return shown + '"';
+  return shown;
+}
+
+std::string quote(std::string_view text) {
+  std::size_t end = std::min<std::size_t>(text.size(), 200);
+  while (end < text.size() && end > 0 && (text[end] & 0xc0) == 0x80) --end;
+  return '"' + printable(text.substr(0, end)) + (end < text.size() ? "...\"" : "\"");
 }
 
 std::optional<std::string> closest_word(std::string_view word, const std::vector<std::string>& known) {

@@ -52,6 +52,11 @@ void add_score_flags(CLI::App& app, ScoreFlags& flags) {
       ->check(within(1, 10))
       ->capture_default_str();
   app.add_option("--bearing", flags.bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
+  app.add_flag("--interpolate", flags.interpolate, "Interpolate the truth to the tracks' times");
+  app.add_option("--max-gap", flags.max_gap, "Longest gap in the truth to interpolate across, s")
+      ->check(within(0, 1e6))
+      ->capture_default_str();
+  app.add_flag("--details", flags.details, "Add every metric, the breakdowns and each failure");
   app.add_flag("--json", flags.json, "Print every metric as one JSON object");
 }
 
@@ -68,8 +73,11 @@ void declare(CLI::App& app, RunCommand& command) {
 }
 
 void declare(CLI::App& app, ScoreCommand& command) {
-  app.add_option("--truth", command.truth, "File with time,id,x,y")->required();
-  app.add_option("--tracks", command.tracks, "File with time,id,x,y")->required();
+  app.add_option("--truth", command.truth, "Truth file; several sequences are combined")->required();
+  app.add_option("--tracks", command.tracks, "Tracks file, one for each truth file")->required();
+  app.add_option("--format", command.format, "CSV with time,id,x,y, or MOTChallenge boxes")
+      ->check(CLI::IsMember({"csv", "mot15", "mot17", "mot20"}))
+      ->capture_default_str();
   add_score_flags(app, command.flags);
 }
 
@@ -86,6 +94,17 @@ void declare(CLI::App& app, ReplayCommand& command) {
   app.add_option("--truth", command.truth, "Truth CSV to score against");
   add_score_flags(app, command.flags);
   app.add_option("--out", command.out, "Folder for the results")->required();
+}
+
+void declare(CLI::App& app, GateCommand& command) {
+  app.add_option("baseline", command.baseline, "Results folder or results.json")->required();
+  app.add_option("candidate", command.candidate, "Results folder or results.json")->required();
+  app.add_option("--baseline-tracker", command.baseline_tracker, "Compare this tracker of the baseline");
+  app.add_option("--candidate-tracker", command.candidate_tracker, "Compare this tracker of the candidate");
+  add_repeated(app, "--set", command.settings,
+               "KEY=VALUE for the suite's [gate] table, such as tolerance.hota=0.01");
+  app.add_option("--junit", command.junit, "Write JUnit XML to this file");
+  app.add_option("--markdown", command.markdown, "Write a Markdown summary to this file");
 }
 
 void declare(CLI::App& app, ListCommand& command) {
@@ -105,6 +124,7 @@ class Program {
     add<RunCommand>(app_, "run", "Simulate, track and score scenarios");
     add<ReplayCommand>(app_, "replay", "Track a recording");
     add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
+    add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's");
     add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options");
     add<CheckCommand>(app_, "check", "Check files without running them");
   }

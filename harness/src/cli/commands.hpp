@@ -15,7 +15,7 @@ enum ExitCode : int { fine = 0, regression = 1, bad_input = 2, run_failed = 3 };
 struct RunCommand {
   Request request;
   int jobs = 0;
-bool save_tracks = false;
+  bool save_tracks = false;
   std::string out;
 };
 int execute(const RunCommand& command, const Registry& registry);
@@ -23,12 +23,16 @@ int execute(const RunCommand& command, const Registry& registry);
 struct ScoreFlags {
   ScoreOptions options;
   std::string bearing;
+  bool interpolate = false;
+  double max_gap = 1;
   bool json = false;
+  bool details = false;
 };
 
 struct ScoreCommand {
-  std::string truth;
-  std::string tracks;
+  std::vector<std::string> truth;
+  std::vector<std::string> tracks;
+  std::string format = "csv";
   ScoreFlags flags;
 };
 int execute(const ScoreCommand& command, const Registry& registry);
@@ -47,6 +51,17 @@ struct ReplayCommand {
 };
 int execute(const ReplayCommand& command, const Registry& registry);
 
+struct GateCommand {
+  std::string baseline;
+  std::string candidate;
+  std::string baseline_tracker;
+  std::string candidate_tracker;
+  std::vector<std::string> settings;
+  std::string junit;
+  std::string markdown;
+};
+int execute(const GateCommand& command, const Registry& registry);
+
 struct ListCommand {
   std::string name;
 };
@@ -63,8 +78,5 @@ void warn(const std::string& text);
 
 /// A flag's value as comma-separated numbers, one for each part of `shape`, such as "X,Y".
 std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape);
-
-/// Scores as the flags say, and prints the result.
-Scores score_and_print(Timeline<Truth>& truth, Timeline<Track>& tracks, const ScoreFlags& flags);
 
 }  // namespace trackbench::harness

@@ -1,8 +1,12 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "cli/commands.hpp"
 #include "core/files.hpp"
+#include "core/text.hpp"
 #include "metrics/object_csv.hpp"
+#include "report/report.hpp"
+#include "results/leaderboard.hpp"
 #include "results/output_folder.hpp"
 #include "run/runner.hpp"
 
@@ -16,7 +20,7 @@ std::string tracks_file(const Scene& scene, std::int64_t seed, const TrackerSpec
 }
 
 std::vector<std::string> output_names(const Plan& plan, bool save_tracks) {
-  std::vector<std::string> names{"results.csv", "results.json", "timing.csv"};
+  std::vector<std::string> names{"results.csv", "results.json", "timing.csv", "events.csv", "report.html"};
   if (!save_tracks) return names;
   for (const Scene& scene : plan.scenes) {
     for (std::int64_t seed = plan.request.first_seed; seed < plan.request.first_seed + scene.seeds; ++seed) {
@@ -32,25 +36,33 @@ std::vector<std::string> output_names(const Plan& plan, bool save_tracks) {
 int execute(const RunCommand& command, const Registry& registry) {
   const Plan plan = make_plan(command.request, registry);
   const OutputFolder out(command.out, output_names(plan, command.save_tracks));
-  const std::vector<RunResult> runs =
-      run_all(plan, command.jobs, [&](const Scene& scene, const Outcome& outcome) {
-        if (!command.save_tracks) return;
-        const std::int64_t seed = outcome.results.front().seed;
-        write_csv(out / tracks_file(scene, seed, nullptr), outcome.truth);
-        for (std::size_t i = 0; i < plan.trackers.size(); ++i)
-          write_csv(out / tracks_file(scene, seed, &plan.trackers[i]), outcome.tracks[i]);
-      });
+  FilmShelf shelf;
+  const Results results = run_all(plan, command.jobs, [&](const Scene& scene, const Outcome& outcome) {
+    shelf.offer(outcome.results,
+                [&] { return outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results); });
+    if (!command.save_tracks) return;
+    const std::int64_t seed = outcome.results.front().seed;
+    write_csv(out / tracks_file(scene, seed, nullptr), outcome.truth);
+    for (std::size_t i = 0; i < plan.trackers.size(); ++i)
+      write_csv(out / tracks_file(scene, seed, &plan.trackers[i]), outcome.tracks[i]);
+  });
+  const std::vector<RunResult>& runs = results.runs;
   write_file(out / "results.csv", results_csv(runs));
-  write_file(out / "results.json", results_json(runs));
+  write_file(out / "results.json", results_json(results));
+  write_file(out / "events.csv", events_csv(runs));
+  write_file(out / "report.html", report_html(join(command.request.inputs), results, shelf.films()));
   write_file(out / "timing.csv", timing_csv(runs));
   print_result(leaderboard(runs));
-  int code = fine;
+  constexpr int most_shown = 5;
+  int failures = 0;
   for (const RunResult& run : runs) {
-    if (run.status != Status::failed) continue;
-    fmt::print(stderr, "{} failed on {}, seed {}: {}\n", run.tracker, run.scenario, run.seed, run.message);
-    code = run_failed;
+    if (run.status == Status::failed && ++failures <= most_shown)
+      fmt::print(stderr, "{} failed on {}, seed {}: {}\n", run.tracker, run.scenario, run.seed, run.message);
   }
-  return code;
+  if (failures > most_shown)
+    fmt::print(stderr, "{} more runs failed; results.json has each cause\n", failures - most_shown);
+  if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "Report: {}\n", (out / "report.html").string());
+  return failures > 0 ? run_failed : fine;
 }
 
 }  // namespace trackbench::harness

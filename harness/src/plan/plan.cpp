@@ -4,7 +4,8 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "sensors/simulation.hpp"
+#include "gate/gate.hpp"
+#include "plan/fingerprint.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -45,6 +46,7 @@ class Collector {
 
   std::vector<Scene> scenes;
   std::vector<TrackerSpec> trackers;
+  Node gate = Node::table();
 
  private:
   void add_folder(const fs::path& folder, int depth) {
@@ -86,10 +88,15 @@ class Collector {
       const bool is_file = lower_case(name).ends_with(".toml");
       trackers.push_back(load_tracker(is_file ? (folder / name).string() : name, registry_,
                                       suite.require("trackers").where));
+      if (trackers.back().is_program())
+        suite.fail("trackers",
+                   quote(name) + " starts a program, which a suite may not do; name it with --tracker");
     }
     const auto own = std::span(scenes).subspan(first);
     for (Scene& scene : own) scene.seeds = suite.integer("seeds", between(1, most_seeds), scene.seeds);
     for (const Node& item : suite.table("set").node().items) apply(item.key, item, own);
+    gate.merge(suite.table("gate").node());
+    const GateRules check(gate);
     suite.finish();
   }
 
@@ -126,32 +133,38 @@ void make_unique_by_name(std::vector<Item>& items, std::string_view what, NameOf
 
 }  // namespace
 
+std::pair<std::string, Node> parse_setting(const std::string& setting) {
+  const Location where{"--set " + printable(setting)};
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos) throw InputError(where, "expected KEY=VALUE");
+  return {std::string(trim(std::string_view(setting).substr(0, equals))),
+          parse_flag_value(setting.substr(equals + 1), where.file)};
+}
+
 void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes,
                     std::span<TrackerSpec> trackers) {
   for (const std::string& setting : settings) {
-    const Location where{"--set " + setting};
-    const std::size_t equals = setting.find('=');
-    if (equals == std::string::npos) throw InputError(where, "expected KEY=VALUE");
-    const std::string_view key = trim(std::string_view(setting).substr(0, equals));
-    const Node value = parse_flag_value(setting.substr(equals + 1), where.file);
+    const auto [key, value] = parse_setting(setting);
     bool used = false;
+    const auto note = [&](std::vector<std::string>& taken) {
+      taken.push_back(setting);
+      used = true;
+    };
     std::vector<std::string> known{"duration"};
     for (Scene& scene : scenes) {
-      used = scene.file.set(key, value) || used;
+      if (scene.file.set(key, value)) note(scene.settings);
       if (const Node* parameters = scene.file.root.find("parameters")) {
         for (const Node& item : parameters->items) known.push_back(item.key);
       }
     }
     for (TrackerSpec& tracker : trackers) {
-      used = tracker.set(key, value) || used;
-      OptionList list;
-      tracker.type.describe(list);
-      for (const auto& entry : list.entries) known.push_back(entry.name);
+      if (tracker.set(key, value)) note(tracker.settings);
+      for (const std::string& name : tracker.option_names()) known.push_back(name);
     }
     if (used) continue;
     const auto close = closest_word(key, known);
-    throw InputError(where, "no scenario or tracker of this run has the key " + quote(key) +
-                                (close ? "; did you mean " + quote(*close) + "?" : ""));
+    throw InputError(value.where, "no scenario or tracker of this run has the key " + quote(key) +
+                                      (close ? "; did you mean " + quote(*close) + "?" : ""));
   }
   for (const TrackerSpec& tracker : trackers) tracker.check();
 }
@@ -159,7 +172,7 @@ void apply_settings(const std::vector<std::string>& settings, std::span<Scene> s
 Plan make_plan(const Request& request, const Registry& registry) {
   Collector collector(registry);
   for (const std::string& input : request.inputs) collector.add(input, {}, {}, 0);
-  Plan plan{request};
+  Plan plan{.request = request, .gate = collector.gate};
   for (const std::string& argument : request.trackers)
     plan.trackers.push_back(load_tracker(argument, registry, {"--tracker"}));
   if (plan.trackers.empty()) plan.trackers = collector.trackers;
@@ -175,16 +188,15 @@ Plan make_plan(const Request& request, const Registry& registry) {
     for (sim::ScenarioFile& variant : scene.file.variants()) {
       plan.scenes.push_back(
           {std::move(variant), scene.argument, request.seeds.value_or(scene.seeds), scene.settings});
+      for (const std::string& choice : plan.scenes.back().file.grid_choices)
+        plan.scenes.back().settings.push_back(choice);
       runs += plan.scenes.back().seeds * static_cast<double>(plan.trackers.size());
       if (runs > most_runs) throw InputError("that is more than the limit of 2000000 runs; use fewer seeds");
     }
   }
   make_unique_by_name(plan.scenes, "scenario",
                       [](const Scene& s) { return std::pair(s.file.name, to_json(s.file.root)); });
-  for (const Scene& scene : plan.scenes) {
-    const sim::Scenario scenario = scene.file.instantiate(request.first_seed);
-    const sensors::Simulation check(scenario);
-  }
+  for (Scene& scene : plan.scenes) scene.fingerprint = check_and_fingerprint(scene.file, request.first_seed);
   return plan;
 }
 

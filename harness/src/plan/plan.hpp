@@ -29,7 +29,8 @@ struct Scene {
   sim::ScenarioFile file;
   std::string argument;  ///< What names it on the command line.
   int seeds = 1;
-  std::vector<std::string> settings;  ///< Those of its suite, as KEY=VALUE.
+  std::vector<std::string> settings;  ///< The KEY=VALUE that it has taken, from a suite, a flag or a grid.
+  std::string fingerprint;
 };
 
 /// Everything resolved and checked, so that no mistake in the input surfaces half way through a suite.
@@ -37,12 +38,17 @@ struct Plan {
   Request request;
   std::vector<Scene> scenes;
   std::vector<TrackerSpec> trackers;
+  Node gate = Node::table();
 };
 
 Plan make_plan(const Request& request, const Registry& registry);
 
+/// Splits KEY=VALUE.
+std::pair<std::string, Node> parse_setting(const std::string& setting);
+
 /// Applies each KEY=VALUE to every scene and tracker that has the key. One that nothing has is an error.
-void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes, std::span<TrackerSpec> trackers);
+void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes,
+                    std::span<TrackerSpec> trackers);
 
 }  // namespace harness
 }  // namespace trackbench

@@ -4,6 +4,7 @@
 
 #include "core/section.hpp"
 #include "core/text.hpp"
+#include "plugin/program.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -19,21 +20,31 @@ const TrackerType& find_type(const std::string& name, const Registry& registry, 
 
 }  // namespace
 
+std::vector<std::string> TrackerSpec::option_names() const {
+  std::vector<std::string> names;
+  if (is_program()) {
+    for (const Node& item : options.items) names.push_back(item.key);
+    return names;
+  }
+  OptionList list;
+  type.describe(list);
+  for (const auto& entry : list.entries) names.push_back(entry.name);
+  return names;
+}
+
 bool TrackerSpec::set(std::string_view key, const Node& value) {
   for (const std::string& prefix : {std::string("tracker."), name + ".", type.name + "."}) {
     if (!key.starts_with(prefix)) continue;
     key.remove_prefix(prefix.size());
-    if (prefix != "tracker.") return options.set_path(key, value);
+    if (prefix != "tracker." || is_program()) return options.set_path(key, value);
     break;
   }
-  OptionList list;
-  type.describe(list);
-  return std::any_of(list.entries.begin(), list.entries.end(),
-                     [&](const auto& entry) { return entry.name == key; }) &&
-         options.set_path(key, value);
+  const auto names = option_names();
+  return std::find(names.begin(), names.end(), key) != names.end() && options.set_path(key, value);
 }
 
 void TrackerSpec::check() const {
+  if (is_program()) return;
   Section section(options, "tracker " + quote(name));
   type.describe(section);
   section.finish();
@@ -59,7 +70,9 @@ TrackerSpec load_tracker(const std::string& argument, const Registry& registry, 
   TrackerSpec spec{file.text("name", std::filesystem::path(argument).stem().string()), argument};
   if (spec.name.empty()) file.fail("name", "\"name\" is empty");
   spec.options = file.table("options").node();
-  spec.type = find_type(file.text("tracker"), registry, file.require("tracker").where);
+  spec.type = file.find("command") != nullptr
+                  ? program_type(file)
+                  : find_type(file.text("tracker"), registry, file.require("tracker").where);
   file.finish();
   spec.check();
   return spec;

@@ -16,6 +16,11 @@ struct TrackerSpec {
   std::string argument;  ///< What `--tracker` needs to name it again.
   TrackerType type;
   Node options = Node::table();
+  std::vector<std::string> settings;  ///< The KEY=VALUE that it has taken.
+
+  /// An external program, whose options we cannot list.
+  [[nodiscard]] bool is_program() const { return !type.describe; }
+  [[nodiscard]] std::vector<std::string> option_names() const;
 
   /// Takes "KEY", "tracker.KEY" or "NAME.KEY". Returns false if it has no such option.
   bool set(std::string_view key, const Node& value);

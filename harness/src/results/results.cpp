@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
 #include "core/table.hpp"
+#include "core/text.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -13,6 +13,8 @@ namespace {
 std::string run_key(const RunResult& run) {
   return fmt::format("{},{},{}", csv_field(run.scenario), csv_field(run.tracker), run.seed);
 }
+
+std::string id_cell(std::optional<std::int64_t> id) { return id ? std::to_string(*id) : ""; }
 
 }  // namespace
 
@@ -26,77 +28,60 @@ void sort_runs(std::vector<RunResult>& runs) {
   });
 }
 
-Node to_node(const Scores& scores) {
-  Node node = Node::table();
-  for (const Metric& metric : scores.metrics)
-    node.set(metric.name, metric.value ? Node::of(*metric.value) : Node{});
-  return node;
+std::string shell_word(std::string_view text) {
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./=,:";
+  if (!text.empty() && text.find_first_not_of(plain) == std::string_view::npos) return std::string(text);
+  return "'" + join(split(text, '\''), R"('\'')") + "'";
+}
+
+std::string Results::command_for(const RunResult& run) const {
+  const auto scenario = scenarios.find(run.scenario);
+  const auto tracker = tracker_arguments.find(run.tracker);
+  if (scenario == scenarios.end() || tracker == tracker_arguments.end()) return "";
+  return fmt::format("trackbench run {} {} --seed {} --seeds 1 --out again", scenario->second.arguments,
+                     tracker->second, run.seed);
+}
+
+std::vector<std::string> metric_names() {
+  std::vector<std::string> names;
+  for (const Metric& metric : score({}, {}).metrics) names.push_back(metric.name);
+  names.emplace_back("dropped_measurements");
+  return names;
 }
 
 std::string results_csv(const std::vector<RunResult>& runs) {
-  std::vector<std::string> columns;
-  for (const Metric& metric : score({}, {}).metrics) columns.push_back(metric.name);
-  columns.emplace_back("dropped_measurements");
-  std::string text = "scenario,tracker,seed,status";
-  for (const std::string& column : columns) text += "," + column;
+  const auto columns = metric_names();
+  std::string text = "scenario,tracker,seed,status," + join(columns, ",");
   for (const RunResult& run : runs) {
     text += fmt::format("\n{},{}", run_key(run), to_string(run.status));
     for (const std::string& column : columns) {
-      const auto value = run.scores.find(column);
+      const auto value = run.metric(column);
       text += value ? fmt::format(",{}", *value) : ",";
     }
   }
   return text + "\n";
 }
 
-std::string results_json(const std::vector<RunResult>& runs) {
-  Node root = Node::table();
-  root.set("format", Node::of(1));
-  root.set("trackbench", Node::of(TRACKBENCH_VERSION));
-  Node& list = root.set("runs", Node::array());
-  for (const RunResult& run : runs) {
-    Node& entry = list.items.emplace_back(Node::table());
-    entry.set("scenario", Node::of(run.scenario));
-    entry.set("tracker", Node::of(run.tracker));
-    entry.set("seed", Node::of(static_cast<double>(run.seed)));
-    entry.set("status", Node::of(to_string(run.status)));
-    if (!run.message.empty()) entry.set("message", Node::of(run.message));
-    Node& parameters = entry.set("parameters", Node::table());
-    for (const auto& [name, value] : run.parameters) parameters.set(name, Node::of(value));
-    entry.set("metrics", to_node(run.scores));
-  }
-  return to_json(root, true) + "\n";
-}
-
 std::string timing_csv(const std::vector<RunResult>& runs) {
   std::string text = "scenario,tracker,seed,tracker_seconds,mean_ms,p95_ms,max_ms\n";
   for (const RunResult& run : runs) {
-    if (run.status != Status::ok) continue;
-    const Timing& t = run.timing;
-    text += fmt::format("{},{:.6f},{:.4f},{:.4f},{:.4f}\n", run_key(run), t.seconds, t.mean_ms, t.p95_ms,
-                        t.max_ms);
+    if (const auto& t = run.timing) {
+      text += fmt::format("{},{:.6f},{:.5f},{:.5f},{:.5f}\n", run_key(run), t->seconds, t->mean_ms, t->p95_ms,
+                          t->max_ms);
+    }
   }
   return text;
 }
 
-std::string leaderboard(const std::vector<RunResult>& runs) {
-  std::map<std::string, std::vector<const RunResult*>> by_tracker;
+std::string events_csv(const std::vector<RunResult>& runs) {
+  std::string text = "scenario,tracker,seed,event,start,end,frames,truth,track,previous_track,x,y\n";
   for (const RunResult& run : runs) {
-    if (run.status == Status::ok) by_tracker[run.tracker].push_back(&run);
+    for (const Failure& f : run.evaluation.failures) {
+      text += fmt::format("{},{},{},{},{},{},{},{},{:.3f},{:.3f}\n", run_key(run), to_string(f.kind),
+                          format_time(f.start), format_time(f.end), f.frames, id_cell(f.truth),
+                          id_cell(f.track), id_cell(f.previous_track), f.position.x, f.position.y);
+    }
   }
-  std::multimap<double, std::string, std::greater<>> rows;
-  for (const auto& [name, own] : by_tracker) {
-    const auto mean = [&own = own](std::string_view metric) {
-      double sum = 0;
-      for (const RunResult* run : own) sum += run->scores.find(metric).value_or(0);
-      return sum / static_cast<double>(own.size());
-    };
-    rows.emplace(mean("hota"),
-                 fmt::format("{:<14}{:>7}{:>7.3f}{:>7.3f}{:>7.3f}{:>7.2f}{:>7.3f}\n", name, own.size(),
-                             mean("hota"), mean("mota"), mean("idf1"), mean("idsw"), mean("gospa")));
-  }
-  std::string text = "tracker          runs   HOTA   MOTA   IDF1   IDSW  GOSPA\n";
-  for (const auto& row : rows) text += row.second;
   return text;
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <vector>
 
 #include "core/section.hpp"
-#include "trackbench/metrics/score.hpp"
+#include "metrics/evaluation.hpp"
 
 namespace trackbench::harness {
 
@@ -26,19 +27,49 @@ struct RunResult {
   Status status = Status::ok;
   std::string message;
   Parameters parameters;
-  Scores scores;
-  Timing timing;
+  Evaluation evaluation;
+  std::optional<Timing> timing;
+
+  [[nodiscard]] std::optional<double> metric(std::string_view name) const {
+    return evaluation.scores.find(name);
+  }
+};
+
+struct ScenarioInfo {
+  std::string fingerprint;  ///< Of its contents: results are comparable only if this is equal.
+  std::string arguments;    ///< What `trackbench run` needs to run it alone.
+};
+
+/// All that one `run` found.
+struct Results {
+  std::map<std::string, ScenarioInfo> scenarios;
+  std::map<std::string, std::string> tracker_arguments;
+  Node gate = Node::table();  ///< The suite's [gate] table.
+  std::vector<RunResult> runs;
+
+  /// The shell command that repeats one run.
+  [[nodiscard]] std::string command_for(const RunResult& run) const;
 };
 
 std::string to_string(Status status);
 void sort_runs(std::vector<RunResult>& runs);
 
-Node to_node(const Scores& scores);
-std::string results_csv(const std::vector<RunResult>& runs);
-std::string results_json(const std::vector<RunResult>& runs);
-std::string timing_csv(const std::vector<RunResult>& runs);
+/// The columns of results.csv after `status`.
+std::vector<std::string> metric_names();
 
-/// Mean scores by tracker, best first, for the terminal.
-std::string leaderboard(const std::vector<RunResult>& runs);
+/// Metrics without a value are left out.
+Node to_node(const Scores& scores);
+/// The breakdowns and the confusion matrix.
+Node details_node(const Evaluation& evaluation);
+std::string results_json(const Results& results);
+/// From a results folder or its results.json, with the timing.csv beside it if there is one.
+Results read_results(const std::filesystem::path& path);
+
+std::string results_csv(const std::vector<RunResult>& runs);
+std::string timing_csv(const std::vector<RunResult>& runs);
+std::string events_csv(const std::vector<RunResult>& runs);
+
+/// `text` as one word for a POSIX shell.
+std::string shell_word(std::string_view text);
 
 }  // namespace trackbench::harness

@@ -60,7 +60,7 @@ void Contender::process(const Measurement& measurement) {
   guarded([&] { tracker_->process(measurement); });
 }
 
-void Contender::end_frame(Time time) {
+bool Contender::end_frame(Time time) {
   guarded([&] {
     std::vector<Track> tracks = tracker_->tracks(time);
     check(tracks, time);
@@ -68,6 +68,7 @@ void Contender::end_frame(Time time) {
     timeline.push_back({time, std::move(tracks)});
   });
   frame_times_.push_back(std::exchange(frame_seconds_, 0));
+  return result_.status == Status::ok;
 }
 
 RunResult Contender::finish() {
@@ -75,8 +76,9 @@ RunResult Contender::finish() {
   if (result_.status == Status::ok && !frame_times_.empty()) {
     std::sort(frame_times_.begin(), frame_times_.end());
     const double total = std::accumulate(frame_times_.begin(), frame_times_.end(), 0.0);
-    result_.timing = {total, 1e3 * total / static_cast<double>(frame_times_.size()),
-                      1e3 * frame_times_[(frame_times_.size() - 1) * 95 / 100], 1e3 * frame_times_.back()};
+    result_.timing =
+        Timing{total, 1e3 * total / static_cast<double>(frame_times_.size()),
+               1e3 * frame_times_[(frame_times_.size() - 1) * 95 / 100], 1e3 * frame_times_.back()};
   }
   return result_;
 }

@@ -11,8 +11,8 @@ class Contender {
   Contender(const TrackerSpec& spec, const Rig& rig, std::uint64_t seed);
 
   void process(const Measurement& measurement);
-  /// Asks for the tracks at `time` and appends them to the timeline.
-  void end_frame(Time time);
+  /// Asks for the tracks at `time` and appends them to the timeline. Returns false if the tracker is out.
+  bool end_frame(Time time);
   /// Releases the tracker, and returns the status and timing.
   RunResult finish();
 

@@ -8,6 +8,11 @@ namespace trackbench::harness {
 
 namespace {
 
+std::string arguments_of(std::string first, const std::vector<std::string>& settings) {
+  for (const std::string& setting : settings) first += " --set " + shell_word(setting);
+  return first;
+}
+
 Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   const sim::Scenario scenario = scene.file.instantiate(seed);
   sensors::Simulation simulation(scenario);
@@ -17,13 +22,20 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   contenders.reserve(plan.trackers.size());
   for (const TrackerSpec& spec : plan.trackers) contenders.emplace_back(spec, simulation.rig(), tracker_seed);
 
-  Outcome outcome;
+  Outcome outcome{Film(simulation.rig())};
+  outcome.film.set_obstacles(scenario.obstacles, scenario.origin);
+  std::vector<Vec2> viewpoints;
+  Vec2 viewpoint = scenario.origin;
   const int dropped = simulation.run(
       [&](const Measurement& measurement, std::span<const int> /*labels*/) {
         for (Contender& contender : contenders) contender.process(measurement);
+        outcome.film.add(measurement);
+        if (measurement.sensor == 0) viewpoint = measurement.sensor_motion.pose.position;
       },
       [&](Frame<Truth> frame) {
         for (Contender& contender : contenders) contender.end_frame(frame.time);
+        outcome.film.end_frame(frame.time);
+        viewpoints.push_back(viewpoint);
         outcome.truth.push_back(std::move(frame));
       });
 
@@ -34,17 +46,17 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
     result.seed = seed;
     result.parameters = scenario.parameters;
     if (result.status != Status::ok) continue;
-    result.scores =
-        score(outcome.truth, outcome.tracks.back(), {scenario.scoring.gate, scenario.scoring.cutoff});
-    result.scores.metrics.push_back({"dropped_measurements", dropped});
+    result.evaluation = evaluate(outcome.truth, outcome.tracks.back(),
+                                 {scenario.scoring.gate, scenario.scoring.cutoff}, viewpoints);
+    result.evaluation.scores.metrics.push_back({"dropped_measurements", dropped});
   }
   return outcome;
 }
 
 }  // namespace
 
-std::vector<RunResult> run_all(const Plan& plan, int jobs,
-                               const std::function<void(const Scene&, const Outcome&)>& inspect) {
+Results run_all(const Plan& plan, int jobs,
+                const std::function<void(const Scene&, const Outcome&)>& inspect) {
   std::vector<std::pair<const Scene*, std::int64_t>> work;
   for (const Scene& scene : plan.scenes) {
     for (int i = 0; i < scene.seeds; ++i) work.emplace_back(&scene, plan.request.first_seed + i);
@@ -53,11 +65,22 @@ std::vector<RunResult> run_all(const Plan& plan, int jobs,
   for_each_job(work.size(), jobs, [&](std::size_t i) {
     Outcome outcome = run_one(plan, *work[i].first, work[i].second);
     inspect(*work[i].first, outcome);
+    for (RunResult& run : outcome.results)
+      run.evaluation.gospa_over_time = decltype(Evaluation::gospa_over_time)();
     by_job[i] = std::move(outcome.results);
   });
-  std::vector<RunResult> results;
-  for (auto& job : by_job) std::move(job.begin(), job.end(), std::back_inserter(results));
-  sort_runs(results);
+  Results results{.gate = plan.gate};
+  for (const Scene& scene : plan.scenes)
+    results.scenarios[scene.file.name] = {scene.fingerprint,
+                                          arguments_of(shell_word(scene.argument), scene.settings)};
+  for (const TrackerSpec& tracker : plan.trackers) {
+    const std::int64_t seed = plan.request.tracker_seed;
+    results.tracker_arguments[tracker.name] =
+        arguments_of("--tracker " + shell_word(tracker.argument), tracker.settings) +
+        (seed != 0 ? " --tracker-seed " + std::to_string(seed) : "");
+  }
+  for (auto& job : by_job) std::move(job.begin(), job.end(), std::back_inserter(results.runs));
+  sort_runs(results.runs);
   return results;
 }
 

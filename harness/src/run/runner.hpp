@@ -3,12 +3,13 @@
 #include <functional>
 
 #include "plan/plan.hpp"
-#include "results/results.hpp"
+#include "report/film.hpp"
 
 namespace trackbench::harness {
 
 /// What one simulation left behind. `tracks` and `results` run parallel to the plan's trackers.
 struct Outcome {
+  Film film;
   Timeline<Truth> truth;
   std::vector<Timeline<Track>> tracks;
   std::vector<RunResult> results;
@@ -16,9 +17,10 @@ struct Outcome {
 
 /// Runs every scene and seed on `jobs` threads (0 for all cores). One simulation feeds all trackers, and the
 /// results do not depend on the number of threads. `inspect` is called on the worker threads.
-std::vector<RunResult> run_all(const Plan& plan, int jobs, const std::function<void(const Scene&, const Outcome&)>& inspect);
+Results run_all(const Plan& plan, int jobs, const std::function<void(const Scene&, const Outcome&)>& inspect);
 
-/// Calls `work(i)` for each i below `count` on `jobs` threads, showing progress if standard error is a terminal.
+/// Calls `work(i)` for each i below `count` on `jobs` threads, showing progress if standard error is a
+/// terminal.
 void for_each_job(std::size_t count, int jobs, const std::function<void(std::size_t)>& work);
 
 }  // namespace trackbench::harness

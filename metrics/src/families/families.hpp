@@ -2,7 +2,7 @@
 
 #include "matching/ground.hpp"
 #include "matching/sequence.hpp"
-#include "metrics/counts.hpp"
+#include "metrics/evaluation.hpp"
 
 namespace trackbench::metrics {
 
@@ -20,7 +20,7 @@ std::array<Counts::Hota, Counts::thresholds> count_hota(const Sequence& sequence
 Counts count_all(const Sequence& sequence, const Matches& matches);
 
 /// GOSPA with alpha = 2 (Rahmathullah et al.) and OSPA, averaged over the frames that are not empty.
-void add_set_distances(Scores& scores, std::span<const JointFrame> frames, const Sequence& sequence,
+void add_set_distances(Evaluation& evaluation, std::span<const JointFrame> frames, const Sequence& sequence,
                        const ScoreOptions& options);
 
 }  // namespace trackbench::metrics

@@ -4,7 +4,7 @@
 
 namespace trackbench::metrics {
 
-void add_set_distances(Scores& scores, std::span<const JointFrame> frames, const Sequence& sequence,
+void add_set_distances(Evaluation& evaluation, std::span<const JointFrame> frames, const Sequence& sequence,
                        const ScoreOptions& options) {
   const double penalty = std::pow(options.cutoff, options.order);
   double gospa = 0;
@@ -19,6 +19,7 @@ void add_set_distances(Scores& scores, std::span<const JointFrame> frames, const
     const auto& scored = sequence.frames[f];
     const int rows = static_cast<int>(scored.truth.size());
     const int columns = static_cast<int>(scored.tracks.size());
+    evaluation.gospa_over_time.emplace_back(frames[f].time, 0);
     if (rows + columns == 0) continue;
     savings.clear();
     costs.clear();
@@ -38,7 +39,8 @@ void add_set_distances(Scores& scores, std::span<const JointFrame> frames, const
       ++pairs;
     }
     const int larger = std::max(rows, columns);
-    gospa += std::pow(localisation + (rows + columns - 2 * pairs) * penalty / 2, 1 / options.order);
+    gospa += evaluation.gospa_over_time.back().second =
+        std::pow(localisation + (rows + columns - 2 * pairs) * penalty / 2, 1 / options.order);
     ospa += std::pow((localisation + (larger - pairs) * penalty) / larger, 1 / options.order);
     all_localisation += localisation;
     all_missed += (rows - pairs) * penalty / 2;
@@ -46,11 +48,12 @@ void add_set_distances(Scores& scores, std::span<const JointFrame> frames, const
     ++count;
   }
   count = std::max(count, 1.0);
-  scores.metrics.insert(scores.metrics.end(), {{"gospa", gospa / count},
-                                               {"gospa_localisation", all_localisation / count},
-                                               {"gospa_missed", all_missed / count},
-                                               {"gospa_false", all_false / count},
-                                               {"ospa", ospa / count}});
+  auto& metrics = evaluation.scores.metrics;
+  metrics.insert(metrics.end(), {{"gospa", gospa / count},
+                                 {"gospa_localisation", all_localisation / count},
+                                 {"gospa_missed", all_missed / count},
+                                 {"gospa_false", all_false / count},
+                                 {"ospa", ospa / count}});
 }
 
 }  // namespace trackbench::metrics

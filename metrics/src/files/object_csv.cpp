@@ -34,8 +34,8 @@ class RowReader {
     if (const auto hits = table_.optional_number(hits_))
       truth.hits = static_cast<int>(std::clamp(*hits, 0.0, 1e9));
     truth.range = table_.optional_number(range_);
-    truth.hidden = flag(hidden_, "hidden");
     truth.ignore = flag(ignore_, "ignore");
+    truth.hidden = hidden_ ? flag(hidden_, "hidden") : truth.ignore;
   }
 
  private:
@@ -90,7 +90,7 @@ Timeline<Object> read_objects(const std::filesystem::path& path, IdNames& names)
   const int time_column = *table.column("time");
   std::vector<Row> rows;
   while (table.next()) {
-    rows.push_back({table.time(time_column), table.where().line, {}});
+    rows.push_back({table.time(time_column), table.line(), {}});
     reader.read(rows.back().object);
   }
   std::stable_sort(rows.begin(), rows.end(), [](const Row& a, const Row& b) { return a.time < b.time; });

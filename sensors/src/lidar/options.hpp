@@ -34,19 +34,25 @@ struct LidarOptions {
     option("elevations_deg", elevations_deg, between(-60, 60), "One entry per layer, up from level.");
     option("scanning", scanning, "A mirror fires the beams in turn. If false, all fire at once.");
     option("clockwise", clockwise, "Beam order, seen from the sensor's top.");
-    option("interlace", interlace, between(1, 8), "Mirror turns per scan; neighbouring beams come from successive turns.");
+    option("interlace", interlace, between(1, 8),
+           "Mirror turns per scan; neighbouring beams come from successive turns.");
     option("min_range", min_range, between(0, 1000), "m");
     option("max_range", max_range, positive_up_to(2000), "m");
-    option("range_at_10_percent", range_at_10_percent, positive, "Where a 10 % target is seen half the time, m.");
+    option("range_at_10_percent", range_at_10_percent, positive,
+           "Where a 10 % target is seen half the time, m.");
     option("min_reflectivity", min_reflectivity, fraction, "The weakest echo accepted at any range.");
     option("exit_size", exit_size, between(0, 0.5), "Beam diameter at the window, m.");
     option("divergence", divergence, between(0, 0.2), "Full horizontal angle, rad.");
     option("aspect", aspect, between(0, 20), "Vertical divergence over horizontal.");
-    option("sub_rays", sub_rays, between(1, most_sub_rays), "Rays that sample a beam. More find thinner things.");
+    option("sub_rays", sub_rays, between(1, most_sub_rays),
+           "Rays that sample a beam. More find thinner things.");
     option("echoes", echoes, between(1, 8), "Echoes reported per beam, nearest first.");
-    option("pulse_length", pulse_length, between(0, 100), "Surfaces closer than this blend into one echo, m.");
-    option("range_sigma", range_sigma, between(0, 10), "Noise of a strong echo, m; three times this at the threshold.");
-    option("range_bias", range_bias, between(0, 10), "Each unit is off by a constant within plus or minus this, m.");
+    option("pulse_length", pulse_length, between(0, 100),
+           "Surfaces closer than this blend into one echo, m.");
+    option("range_sigma", range_sigma, between(0, 10),
+           "Noise of a strong echo, m; three times this at the threshold.");
+    option("range_bias", range_bias, between(0, 10),
+           "Each unit is off by a constant within plus or minus this, m.");
     option("quantisation", quantisation, between(0, 10), "Step of reported ranges, m.");
     option("dazzle_deg", dazzle_deg, between(0, 90), "Beams within this angle of the sun return nothing.");
   }

@@ -7,7 +7,8 @@
 
 namespace trackbench::sensors {
 
-/// Strength is apparent reflectivity: 1 is a white diffuse surface that fills the beam square on in clear air.
+/// Strength is apparent reflectivity: 1 is a white diffuse surface that fills the beam square on in clear
+/// air.
 struct Echo {
   float range;
   float strength;
@@ -31,9 +32,9 @@ class Receiver {
   LidarOptions options_;
   double bias_;
   float threshold_per_square_metre_;
-  float extinction_ = 0;            ///< One way, 1/m.
-  double fog_strength_ = 0;         ///< Of one pulse length of fog.
-  std::vector<double> drop_odds_;   ///< Chance of a raindrop's echo within each slice and all nearer ones.
+  float extinction_ = 0;           ///< One way, 1/m.
+  double fog_strength_ = 0;        ///< Of one pulse length of fog.
+  std::vector<double> drop_odds_;  ///< Chance of a raindrop's echo within each slice and all nearer ones.
   std::array<Echo, most_sub_rays + 3> echoes_{};
   int count_ = 0;
 };

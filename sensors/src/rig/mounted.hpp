@@ -19,7 +19,8 @@ struct CommonOptions {
     option("latency", latency, between(0, 10), "From a measurement's time to its arrival, s.");
     option("jitter", jitter, between(0, 10), "Further delay, drawn evenly between 0 and this, s.");
     option("ideal", ideal, "No noise, no losses and no skew: geometry alone.");
-    option("sees_carrier", sees_carrier, "Whether the actor that carries it gives returns and casts shadows.");
+    option("sees_carrier", sees_carrier,
+           "Whether the actor that carries it gives returns and casts shadows.");
   }
 };
 

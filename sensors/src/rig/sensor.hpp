@@ -24,7 +24,8 @@ class Sensor {
                         std::vector<int>& labels) = 0;
 
   /// Adds to `rays[actor]` the thin, level rays that reach each actor, whatever the weather and the paint.
-  virtual void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays) = 0;
+  virtual void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
+                                    std::vector<int>& rays) = 0;
 };
 
 /// What a model is built from. It reads its own options from `section` and completes `info`.
@@ -72,7 +73,8 @@ class FanSensor : public Sensor {
  public:
   explicit FanSensor(Fan fan) : rays_(std::move(fan)) {}
 
-  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays) override {
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
+                            std::vector<int>& rays) override {
     cast_level(world, viewpoint);
     rays_.count_rays(rays);
   }

@@ -16,7 +16,7 @@ class TruthKeeper {
  private:
   const sim::Scenario& scenario_;
   MountedRig& mounted_;
-  std::vector<std::vector<int>> returns_;  ///< By sensor: the actor of each return.
+  std::vector<std::vector<int>> returns_;            ///< By sensor: the actor of each return.
   std::vector<int> hits_, lidar_rays_, other_rays_;  ///< By actor.
 };
 

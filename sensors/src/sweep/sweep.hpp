@@ -35,7 +35,8 @@ class Sweep {
   explicit Sweep(Fan fan);
 
   /// Casts one layer. Without `random`, glass and foliage are solid.
-void cast(const sim::World& world, const Viewpoint& viewpoint, double elevation = 0, RandomStream* random = nullptr);
+  void cast(const sim::World& world, const Viewpoint& viewpoint, double elevation = 0,
+            RandomStream* random = nullptr);
 
   [[nodiscard]] const Fan& fan() const { return fan_; }
   [[nodiscard]] Vec2 direction(int beam) const { return {cos_[beam], sin_[beam]}; }
@@ -53,10 +54,10 @@ void cast(const sim::World& world, const Viewpoint& viewpoint, double elevation 
 
  private:
   void gather(const sim::World& world, int first_beam, int last_beam, double near, double far);
-[[nodiscard]] float deepest(int beam) const;
-bool gather_open_beams(const sim::World& world, double near, double far);
-void sweep_parts(std::size_t first_part, bool fresh);
-void add_outlines(const Solid& solid, bool from_above);
+  [[nodiscard]] float deepest(int beam) const;
+  bool gather_open_beams(const sim::World& world, double near, double far);
+  void sweep_parts(std::size_t first_part, bool fresh);
+  void add_outlines(const Solid& solid, bool from_above);
   void add_chord(Primitive primitive, float x, float y, float radius, float drift);
   void add(Primitive primitive, float ax, float ay, float bx, float by, float drift);
 
@@ -67,8 +68,8 @@ void add_outlines(const Solid& solid, bool from_above);
   std::vector<float> cos_, sin_, times_, noise_;
 
   Viewpoint viewpoint_;
-float slope_ = 0;
-std::optional<std::uint32_t> salt_;  ///< Chooses the draws of porous parts; none if they are solid.
+  float slope_ = 0;
+  std::optional<std::uint32_t> salt_;  ///< Chooses the draws of porous parts; none if they are solid.
 
   std::vector<const sim::Part*> parts_;
   std::vector<Solid> solids_;

@@ -26,7 +26,8 @@ struct Reflection {
 };
 
 /// The mirror points of flat faces and round corners, and the diffraction of sharp ones, that no part hides.
-std::vector<Reflection> find_reflections(std::span<const sim::Part* const> parts, Vec2 transmitter, Vec2 receiver,
-                                         double height, double wavelength, double longest_path);
+std::vector<Reflection> find_reflections(std::span<const sim::Part* const> parts, Vec2 transmitter,
+                                         Vec2 receiver, double height, double wavelength,
+                                         double longest_path);
 
 }  // namespace trackbench::sensors

@@ -40,7 +40,9 @@ inline Vec2 nearest_core_point(const Part& part, Vec2 point) {
 
 inline Part wall_part(Vec2 from, Vec2 to) {
   const double length = norm(to - from);
-  return {.centre = (from + to) / 2, .axis = length > 0 ? (to - from) / length : Vec2{1, 0}, .half = {length / 2, 0}};
+  return {.centre = (from + to) / 2,
+          .axis = length > 0 ? (to - from) / length : Vec2{1, 0},
+          .half = {length / 2, 0}};
 }
 
 }  // namespace trackbench::sim

@@ -22,7 +22,8 @@ struct Weather {
   double sun_elevation_deg = 45;
 
   void describe(OptionVisitor& option) {
-    option("fog_visibility", fog_visibility, non_negative, "Meteorological optical range, m; 0 is clear air.");
+    option("fog_visibility", fog_visibility, non_negative,
+           "Meteorological optical range, m; 0 is clear air.");
     option("rain_rate", rain_rate, between(0, 500), "mm/h");
     option("temperature", temperature, between(-60, 60), "Degrees Celsius.");
     option("humidity", humidity, between(0, 100), "Relative, %.");
@@ -135,6 +136,7 @@ struct Scenario {
 struct ScenarioFile {
   std::string name;
   Node root;
+  std::vector<std::string> grid_choices;  ///< Of a variant, as NAME=VALUE.
 
   ScenarioFile(Node document, const std::string& fallback_name);
 

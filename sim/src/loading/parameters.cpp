@@ -66,7 +66,8 @@ std::vector<ScenarioFile> ScenarioFile::variants() const {
         ScenarioFile& variant = expanded.emplace_back(file);
         variant.set(item.key, value);
         if (!first) variant.name.pop_back();
-        variant.name += fmt::format("{}{}={})", first ? '(' : ',', item.key, value.number);
+        variant.grid_choices.push_back(fmt::format("{}={}", item.key, value.number));
+        variant.name += (first ? "(" : ",") + variant.grid_choices.back() + ")";
       }
     }
     files = std::move(expanded);

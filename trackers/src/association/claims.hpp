@@ -13,7 +13,7 @@ struct Claimant {
   const Body* body;
   bool confirmed;
   bool coasting;
-bool parked;  ///< It came a long way and now stands, so its own returns may pass for background.
+  bool parked;  ///< It came a long way and now stands, so its own returns may pass for background.
 };
 
 struct Claim {
@@ -28,7 +28,8 @@ struct Claims {
 
 /// Shares a scan's points among tracks. Each point goes to the outline that explains it best, so a segment
 /// that covers two confirmed tracks is split, and a track gathers the fragments that fit its outline.
-Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks, double gate);
+Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments,
+                    std::span<const Claimant> tracks, double gate);
 
 /// Whether two tracks move and lie as parts of one object would.
 bool same_object(const Claimant& a, const Claimant& b);

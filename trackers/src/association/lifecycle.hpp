@@ -16,9 +16,12 @@ struct LifecycleOptions {
   double max_coast = 3.5;
 
   void describe(OptionVisitor& option) {
-    option("confirm_score", confirm_score, between(0, 20), "Log-likelihood ratio over clutter needed to confirm; a hit adds 3 at most.");
-    option("confirm_distance", confirm_distance, non_negative, "How far an object must have moved to be reported, m.");
-    option("max_absence", max_absence, positive, "A track is dropped when its place is seen empty this long, s.");
+    option("confirm_score", confirm_score, between(0, 20),
+           "Log-likelihood ratio over clutter needed to confirm; a hit adds 3 at most.");
+    option("confirm_distance", confirm_distance, non_negative,
+           "How far an object must have moved to be reported, m.");
+    option("max_absence", max_absence, positive,
+           "A track is dropped when its place is seen empty this long, s.");
     option("max_coast", max_coast, positive_up_to(60), "A track is dropped when hidden this long, s.");
   }
 };
@@ -43,9 +46,9 @@ class Lifecycle {
   [[nodiscard]] bool confirmed() const { return id_ > 0; }
   [[nodiscard]] std::int64_t id() const { return id_; }
   /// How far it has been seen to get from where it started, m.
-[[nodiscard]] double furthest() const { return furthest_; }
-[[nodiscard]] Time born() const { return born_; }
-  
+  [[nodiscard]] double furthest() const { return furthest_; }
+  [[nodiscard]] Time born() const { return born_; }
+
   [[nodiscard]] double unseen(Time now) const { return to_seconds(now - last_hit_); }
   [[nodiscard]] bool expired(Time now, double period) const;
   [[nodiscard]] bool reported(Time now) const;
@@ -61,7 +64,7 @@ class Lifecycle {
   Vec2 origin_;
   double furthest_ = 0;
   double unproven_distance_ = 0;  ///< Travelled since the last evidence of motion, m.
-double score_ = 0;
+  double score_ = 0;
   double absence_ = 0;
   int motion_run_ = 0;  ///< Hits in a row that showed motion.
 };

@@ -15,7 +15,8 @@ struct Prediction {
 
 /// The most likely one-to-one pairing within a gate of `gate` deviations: for each prediction the index of
 /// its observation, or -1. Confirmed tracks are preferred, and a coasting one never takes background.
-std::vector<int> match_globally(std::span<const Prediction> predictions, std::span<const Observation> observations, double gate);
+std::vector<int> match_globally(std::span<const Prediction> predictions,
+                                std::span<const Observation> observations, double gate);
 
 /// The state of a new track: at the observation, at any speed.
 inline Estimate first_estimate(Vec2 position, const Covariance2& covariance) {

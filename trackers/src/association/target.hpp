@@ -15,7 +15,7 @@ struct Target {
   Filter filter;
   Lifecycle life;
   Time time;
-Trail trail;
+  Trail trail;
 
   /// The filter never runs backwards: a late measurement is carried forward to it instead.
   void predict(Time to) {
@@ -27,10 +27,13 @@ Trail trail;
   /// `sigma` is the measurement's noise in the direction that it measures best.
   void correct(Time taken, Vec2 position, Covariance2 noise, double sigma, bool shows_motion) {
     const Estimate before = filter.estimate();
-    const Estimate carried = Estimate{position, before.velocity, noise, before.velocity_covariance}.shifted(to_seconds(time - taken));
+    const Estimate carried = Estimate{position, before.velocity, noise, before.velocity_covariance}.shifted(
+        to_seconds(time - taken));
     filter.correct(carried.position, carried.position_covariance);
-    const double miss = mahalanobis2(carried.position - before.position, before.position_covariance + carried.position_covariance);
-    life.hit(taken, filter.estimate(), log_gaussian({}, before.position_covariance + isotropic(sigma)) - miss / 2, sigma, shows_motion);
+    const double miss = mahalanobis2(carried.position - before.position,
+                                     before.position_covariance + carried.position_covariance);
+    life.hit(taken, filter.estimate(),
+             log_gaussian({}, before.position_covariance + isotropic(sigma)) - miss / 2, sigma, shows_motion);
   }
 };
 
@@ -41,19 +44,24 @@ inline double period_of(const SensorInfo& sensor) { return sensor.period > 0 ? s
 template <class Targets>
 void advance(Targets& targets, Time now, double slowest_period) {
   constexpr Time longest_delay = std::chrono::seconds(10);
-  std::erase_if(targets, [&](const auto& t) { return t.life.expired(now, slowest_period) || t.time - now > longest_delay; });
+  std::erase_if(targets, [&](const auto& t) {
+    return t.life.expired(now, slowest_period) || t.time - now > longest_delay;
+  });
   for (auto& target : targets) target.predict(now);
 }
 
-/// Updates the targets from one sensor's observations by global nearest neighbour. `sight_of(position)` judges
-/// a miss, and `start(observation)` makes a target. `scan` is the one observed, if any. Returns the observations that confirmed tracks took.
+/// Updates the targets from one sensor's observations by global nearest neighbour. `sight_of(position)`
+/// judges a miss, and `start(observation)` makes a target. `scan` is the one observed, if any. Returns the
+/// observations that confirmed tracks took.
 template <class Targets, class SightOf, class Start>
-std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time, double period,
-                                    double gate, const PlanarScan* scan, SightOf sight_of, Start start) {
+std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time,
+                                    double period, double gate, const PlanarScan* scan, SightOf sight_of,
+                                    Start start) {
   std::vector<Prediction> predictions;
   predictions.reserve(targets.size());
   for (const auto& target : targets) {
-    predictions.push_back({target.at(time), target.life.confirmed(), target.life.unseen(time) > 2.5 * period});
+    predictions.push_back(
+        {target.at(time), target.life.confirmed(), target.life.unseen(time) > 2.5 * period});
   }
   const std::vector<int> matches = match_globally(predictions, observations, gate);
   std::vector<bool> taken(observations.size());
@@ -65,8 +73,10 @@ std::vector<int> update_from_points(Targets& targets, std::span<const Observatio
     }
     const Observation& observation = observations[matches[i]];
     const double sigma = std::sqrt((observation.covariance.xx + observation.covariance.yy) / 2);
-    const bool moves = scan == nullptr ? observation.may_move : targets[i].trail.verify(*scan, {*scan, observation.points}, norm(predictions[i].estimate.velocity));
-targets[i].correct(time, observation.position, observation.covariance, sigma, moves);
+    const bool moves = scan == nullptr ? observation.may_move
+                                       : targets[i].trail.verify(*scan, {*scan, observation.points},
+                                                                 norm(predictions[i].estimate.velocity));
+    targets[i].correct(time, observation.position, observation.covariance, sigma, moves);
     taken[matches[i]] = true;
     if (targets[i].life.confirmed()) followed.push_back(matches[i]);
   }

@@ -15,16 +15,23 @@ struct Gaussian {
   Vector mean = Vector::Zero();
   Matrix covariance = Matrix::Zero();
 
-  [[nodiscard]] Covariance2 block(int at) const { return {covariance(at, at), covariance(at, at + 1), covariance(at + 1, at + 1)}; }
-  void set_block(int at, const Covariance2& c) { covariance.template block<2, 2>(at, at) << c.xx, c.xy, c.xy, c.yy; }
-  [[nodiscard]] Estimate estimate() const { return {{mean(0), mean(1)}, {mean(2), mean(3)}, block(0), block(2)}; }
+  [[nodiscard]] Covariance2 block(int at) const {
+    return {covariance(at, at), covariance(at, at + 1), covariance(at + 1, at + 1)};
+  }
+  void set_block(int at, const Covariance2& c) {
+    covariance.template block<2, 2>(at, at) << c.xx, c.xy, c.xy, c.yy;
+  }
+  [[nodiscard]] Estimate estimate() const {
+    return {{mean(0), mean(1)}, {mean(2), mean(3)}, block(0), block(2)};
+  }
 
   /// The Kalman update by a measured position, in Joseph's form, which keeps the covariance positive.
   /// Returns the log-likelihood.
   double correct(Vec2 position, const Covariance2& noise) {
     const Vec2 residual = position - Vec2{mean(0), mean(1)};
     const Covariance2 spread = block(0) + noise;
-    const Eigen::Matrix2d inverse = Eigen::Matrix2d{{spread.yy, -spread.xy}, {-spread.xy, spread.xx}} / determinant(spread);
+    const Eigen::Matrix2d inverse =
+        Eigen::Matrix2d{{spread.yy, -spread.xy}, {-spread.xy, spread.xx}} / determinant(spread);
     const Eigen::Matrix<double, Size, 2> gain = covariance.template leftCols<2>() * inverse;
     mean += gain * Eigen::Vector2d(residual.x, residual.y);
     const Matrix reduced = covariance - gain.lazyProduct(covariance.template topRows<2>());

@@ -2,12 +2,13 @@
 #include "filters/constant_velocity.hpp"
 #include "perception/front_end.hpp"
 #include "registry.hpp"
+#include "trackers/detector.hpp"
 
 namespace trackbench::trackers {
 namespace {
 
 /// The plain baseline: objects are points, each with a constant-velocity Kalman filter.
-class Gnn final : public Tracker {
+class Gnn final : public Tracker, public Detector {
  public:
   struct Options {
     double acceleration_noise = 3;
@@ -30,13 +31,20 @@ class Gnn final : public Tracker {
   Gnn(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
       : options_(options), front_end_(rig, options.motion) {}
 
-  void process(const Measurement& measurement) override {
-    if (!front_end_.listens_to(measurement)) return;
+  void process(const Measurement& measurement) override { detect(measurement); }
+
+  /// Detections with plain evidence of motion, and those that a confirmed track took.
+  std::optional<std::vector<Detection>> detect(const Measurement& measurement) override {
+    if (!front_end_.listens_to(measurement)) return std::nullopt;
     advance(targets_, measurement.time, front_end_.slowest_period());
+    std::vector<Detection> moving;
     if (std::holds_alternative<Detections>(measurement.data)) {
-      update(measurement, observe(measurement, front_end_.sensor(measurement)), nullptr,
-             front_end_.detector_sight(measurement));
-      return;
+      const auto observations = observe(measurement, front_end_.sensor(measurement));
+      update(measurement, observations, nullptr, front_end_.detector_sight(measurement));
+      for (const Observation& o : observations) {
+        if (o.may_move) moving.push_back({o.position, o.covariance});
+      }
+      return moving;
     }
     PlanarScan scan = front_end_.labelled_scan(measurement);
     const auto observations = observe(scan, options_.segmentation);
@@ -44,7 +52,14 @@ class Gnn final : public Tracker {
                                      [&](Vec2 place) { return scan.look(place, 0.2, 0.3).sight; })) {
       for (const int point : observations[followed].points) scan.points[point].moving = true;
     }
+    for (const Observation& o : observations) {
+      const auto is_firm = [&](int point) { return scan.points[point].evidence == Evidence::firm; };
+      const bool plain =
+          o.may_move && !o.background && std::count_if(o.points.begin(), o.points.end(), is_firm) >= 2;
+      if (plain || scan.points[o.points.front()].moving) moving.push_back({o.position, o.covariance});
+    }
     front_end_.remember(measurement, std::move(scan));
+    return moving;
   }
 
   std::vector<Track> tracks(Time time) override {
@@ -79,6 +94,12 @@ class Gnn final : public Tracker {
 };
 
 }  // namespace
+
+bool can_detect(const Rig& rig) { return Gnn::supports(rig); }
+
+std::unique_ptr<Detector> make_detector(const Rig& rig) {
+  return std::make_unique<Gnn>(rig, Gnn::Options{}, 0);
+}
 
 TrackerType gnn_type() {
   return tracker_type<Gnn>("gnn", "Constant-velocity Kalman filters with optimal assignment: the baseline");

@@ -30,14 +30,15 @@ class Body {
   /// Follows the filter between measurements.
   void turn_by(double angle) { set_yaw(yaw_ + angle); }
   /// Learns from the filter's velocity, for a track that no lidar measures too.
-  /// The top speed rises by `most_gained` at most, so that a jump between objects does not make a walker a car.
-void note_motion(const Estimate& estimate, double most_gained);
+  /// The top speed rises by `most_gained` at most, so that a jump between objects does not make a walker a
+  /// car.
+  void note_motion(const Estimate& estimate, double most_gained);
 
   [[nodiscard]] bool is_box() const { return box_; }
   [[nodiscard]] bool is_large() const { return large_votes_ >= 1; }
   /// Longer than any vehicle.
-[[nodiscard]] bool is_scenery() const;
-[[nodiscard]] bool has_heading() const { return has_heading_; }
+  [[nodiscard]] bool is_scenery() const;
+  [[nodiscard]] bool has_heading() const { return has_heading_; }
   [[nodiscard]] Vec2 axis() const { return axis_; }
   [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }
   /// How far a point at `offset` from the centre lies outside, along and across the axis.
@@ -48,8 +49,8 @@ void note_motion(const Estimate& estimate, double most_gained);
 
  private:
   Fix measure_disc(std::span<const Vec2> points, const PlanarScan& scan, Vec2 to_scan_time);
-  Fix measure_box(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
-                  Vec2 to_scan_time);
+  Fix measure_box(std::span<const Vec2> points, double surface, const Estimate& predicted,
+                  const PlanarScan& scan, Vec2 to_scan_time);
   void update_yaw(std::span<const Vec2> points, double surface, const Estimate& predicted, Vec2 sensor);
   [[nodiscard]] Vec2 likely_size(double range) const;
   void set_yaw(double yaw);
@@ -60,7 +61,7 @@ void note_motion(const Estimate& estimate, double most_gained);
   Vec2 seen_;         ///< The largest extents observed.
   Vec2 whole_views_;  ///< How often both ends of each axis were plainly seen.
   double face_width_ = 0;
-double large_votes_ = 0;
+  double large_votes_ = 0;
   double top_speed_ = 0;
   bool box_ = false;
   bool measured_ = false;

@@ -23,7 +23,8 @@ struct Extent {
 };
 
 /// Coordinates count from `origin`. `to_scan_time` moves a point back to where the object was when scanned.
-Extent measure_extent(std::span<const Vec2> points, Vec2 origin, Vec2 axis, const PlanarScan& scan, Vec2 to_scan_time);
+Extent measure_extent(std::span<const Vec2> points, Vec2 origin, Vec2 axis, const PlanarScan& scan,
+                      Vec2 to_scan_time);
 
 /// Where the centre of an object of known size lies along one axis.
 struct CentreFix {

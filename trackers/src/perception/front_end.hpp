@@ -10,12 +10,17 @@ class FrontEnd {
   FrontEnd(const Rig& rig, const MotionEvidenceOptions& options)
       : rig_(rig), evidence_(rig.sensors.size(), MotionEvidence(options)) {
     for (const SensorInfo& sensor : rig.sensors) {
-      if (gives_objects(rig, sensor)) slowest_period_ = std::max(slowest_period_, sensor.period > 0 ? sensor.period : 0.1);
+      if (gives_objects(rig, sensor))
+        slowest_period_ = std::max(slowest_period_, sensor.period > 0 ? sensor.period : 0.1);
     }
   }
 
-  [[nodiscard]] const SensorInfo& sensor(const Measurement& measurement) const { return rig_.sensors.at(measurement.sensor); }
-  [[nodiscard]] bool listens_to(const Measurement& measurement) const { return gives_objects(rig_, sensor(measurement)); }
+  [[nodiscard]] const SensorInfo& sensor(const Measurement& measurement) const {
+    return rig_.sensors.at(measurement.sensor);
+  }
+  [[nodiscard]] bool listens_to(const Measurement& measurement) const {
+    return gives_objects(rig_, sensor(measurement));
+  }
   [[nodiscard]] double slowest_period() const { return slowest_period_; }
 
   /// A lidar measurement with its motion evidence. Hand it to remember() once its moving points are marked.
@@ -24,7 +29,9 @@ class FrontEnd {
     evidence_[measurement.sensor].label(scan);
     return scan;
   }
-  void remember(const Measurement& measurement, PlanarScan scan) { evidence_[measurement.sensor].remember(std::move(scan)); }
+  void remember(const Measurement& measurement, PlanarScan scan) {
+    evidence_[measurement.sensor].remember(std::move(scan));
+  }
 
   /// A detector does not say what is hidden, so its silence is weak evidence.
   [[nodiscard]] auto detector_sight(const Measurement& measurement) const {

@@ -13,14 +13,18 @@ struct MotionEvidenceOptions {
   double background_after = 0.5;
 
   void describe(OptionVisitor& option) {
-    option("clearance", clearance, positive, "How far inside free space a return must lie, beyond sensor errors, m.");
-    option("memory", memory, between(0.1, 30), "Age of the oldest scan compared, s. Longer finds slower objects.");
-    option("background_after", background_after, positive, "A return that was there this long ago is background, s.");
+    option("clearance", clearance, positive,
+           "How far inside free space a return must lie, beyond sensor errors, m.");
+    option("memory", memory, between(0.1, 30),
+           "Age of the oldest scan compared, s. Longer finds slower objects.");
+    option("background_after", background_after, positive,
+           "A return that was there this long ago is background, s.");
   }
 };
 
 /// Separates moving from static returns by comparing one sensor's scans, beam by beam, in the world frame.
-/// It needs no map, so it works the same from a moving platform, and coming into view is not taken for motion.
+/// It needs no map, so it works the same from a moving platform, and coming into view is not taken for
+/// motion.
 class MotionEvidence {
  public:
   explicit MotionEvidence(const MotionEvidenceOptions& options) : options_(options) {}
@@ -32,7 +36,8 @@ class MotionEvidence {
 
  private:
   [[nodiscard]] std::vector<const PlanarScan*> references(Time now) const;
-  [[nodiscard]] PlanarScan::Look compare(const ScanPoint& point, const PlanarScan& own, const PlanarScan& other) const;
+  [[nodiscard]] PlanarScan::Look compare(const ScanPoint& point, const PlanarScan& own,
+                                         const PlanarScan& other) const;
   void mark_receded(PlanarScan& scan, const PlanarScan& earlier) const;
 
   MotionEvidenceOptions options_;

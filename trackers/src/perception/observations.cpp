@@ -1,21 +1,10 @@
 #include "perception/observations.hpp"
 
+#include "core/covariance.hpp"
 #include "perception/box_fit.hpp"
 #include "perception/disjoint_sets.hpp"
 
 namespace trackbench::trackers {
-namespace {
-
-Covariance2 to_world(const Covariance2& c, Vec2 axis, double extra_sigma) {
-  const Vec2 x = unrotate({1, 0}, axis);
-  const Vec2 y = unrotate({0, 1}, axis);
-  const auto form = [&](Vec2 a, Vec2 b) {
-    return a.x * b.x * c.xx + (a.x * b.y + a.y * b.x) * c.xy + a.y * b.y * c.yy;
-  };
-  return {form(x, x) + extra_sigma * extra_sigma, form(x, y), form(y, y) + extra_sigma * extra_sigma};
-}
-
-}  // namespace
 
 std::vector<Observation> observe(const Measurement& measurement, const SensorInfo& info) {
   constexpr double moving_speed = 0.5;    // m/s
@@ -33,8 +22,8 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
         detection.range_rate.value_or(0) + dot(sensor.velocity, offset) / std::max(norm(offset), 1e-9);
     const bool still = detection.range_rate && std::abs(speed) < moving_speed;
     const int index = static_cast<int>(found.size());
-    found.push_back({sensor.pose.position + offset, to_world(detection.covariance, axis, radar ? 0.4 : 0.02),
-                     !still, still});
+    found.push_back({sensor.pose.position + offset,
+                     turned(detection.covariance, axis) + isotropic(radar ? 0.4 : 0.02), !still, still});
     speeds.push_back(speed);
     for (int other = 0; radar && !still && other < index; ++other) {
       if (found[other].may_move && norm(found[other].position - found[index].position) < cluster_distance &&

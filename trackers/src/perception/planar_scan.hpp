@@ -14,7 +14,7 @@ enum class Sight : std::uint8_t {
   silent,    ///< Beams gave no return: empty, or too dark or oblique to answer.
   occupied,  ///< A return lies there.
   hidden,
-  outside,   ///< Of the field of view or the range.
+  outside,  ///< Of the field of view or the range.
 };
 
 inline bool is_clear(Sight sight) { return sight == Sight::free || sight == Sight::silent; }
@@ -54,8 +54,8 @@ class PlanarScan {
   /// Distance between neighbouring beams at a range.
   [[nodiscard]] double spacing(double range) const { return range * step_; }
   /// How far the platform's tilt has raised the scan plane at a place.
-[[nodiscard]] double rise_at(Vec2 place) const { return dot(world_tilt_, place - sensor.pose.position); }
-[[nodiscard]] int beams() const { return static_cast<int>(beams_.size()); }
+  [[nodiscard]] double rise_at(Vec2 place) const { return dot(world_tilt_, place - sensor.pose.position); }
+  [[nodiscard]] int beams() const { return static_cast<int>(beams_.size()); }
   [[nodiscard]] bool full_turn() const { return full_turn_; }
 
   Time time;
@@ -74,11 +74,11 @@ class PlanarScan {
   };
 
   [[nodiscard]] bool lies_on_surface(Vec2 place, int point, double tolerance) const;
-void drop_speckle(std::vector<bool>& returns);
+  void drop_speckle(std::vector<bool>& returns);
 
   std::vector<Beam> beams_;
   Vec2 world_tilt_;
-Vec2 middle_origin_;
+  Vec2 middle_origin_;
   Vec2 middle_axis_;
   double step_;
   double max_range_;

@@ -13,7 +13,8 @@ struct SegmentationOptions {
 
   void describe(OptionVisitor& option) {
     option("gap", gap, positive, "Largest step within a surface, beyond beam spacing and noise, m.");
-    option("leg_distance", leg_distance, non_negative, "Two leg-sized segments this close are one walker, m.");
+    option("leg_distance", leg_distance, non_negative,
+           "Two leg-sized segments this close are one walker, m.");
   }
 };
 
@@ -26,26 +27,28 @@ struct Segment {
   [[nodiscard]] bool is_background() const { return 2 * background > std::ssize(points); }
 
   /// Its length if it could be the side of a vehicle, else 0.
-[[nodiscard]] double surface() const { return rough ? 0 : extent; }
+  [[nodiscard]] double surface() const { return rough ? 0 : extent; }
 
-std::vector<int> points;  ///< Indices into PlanarScan::points.
+  std::vector<int> points;  ///< Indices into PlanarScan::points.
   Vec2 centroid;
-  double radius = 0;  ///< Of the furthest point from the centroid.
-  double extent = 0;  ///< Roughly the largest distance between two points.
+  double radius = 0;   ///< Of the furthest point from the centroid.
+  double extent = 0;   ///< Roughly the largest distance between two points.
   bool rough = false;  ///< Ragged, as foliage or a knot of people is, and no vehicle.
-int background = 0, weak = 0, firm = 0, receded = 0;
+  int background = 0, weak = 0, firm = 0, receded = 0;
 };
 
 /// Unbroken surfaces. A wall seen at a grazing angle and a fast car in an interlaced scan stay whole.
 std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOptions& options);
 
 /// Joins leg-sized segments two by two, nearest first.
-std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments, const SegmentationOptions& options);
+std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments,
+                               const SegmentationOptions& options);
 
 /// Joins each fragment to a vehicle-sized segment within `distance` of it.
 std::vector<Segment> join_fragments(const PlanarScan& scan, std::vector<Segment> segments, double distance);
 
 /// One segment per distinct label. `labels` runs parallel to `indices`.
-std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int> indices, std::span<const int> labels);
+std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int> indices,
+                                    std::span<const int> labels);
 
 }  // namespace trackbench::trackers

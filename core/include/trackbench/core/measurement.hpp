@@ -23,7 +23,8 @@ struct LidarScan {
 
   [[nodiscard]] double angle(int beam) const { return first_angle + beam * angle_step; }
   [[nodiscard]] std::size_t index(int beam, int layer = 0, int echo = 0) const {
-    return (static_cast<std::size_t>(layer) * static_cast<std::size_t>(echoes) + static_cast<std::size_t>(echo)) *
+    return (static_cast<std::size_t>(layer) * static_cast<std::size_t>(echoes) +
+            static_cast<std::size_t>(echo)) *
                static_cast<std::size_t>(beams) +
            static_cast<std::size_t>(beam);
   }
@@ -72,9 +73,9 @@ struct PlatformPose {
 
 /// Simulated, recorded and live data all reach a tracker in this form, in order of arrival.
 struct Measurement {
-  Time time{};     ///< When it was taken. A late measurement has an earlier time than its predecessor.
-  Time arrival{};  ///< When it reached the tracker.
-  int sensor = 0;  ///< Index into Rig::sensors.
+  Time time{};           ///< When it was taken. A late measurement has an earlier time than its predecessor.
+  Time arrival{};        ///< When it reached the tracker.
+  int sensor = 0;        ///< Index into Rig::sensors.
   Motion sensor_motion;  ///< The sensor at `time`, worked out from its mount and the platform poses so far.
   std::variant<LidarScan, UltrasonicReading, Detections, Image, PlatformPose> data;
 };

@@ -11,7 +11,9 @@ constexpr double to_radians(double degrees) { return degrees * (pi / 180); }
 constexpr double to_degrees(double radians) { return radians * (180 / pi); }
 
 /// The same direction within [-pi, pi].
-inline double wrap_angle(double angle) { return std::abs(angle) <= pi ? angle : std::remainder(angle, 2 * pi); }
+inline double wrap_angle(double angle) {
+  return std::abs(angle) <= pi ? angle : std::remainder(angle, 2 * pi);
+}
 
 /// A point or a vector in the plane: x forward, y left.
 struct Vec2 {
@@ -50,10 +52,14 @@ struct Pose2 {
   friend Vec2 operator*(const Pose2& pose, Vec2 point) {
     return pose.position + rotate(point, unit_vector(pose.yaw));
   }
-  friend Pose2 operator*(const Pose2& a, const Pose2& b) { return {a * b.position, wrap_angle(a.yaw + b.yaw)}; }
+  friend Pose2 operator*(const Pose2& a, const Pose2& b) {
+    return {a * b.position, wrap_angle(a.yaw + b.yaw)};
+  }
 };
 
-inline Pose2 inverse(const Pose2& pose) { return {-unrotate(pose.position, unit_vector(pose.yaw)), -pose.yaw}; }
+inline Pose2 inverse(const Pose2& pose) {
+  return {-unrotate(pose.position, unit_vector(pose.yaw)), -pose.yaw};
+}
 
 /// The covariance of a Vec2.
 struct Covariance2 {

@@ -12,7 +12,8 @@ namespace trackbench {
 class RandomStream {
  public:
   /// `purpose` says what the numbers are for, `name` whose they are, and `index` which scan.
-  RandomStream(std::uint64_t seed, std::string_view purpose, std::string_view name = {}, std::uint64_t index = 0);
+  RandomStream(std::uint64_t seed, std::string_view purpose, std::string_view name = {},
+               std::uint64_t index = 0);
 
   std::uint32_t bits() {
     if (used_ == block_.size()) refill();

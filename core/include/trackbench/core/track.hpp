@@ -34,9 +34,9 @@ struct Track : ObjectState {
 /// Ground truth. Only metrics and reports see it.
 struct Truth : ObjectState {
   std::optional<double> range;  ///< From the nearest sensor, m.
-  std::optional<int> hits;  ///< Returns on the object.
-  bool ignore = false;      ///< Neither a miss, nor is a track paired with it false.
-  bool hidden = false;      ///< Ignored only because nothing has a line of sight to it.
+  std::optional<int> hits;      ///< Returns on the object.
+  bool ignore = false;          ///< Neither a miss, nor is a track paired with it false.
+  bool hidden = false;          ///< Ignored only because nothing has a line of sight to it.
 };
 
 /// The tracks, or the truth, at one instant. No id appears twice.

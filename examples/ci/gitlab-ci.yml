@@ -1,0 +1,23 @@
+# Include from .gitlab-ci.yml. It expects trackbench as a submodule in third_party/trackbench,
+# and a tracker file at tracker.toml.
+tracking:
+  image: debian:12
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  variables:
+    GIT_SUBMODULE_STRATEGY: recursive
+    GIT_DEPTH: 0
+  script:
+    - apt-get update && apt-get install -y git python3
+    - third_party/trackbench/dev build
+    - export PATH="$PWD/third_party/trackbench/build/release/bin:$PATH"
+    - git worktree add baseline "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
+    # Exit 3 means that some runs failed; the gate reports those.
+    - trackbench run standard --tracker baseline/tracker.toml --out results/baseline || [ $? = 3 ]
+    - trackbench run standard --tracker tracker.toml --out results/candidate || [ $? = 3 ]
+    - trackbench gate results/baseline results/candidate --junit results/gate.xml --markdown results/gate.md
+  artifacts:
+    when: always
+    paths: [results]
+    reports:
+      junit: results/gate.xml

@@ -1,0 +1,86 @@
+// The leaderboard and the heat map.
+
+/** @type {{key: string, label: string, digits: number, cost?: boolean, help: string}[]} */
+const columns = [
+  { key: "hota", label: "HOTA", digits: 3, help: "Detection and association, by distance between centres" },
+  { key: "hota_footprint", label: "HOTA footprint", digits: 3, help: "The same by distance to the true outline" },
+  { key: "mota", label: "MOTA", digits: 3, help: "1 minus misses, false tracks and switches per truth row" },
+  { key: "idf1", label: "IDF1", digits: 3, help: "Share of rows under the right identity" },
+  { key: "idsw", label: "Switches", digits: 2, cost: true, help: "Identity switches per run" },
+  { key: "gospa", label: "GOSPA", digits: 3, cost: true, help: "Set distance per frame, m" },
+  { key: "ms", label: "ms / frame", digits: 3, cost: true, help: "Wall-clock time in the tracker" },
+];
+
+/** @param {string} key Sorts by this metric; empty keeps the ranking. @param {boolean} ascending */
+function drawLeaderboard(key = "", ascending = false) {
+  const shown = columns.filter((column) => report.standings.some((row) => column.key in row.metrics));
+  const head = shown.map((column) => {
+    const onclick = () => drawLeaderboard(column.key, column.key === key ? !ascending : Boolean(column.cost));
+    const ariaSort = column.key === key ? (ascending ? "ascending" : "descending") : "none";
+    return html("th", { ariaSort }, html("button", { onclick, title: column.help }, column.label));
+  });
+  /** @param {Standing} row */
+  const order = (row) => (key in row.metrics ? row.metrics[key][0] * (ascending ? 1 : -1) : Number.MAX_VALUE);
+  const rows = [...report.standings].sort((a, b) => order(a) - order(b)).map((row) => {
+    const cells = shown.map(({ key: name, digits }) => {
+      if (!(name in row.metrics)) return html("td", {}, "–");
+      const [mean, margin] = row.metrics[name];
+      const interval = margin === null ? "" : ` ± ${margin.toFixed(digits)}`;
+      return html("td", {}, mean.toFixed(digits), html("span", { className: "quiet" }, interval));
+    });
+    const rest = (row.failed ? `, ${row.failed} failed` : "") + (row.skipped ? `, ${row.skipped} skipped` : "");
+    return html("tr", {}, html("th", {}, row.tracker), ...cells, html("td", {}, `${row.runs}${rest}`));
+  });
+  byId("leaderboard").replaceChildren(
+    html("thead", {}, html("tr", {}, html("th", {}, "Tracker"), ...head, html("th", {}, "Runs"))),
+    html("tbody", {}, ...rows),
+  );
+}
+
+function drawFailedRuns() {
+  for (const run of report.runs.filter(({ status }) => status === "failed").slice(0, 10)) {
+    byId("failures").append(html("pre", {}, `${run.tracker} failed on ${run.scenario}, seed ${run.seed}: ${run.message}`));
+  }
+}
+
+/** From dark blue through grey to yellow, so that lightness alone carries the value. @param {number} share */
+function heatColour(share) {
+  const stops = [[0, 34, 78], [124, 123, 120], [254, 232, 56]];
+  const at = 2 * Math.min(1, Math.max(0, share));
+  const low = Math.min(1, Math.floor(at));
+  const channels = stops[low].map((value, i) => Math.round(value + (at - low) * (stops[low + 1][i] - value)));
+  return `background: rgb(${channels}); color: ${share < 0.47 ? "#fff" : "#000"}`;
+}
+
+function drawHeatMap() {
+  const column = columns.find(({ key }) => key === byId("metric").value) ?? columns[0];
+  const trackers = report.standings.filter((row) => row.runs + row.failed > 0).map((row) => row.tracker);
+  /** @type {Map<string, Run[]>} */
+  const byScenario = new Map();
+  for (const run of report.runs) {
+    if (!byScenario.has(run.scenario)) byScenario.set(run.scenario, []);
+    byScenario.get(run.scenario)?.push(run);
+  }
+  const table = [...byScenario].map(([scenario, runs]) => ({
+    scenario,
+    cells: trackers.map((tracker) => {
+      const own = runs.filter((run) => run.tracker === tracker);
+      const values = own.filter((run) => column.key in run.metrics).map((run) => run.metrics[column.key]);
+      const failed = own.some((run) => run.status === "failed");
+      return { tracker, failed, mean: values.reduce((sum, value) => sum + value, 0) / values.length };
+    }),
+  }));
+  const largest = table.flatMap((row) => row.cells).reduce((most, cell) => Math.max(most, cell.mean || 0), 1e-9);
+  const rows = table.map(({ scenario, cells }) =>
+    html("tr", {}, html("th", {}, scenario), ...cells.map(({ tracker, failed, mean }) => {
+      const blank = failed || Number.isNaN(mean);
+      const style = blank ? "" : heatColour(column.cost ? 1 - mean / largest : mean);
+      const onclick = () => showRun(scenario, tracker, true);
+      return html("td", {}, html("button", { style, onclick }, failed ? "failed" : blank ? "–" : mean.toFixed(2)));
+    })),
+  );
+  byId("heat-map").replaceChildren(
+    html("thead", {}, html("tr", {}, html("th"), ...trackers.map((name) => html("th", {}, name)))),
+    html("tbody", {}, ...rows),
+  );
+}

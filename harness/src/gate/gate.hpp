@@ -1,0 +1,46 @@
+#pragma once
+
+#include "metrics/statistics.hpp"
+#include "results/results.hpp"
+
+namespace trackbench::harness {
+
+/// A suite's [gate] table.
+struct GateRules {
+  double alpha = 0.05;
+  /// The metrics tested, and how much worse each may get.
+  std::map<std::string, double> tolerance{{"hota", 0.005}, {"mota", 0.01}, {"idf1", 0.01}, {"gospa", 0.02}};
+  std::map<std::string, double> floor, ceiling;
+  std::optional<double> latency_ms;
+
+  explicit GateRules(const Node& table);
+};
+
+enum class Verdict : std::uint8_t { regression, undecided, improved, fine };
+
+/// One line of the gate's report.
+struct Finding {
+  Verdict verdict = Verdict::fine;
+  std::string tracker;
+  std::string scenario;  ///< Empty for the whole suite.
+  std::string check;     ///< A metric, or "runs", "latency" and the like.
+  std::string detail;    ///< In words, with the effect and its interval.
+  std::string link;      ///< Into the candidate's report.
+  std::string command;   ///< Repeats the run that got worse by most.
+};
+
+struct GateReport {
+  std::vector<Finding> findings;
+  std::vector<std::string> notes;
+
+  [[nodiscard]] int count(Verdict verdict) const;
+};
+
+/// Pairs runs by scenario, tracker and seed. Throws InputError if the two are not comparable.
+GateReport compare(const Results& baseline, const Results& candidate, const GateRules& rules);
+
+std::string to_text(const GateReport& report);
+std::string to_markdown(const GateReport& report);
+std::string to_junit(const GateReport& report);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,31 @@
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "gate/gate.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+void read_by_metric(const Section& table, Bound bound, std::map<std::string, double>& values) {
+  const auto known = metric_names();
+  for (const Node& item : table.node().items) {
+    if (std::find(known.begin(), known.end(), item.key) == known.end()) {
+      table.fail(item, "unknown metric " + quote(item.key) + suggestion(item.key, known));
+    }
+    values[item.key] = table.to_number(item, bound);
+  }
+}
+
+}  // namespace
+
+GateRules::GateRules(const Node& table) {
+  Section section(table, "gate");
+  alpha = section.number("alpha", positive_up_to(0.5), alpha);
+  latency_ms = section.optional_number("latency_ms", positive);
+  read_by_metric(section.table("tolerance"), non_negative, tolerance);
+  read_by_metric(section.table("floor"), any_number, floor);
+  read_by_metric(section.table("ceiling"), any_number, ceiling);
+  section.finish();
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,41 @@
+#include "plan/fingerprint.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/files.hpp"
+#include "core/text.hpp"
+#include "sensors/simulation.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+void sort_keys(Node& node) {
+  std::stable_sort(node.items.begin(), node.items.end(),
+                   [](const Node& a, const Node& b) { return a.key < b.key; });
+  for (Node& item : node.items) sort_keys(item);
+}
+
+}  // namespace
+
+std::string check_and_fingerprint(const sim::ScenarioFile& file, std::uint64_t seed) {
+  const sim::Scenario scenario = file.instantiate(seed);
+  Node content = file.root;
+  std::erase_if(content.items, [](const Node& item) {
+    return item.key == "format" || item.key == "name" || item.key == "description" || item.key == "rig";
+  });
+  content.set("sensor", sensors::Simulation(scenario).resolved_sensors());
+  if (Node* imports = content.find("trajectories")) {
+    for (Node& table : imports->items) {
+      Section section(table, "");
+      std::string text = read_text(sim::path_in(section, "file"));
+      std::erase(text, '\r');
+      table.set("file", Node::of(std::to_string(hash_text(text))));
+    }
+  }
+  sort_keys(content);
+  return fmt::format("{:016x}", hash_text(to_json(content)));
+}
+
+}  // namespace trackbench::harness

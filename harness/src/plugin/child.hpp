@@ -1,0 +1,43 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace trackbench::harness {
+
+/// A program with pipes on its three streams, in a process group of its own. No call waits past its time
+/// limit, and the whole group is gone when this object is. Faults throw std::runtime_error, with the tail of
+/// the program's standard error.
+class Child {
+ public:
+  Child(const std::vector<std::string>& command, const std::filesystem::path& folder);
+  Child(const Child&) = delete;
+  Child& operator=(const Child&) = delete;
+  ~Child();
+
+  void send(std::string_view text, double timeout);
+  /// Sends `text`, and returns the one line that answers it.
+  std::string ask(std::string_view text, double timeout);
+
+  [[noreturn]] void fail(const std::string& cause);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void exchange(std::string_view text, bool wants_line, double timeout);
+  /// Waits for the program to end by itself, and says how it did; empty if it is still running.
+  std::string await_exit(double seconds);
+  void read_errors();
+  void stop();
+
+  pid_t pid_ = -1;
+  int input_ = -1, output_ = -1, errors_ = -1;
+  std::string received_;
+  std::string error_tail_;
+};
+
+}  // namespace trackbench::harness

@@ -1,0 +1,157 @@
+#include "plugin/protocol.hpp"
+
+#include <fmt/format.h>
+
+#include "core/section.hpp"
+#include "core/text.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+std::string number(std::optional<double> value) {
+  return value && std::isfinite(*value) ? fmt::format("{}", *value) : "null";
+}
+
+std::string numbers(const std::vector<float>& values) {
+  std::string text = "[";
+  for (const float value : values) {
+    if (text.size() > 1) text += ',';
+    if (std::isfinite(value)) {
+      fmt::format_to(std::back_inserter(text), "{}", value);
+    } else {
+      text += "null";
+    }
+  }
+  return text + "]";
+}
+
+std::string pose_json(const Pose2& pose) {
+  return fmt::format(R"("x":{},"y":{},"yaw":{})", pose.position.x, pose.position.y, pose.yaw);
+}
+
+std::string detections_json(const std::vector<Detection>& detections) {
+  std::vector<std::string> items;
+  items.reserve(detections.size());
+  for (const Detection& d : detections) {
+    items.push_back(fmt::format(R"({{"x":{},"y":{},"covariance":[{},{},{}],"range_rate":{},"strength":{}}})",
+                                d.position.x, d.position.y, d.covariance.xx, d.covariance.xy, d.covariance.yy,
+                                number(d.range_rate), number(d.strength)));
+  }
+  return R"(,"detections":[)" + join(items, ",") + "]";
+}
+
+std::string line(std::string_view type, const Measurement& measurement, const SensorInfo& sensor,
+                 const std::string& rest) {
+  const Motion& m = measurement.sensor_motion;
+  return fmt::format(
+      R"({{"type":"{}","time":{},"sensor":{},"pose":{{{},"vx":{},"vy":{},"yaw_rate":{},"tilt":[{},{}]}}{}}})"
+      "\n",
+      type, format_time(measurement.time), to_json(Node::of(sensor.id)), pose_json(m.pose), m.velocity.x,
+      m.velocity.y, m.yaw_rate, m.tilt.x, m.tilt.y, rest);
+}
+
+std::optional<double> optional_field(Section& track, std::string_view key) {
+  const Node* value = track.find(key);
+  return value == nullptr || value->is(Node::Kind::null) ? std::nullopt
+                                                         : std::optional(track.to_number(*value, any_number));
+}
+
+}  // namespace
+
+std::string start_line(const Rig& rig, const Node& options, std::uint64_t seed, bool detections_only) {
+  std::vector<std::string> platforms;
+  platforms.reserve(rig.platforms.size());
+  for (const Platform& p : rig.platforms) {
+    platforms.push_back(
+        fmt::format(R"({{"id":{},"length":{},"width":{}}})", to_json(Node::of(p.id)), p.length, p.width));
+  }
+  std::vector<std::string> sensors;
+  sensors.reserve(rig.sensors.size());
+  for (const SensorInfo& s : rig.sensors) {
+    sensors.push_back(fmt::format(
+        R"({{"id":{},"kind":"{}","platform":{},"mount":{{{},"z":{}}},"field_of_view":{},"min_range":{},"max_range":{},)"
+        R"("period":{},"range_sigma":{},"beam_width":{},"elevations":[{}],"transmitter":{}}})",
+        to_json(Node::of(s.id)), to_string(s.kind),
+        to_json(s.platform ? Node::of(rig.platforms[*s.platform].id) : Node{}), pose_json(s.mount), s.height,
+        s.field_of_view, s.min_range, number(s.max_range), s.period, s.range_sigma, s.beam_width,
+        fmt::join(s.elevations, ","),
+        to_json(s.transmitter ? Node::of(rig.sensors[*s.transmitter].id) : Node{})));
+  }
+  return fmt::format(
+      R"({{"type":"start","protocol":{},"seed":{},"input":"{}","options":{},"platforms":[{}],"sensors":[{}]}})"
+      "\n",
+      protocol_version, seed, detections_only ? "detections" : "raw", to_json(options), join(platforms, ","),
+      join(sensors, ","));
+}
+
+std::string measurement_line(const Measurement& measurement, const SensorInfo& sensor) {
+  std::string rest;
+  if (const auto* scan = std::get_if<LidarScan>(&measurement.data)) {
+    rest = fmt::format(
+        R"(,"beams":{},"layers":{},"echoes":{},"first_angle":{},"angle_step":{},"ranges":{},"intensities":{},"beam_times":{})",
+        scan->beams, scan->layers, scan->echoes, scan->first_angle, scan->angle_step, numbers(scan->ranges),
+        numbers(scan->intensities), numbers(scan->beam_times));
+  } else if (const auto* reading = std::get_if<UltrasonicReading>(&measurement.data)) {
+    rest = R"(,"range":)" + number(reading->range);
+  } else if (const auto* detections = std::get_if<Detections>(&measurement.data)) {
+    rest = detections_json(detections->items);
+  } else if (std::holds_alternative<Image>(measurement.data)) {
+    return "";
+  }
+  return line(to_string(sensor.kind), measurement, sensor, rest);
+}
+
+std::string objects_line(const Measurement& measurement, const SensorInfo& sensor,
+                         const std::vector<Detection>& objects) {
+  return line("detections", measurement, sensor, detections_json(objects));
+}
+
+std::string frame_line(Time time) {
+  return fmt::format(R"({{"type":"frame","time":{}}})"
+                     "\n",
+                     format_time(time));
+}
+
+Node parse_answer(std::string_view line) {
+  Node answer = parse_json(line, {});
+  if (!answer.is(Node::Kind::table)) throw InputError("expected a JSON object");
+  return answer;
+}
+
+void check_greeting(std::string_view line) {
+  const Node answer = parse_answer(line);
+  Section(answer, "").number("protocol", between(1, protocol_version));
+}
+
+std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::int64_t>& text_ids) {
+  constexpr std::int64_t first_text_id = 1'000'000'000'000'001;
+  Section top(answer, "");
+  top.expect(top.require("tracks"), Node::Kind::array);
+  std::vector<Track> tracks;
+  for (Section& entry : top.tables("tracks")) {
+    Track& track = tracks.emplace_back();
+    if (const Node& id = entry.require("id"); id.is(Node::Kind::text)) {
+      track.id = text_ids.try_emplace(id.text, first_text_id + std::ssize(text_ids)).first->second;
+    } else {
+      track.id = static_cast<std::int64_t>(entry.number("id", between(0, 1e15)));
+      if (static_cast<double>(track.id) != id.number) entry.fail(id, "\"id\" must be a whole number or text");
+    }
+    track.position = {entry.number("x", any_number), entry.number("y", any_number)};
+    const auto vx = optional_field(entry, "vx");
+    const auto vy = optional_field(entry, "vy");
+    if (vx && vy) track.velocity = {*vx, *vy};
+    track.yaw = optional_field(entry, "yaw");
+    track.length = optional_field(entry, "length");
+    track.width = optional_field(entry, "width");
+    track.score = optional_field(entry, "score");
+    if (const Node* name = entry.find("class")) track.object_class = parse_class(name->text);
+    if (const Node* covariance = entry.find("covariance");
+        covariance != nullptr && !covariance->is(Node::Kind::null)) {
+      const auto c = entry.to_numbers(*covariance, any_number, 3);
+      track.position_covariance = {c[0], c[1], c[2]};
+    }
+  }
+  return tracks;
+}
+
+}  // namespace trackbench::harness

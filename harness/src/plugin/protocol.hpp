@@ -1,0 +1,28 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "core/node.hpp"
+#include "trackbench/core/measurement.hpp"
+#include "trackbench/core/rig.hpp"
+#include "trackbench/core/track.hpp"
+
+/// The JSON Lines that a plug-in reads and writes; docs/plugins.md is their specification.
+namespace trackbench::harness {
+
+inline constexpr int protocol_version = 1;
+
+std::string start_line(const Rig& rig, const Node& options, std::uint64_t seed, bool detections_only);
+std::string measurement_line(const Measurement& measurement, const SensorInfo& sensor);
+/// Moving objects in the world frame.
+std::string objects_line(const Measurement& measurement, const SensorInfo& sensor,
+                         const std::vector<Detection>& objects);
+std::string frame_line(Time time);
+
+/// These throw InputError for an answer that breaks the protocol.
+void check_greeting(std::string_view line);
+Node parse_answer(std::string_view line);
+std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::int64_t>& text_ids);
+
+}  // namespace trackbench::harness

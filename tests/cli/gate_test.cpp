@@ -1,0 +1,90 @@
+#include "support/catch.hpp"
+#include "support/command.hpp"
+#include "support/scratch.hpp"
+
+namespace trackbench::test {
+namespace {
+
+const std::vector<std::string> worse{"--set", "lifecycle.confirm_distance=3"};
+
+class Gate {
+ public:
+  explicit Gate(const std::string& rules = "", int seeds = 5)
+      : suite_(scratch.write("suite.toml", "scenarios = ['open-walkers', 'point-targets']\nseeds = " +
+                                               std::to_string(seeds) + "\n" + rules)) {
+    run("baseline", {});
+  }
+
+  /// Runs a candidate with these flags, and gates it.
+  Finished against(const std::vector<std::string>& flags, std::vector<std::string> gate_flags = {}) {
+    run("candidate", flags);
+    gate_flags.insert(gate_flags.begin(),
+                      {"gate", scratch.path("baseline/results.json"), scratch.path("candidate")});
+    return trackbench(gate_flags);
+  }
+
+  Scratch scratch;
+
+ private:
+  void run(const std::string& folder, std::vector<std::string> flags) {
+    if (flags.empty() || flags[0] != "--tracker") flags.insert(flags.begin(), {"--tracker", "ekf-imm"});
+    flags.insert(flags.begin(), {"run", suite_, "--out", scratch.path(folder)});
+    REQUIRE(trackbench(flags).code != 2);
+  }
+
+  std::string suite_;
+};
+
+TEST_CASE("the gate passes the same tracker and fails a worse one, unless it is within tolerance") {
+  Gate gate;
+  CHECK(gate.against({}).code == 0);
+  const Finished failed =
+      gate.against(worse, {"--junit", gate.scratch.path("j.xml"), "--markdown", gate.scratch.path("s.md")});
+  CHECK(failed.code == 1);
+  CHECK_CONTAINS(failed.out, "REGRESSION ekf-imm  open-walkers  hota");
+  CHECK_CONTAINS(failed.out, "95 % CI");
+  CHECK_CONTAINS(gate.scratch.read("j.xml"), "<failure");
+  CHECK_CONTAINS(gate.scratch.read("s.md"), "[watch](report.html#scenario=open-walkers&tracker=ekf-imm)");
+  CHECK(trackbench({"gate", gate.scratch.path("candidate"), gate.scratch.path("baseline")}).code == 0);
+  CHECK(gate.against(worse, {"--set", "tolerance={hota=1,mota=1,idf1=1,gospa=9}"}).code == 0);
+}
+
+TEST_CASE("a run that vanished or failed is a regression") {
+  Gate gate;
+  const Finished vanished = gate.against({"--seeds", "4"});
+  CHECK(vanished.code == 1);
+  CHECK_CONTAINS(vanished.out, "seed 5 is missing");
+  const Finished crashed =
+      gate.against({"--tracker", gate.scratch.write("t.toml", "name = 'ekf-imm'\ncommand = ['false']")});
+  CHECK(crashed.code == 1);
+  CHECK_CONTAINS(crashed.out, "exited with code 1");
+}
+
+TEST_CASE("results from different scenario contents are refused") {
+  const Finished refused = Gate().against({"--set", "pace=1.5"});
+  CHECK(refused.code == 2);
+  CHECK_CONTAINS(refused.err, "not comparable");
+}
+
+TEST_CASE("the gate says when there are too few seeds") {
+  CHECK_CONTAINS(Gate("", 1).against(worse).out, "too few");
+}
+
+TEST_CASE("a suite's floors and latency budget hold") {
+  CHECK(Gate("[gate]\nlatency_ms = 1e6\nfloor = {hota = 0.5}").against({}).code == 0);
+  CHECK_CONTAINS(Gate("[gate]\nfloor = {hota = 0.999}").against({}).out,
+                 "REGRESSION ekf-imm  overall  hota limit");
+  CHECK_CONTAINS(Gate("[gate]\nlatency_ms = 1e-7").against({}).out,
+                 "REGRESSION ekf-imm  overall  latency_ms");
+}
+
+TEST_CASE("differently named trackers can be compared") {
+  Gate gate;
+  const std::string shy =
+      gate.scratch.write("shy.toml", "tracker = 'gnn'\noptions.lifecycle.confirm_distance = 3");
+  CHECK(gate.against({"--tracker", shy, "--tracker", "ekf-imm"}, {"--candidate-tracker", "shy"}).code == 1);
+  CHECK(gate.against({"--tracker", shy, "--tracker", "ekf-imm"}).code == 0);
+}
+
+}  // namespace
+}  // namespace trackbench::test
