@@ -2,6 +2,9 @@
 
 namespace trackbench {
 
-std::vector<TrackerType> builtin_trackers() { return {trackers::gnn_type(), trackers::ekf_imm_type()}; }
+std::vector<TrackerType> builtin_trackers() {
+  using namespace trackers;
+  return {gnn_type(), ekf_imm_type(), particle_type(), arx_type()};
+}
 
 }  // namespace trackbench

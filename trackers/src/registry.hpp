@@ -6,5 +6,7 @@ namespace trackbench::trackers {
 
 TrackerType gnn_type();
 TrackerType ekf_imm_type();
+TrackerType particle_type();
+TrackerType arx_type();
 
 }  // namespace trackbench::trackers

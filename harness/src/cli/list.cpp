@@ -33,7 +33,8 @@ std::string shelf_text(const Shelf& shelf) {
 
 int execute(const ListCommand& command, const Registry& registry) {
   const std::string& wanted = command.name;
-  const std::vector<Shelf> shelves{{"sensors", bundled_presets(), "sensors/"},
+  const std::vector<Shelf> shelves{{"tracker-settings", bundled_scenarios(), "trackers/"},
+                                   {"sensors", bundled_presets(), "sensors/"},
                                    {"rigs", bundled_presets(), "rigs/"},
                                    {"suites", bundled_scenarios(), "suites/"},
                                    {"scenarios", bundled_scenarios(), "scenes/"}};

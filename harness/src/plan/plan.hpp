@@ -8,7 +8,7 @@
 
 namespace trackbench {
 
-/// Scenarios under "scenes/" and suites under "suites/".
+/// Scenarios under "scenes/", suites under "suites/" and tracker files under "trackers/".
 std::span<const BundledFile> bundled_scenarios();
 
 namespace harness {

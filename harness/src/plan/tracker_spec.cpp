@@ -4,6 +4,7 @@
 
 #include "core/section.hpp"
 #include "core/text.hpp"
+#include "plan/plan.hpp"
 #include "plugin/program.hpp"
 
 namespace trackbench::harness {
@@ -60,10 +61,12 @@ bool is_tracker_file(const Node& document) {
 }
 
 TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where) {
-  if (!lower_case(argument).ends_with(".toml") && argument.find('/') == std::string::npos) {
-    return {argument, argument, find_type(argument, registry, where)};
-  }
-  const Node document = read_toml(argument);
+  const bool is_path = lower_case(argument).ends_with(".toml") || argument.find('/') != std::string::npos;
+  const bool registered = std::any_of(registry.begin(), registry.end(),
+                                      [&](const TrackerType& type) { return type.name == argument; });
+  const auto bundled = read_bundled(bundled_scenarios(), "trackers/", argument);
+  if (registered || (!is_path && !bundled)) return {argument, argument, find_type(argument, registry, where)};
+  const Node document = is_path ? read_toml(argument) : *bundled;
   Section file(document, "");
   file.check_format(1);
   file.text("description", "");

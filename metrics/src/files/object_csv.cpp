@@ -119,7 +119,8 @@ std::string extra_cells(const Track& track) {
   const auto& covariance = track.position_covariance;
   return cell(track.score) +
          (covariance ? fmt::format(",{:.6g},{:.6g},{:.6g}", covariance->xx, covariance->xy, covariance->yy)
-                     : ",,,");
+                     : ",,,") +
+         "," + csv_field(track.state);
 }
 
 std::string extra_cells(const Truth& truth) {
@@ -172,7 +173,7 @@ void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth) 
 }
 
 void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks) {
-  write_objects(path, tracks, "score,var_x,cov_xy,var_y");
+  write_objects(path, tracks, "score,var_x,cov_xy,var_y,state");
 }
 
 }  // namespace trackbench

@@ -127,15 +127,6 @@ class EkfImm final : public Tracker {
     }
   }
 
-  /// The points, moved to where the object had them at the scan's time.
-  static std::vector<Vec2> positions(const PlanarScan& scan, const std::vector<int>& indices, Vec2 velocity) {
-    std::vector<Vec2> points;
-    points.reserve(indices.size());
-    for (const int index : indices)
-      points.push_back(scan.points[index].position - scan.points[index].time * velocity);
-    return points;
-  }
-
   static void correct(Object& object, const Estimate& predicted, const Segment& claim, double surface,
                       PlanarScan& scan) {
     const Vec2 to_scan_time = scan.points[claim.points.front()].time * predicted.velocity;

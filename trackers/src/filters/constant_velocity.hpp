@@ -20,6 +20,7 @@ class ConstantVelocity {
     state_.add_acceleration_noise(noise_, dt);
   }
   void correct(Vec2 position, const Covariance2& noise) { state_.correct(position, noise); }
+  void move_by(Vec2 offset) { state_.mean.head<2>() += Eigen::Vector2d(offset.x, offset.y); }
   [[nodiscard]] Estimate estimate() const { return state_.estimate(); }
 
  private:

@@ -51,9 +51,7 @@ std::vector<Observation> observe(const PlanarScan& scan, const SegmentationOptio
        pair_legs(scan, join_fragments(scan, find_segments(scan, options), fragment_distance), options)) {
     Vec2 centre = segment.centroid;
     if (segment.extent > 1 && !segment.is_background()) {
-      std::vector<Vec2> points;
-      points.reserve(segment.points.size());
-      for (const int index : segment.points) points.push_back(scan.points[index].position);
+      const std::vector<Vec2> points = positions(scan, segment.points);
       const Vec2 axis = unit_vector(fit_l_shape(points, scan.sensor.pose.position, 0, pi / 4));
       for (const Vec2 direction : {axis, left_of(axis)}) {
         const Extent extent = measure_extent(points, centre, direction, scan, {});

@@ -131,6 +131,26 @@ std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOpt
   return group_by_label(scan, indices, labels);
 }
 
+std::vector<Segment> split_at_jumps(const PlanarScan& scan, double bias) {
+  const auto& points = scan.points;
+  std::vector<int> indices(points.size());
+  std::iota(indices.begin(), indices.end(), 0);
+  std::vector<int> labels(points.size());
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double limit = bias + scan.spacing(std::min(points[i].range, points[i - 1].range));
+    labels[i] = labels[i - 1] + (norm(points[i].position - points[i - 1].position) > limit ? 1 : 0);
+  }
+  return group_by_label(scan, indices, labels);
+}
+
+std::vector<Vec2> positions(const PlanarScan& scan, std::span<const int> indices, Vec2 velocity) {
+  std::vector<Vec2> places;
+  places.reserve(indices.size());
+  for (const int index : indices)
+    places.push_back(scan.points[index].position - scan.points[index].time * velocity);
+  return places;
+}
+
 std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments,
                                const SegmentationOptions& options) {
   std::vector<std::tuple<double, int, int>> pairs;

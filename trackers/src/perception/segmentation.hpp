@@ -40,6 +40,12 @@ struct Segment {
 /// Unbroken surfaces. A wall seen at a grazing angle and a fast car in an interlaced scan stay whole.
 std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOptions& options);
 
+/// Thuy and Puente Leon's Eq. 17 to 19: a segment ends where a step exceeds `bias` plus the beam spacing.
+std::vector<Segment> split_at_jumps(const PlanarScan& scan, double bias);
+
+/// The places of some points, moved to where an object of this velocity had them at the scan's time.
+std::vector<Vec2> positions(const PlanarScan& scan, std::span<const int> indices, Vec2 velocity = {});
+
 /// Joins leg-sized segments two by two, nearest first.
 std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments,
                                const SegmentationOptions& options);

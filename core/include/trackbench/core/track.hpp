@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -29,6 +30,7 @@ struct ObjectState {
 struct Track : ObjectState {
   std::optional<double> score;  ///< Higher is more confident.
   std::optional<Covariance2> position_covariance;
+  std::string state;  ///< A word or two of the tracker's own, such as its model. It is shown, never scored.
 };
 
 /// Ground truth. Only metrics and reports see it.
