@@ -1,11 +1,11 @@
 // The page's data, and helpers for building elements. The .js files of this folder share one scope.
 
-/** @typedef {[id: number, x: number, y: number, yaw: number, length: number, width: number, flags: number]} Box */
+/** @typedef {[id: number, x: number, y: number, yaw: number, length: number, width: number, note: number|string]} Box Truth notes 1 if ignored and 2 if hidden; a track, its state. */
 /** @typedef {[kind: string, start: number, end: number, truth: ?number, track: ?number, previous: ?number, x: number, y: number]} Failure */
 /** @typedef {{first?: number, step?: number, ranges?: string, echo?: number, points?: number[][]}} Seen */
 /** @typedef {[sensor: number, x: number, y: number, yaw: number, seen: ?Seen]} View */
-/** @typedef {{kind: string, fov: number, range: number, length: number, width: number}} Sensor */
-/** @typedef {{tracker: string, tracks: Box[][], events: Failure[], errors: number[]}} FilmRun */
+/** @typedef {{kind: string, fov: number, range: number, length: number, width: number, zone: number[]}} Sensor */
+/** @typedef {{tracker: string, tracks: Box[][], events: Failure[], errors: number[], warnings: string}} FilmRun */
 /**
  * @typedef {{scenario: string, seed: number, sensors: Sensor[], obstacles: number[][], times: number[],
  *   views: View[][], truth: Box[][], runs: FilmRun[]}} Film

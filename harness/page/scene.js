@@ -119,7 +119,7 @@ function paintTruth(painter, boxes) {
 /** @param {Painter} painter @param {Film} film @param {FilmRun} run @param {number} still */
 function paintTracks(painter, film, run, still) {
   const trailSeconds = 2.5;
-  for (const [id, x, y, yaw, length, width] of run.tracks[still]) {
+  for (const [id, x, y, yaw, length, width, state] of run.tracks[still]) {
     painter.use("track", 1.5, 0.6);
     for (let i = still; i >= 0 && film.times[still] - film.times[i] <= trailSeconds; i--) {
       const before = run.tracks[i].find((track) => track[0] === id);
@@ -130,7 +130,26 @@ function paintTracks(painter, film, run, still) {
     painter.outline([x, y, yaw, length, width], 0, 10);
     painter.pen.stroke();
     const [px, py] = painter.at(x, y);
-    painter.pen.fillText(`#${id}`, px + 9, py - 12);
+    painter.pen.fillText(`#${id} ${state || ""}`, px + 9, py - 12);
+  }
+}
+
+/** The two blind spots, filled while the tracker warns. @param {Painter} painter @param {Film} film @param {FilmRun} run @param {number} still */
+function paintBlindSpots(painter, film, run, still) {
+  const host = film.views[still].find(([index]) => film.sensors[index].length > 0);
+  if (!host || !run.warnings) return;
+  const [index, x, y, yaw] = host;
+  const [rear, front, inner, outer] = film.sensors[index].zone;
+  for (const [bit, side] of [[1, 1], [2, -1]]) {
+    const [ahead, left] = [(rear + front) / 2, (side * (inner + outer)) / 2];
+    const centre = [x + ahead * Math.cos(yaw) - left * Math.sin(yaw), y + ahead * Math.sin(yaw) + left * Math.cos(yaw)];
+    const warns = (Number(run.warnings[still]) & bit) !== 0;
+    painter.use("track", 1, warns ? 0.25 : 0);
+    painter.outline([...centre, yaw, front - rear, outer - inner]);
+    painter.pen.fill();
+    painter.pen.globalAlpha = 0.8;
+    painter.pen.stroke();
+    if (warns) painter.pen.fillText("WARNING", ...painter.at(centre[0], centre[1], (rear - front) / 2.2, yaw));
   }
 }
 
@@ -158,6 +177,7 @@ function paintScene(canvas, camera, film, run, still) {
     painter.outline(obstacle, obstacle[5]);
     painter.pen.fill();
   }
+  paintBlindSpots(painter, film, run, still);
   paintTruth(painter, film.truth[still]);
   paintTracks(painter, film, run, still);
   paintReturns(painter, film, film.views[still]);

@@ -15,17 +15,20 @@ path = [[16, 7], [0, 8], [-30, 5]]
 turn_radius = 60
 speed = 6
 )";
-const std::vector<std::string> rigs{"[[sensor]]\nid='s'\nmodel='sick-lms291'\nmount={yaw_deg=90}\n"};
+const std::string scanned = passing_car + "[[sensor]]\nid='s'\nmodel='sick-lms291'\nmount={yaw_deg=90}\n";
+/// A car creeps past a host with ultrasonic sensors, both heading along pi.
+const std::string overtaken = R"(duration = 5
+actor = [{id='ego', kind='car', path=[[0,0],[-60,0.1],[-200,0]], speed=25}, {id='car', kind='car', path=[[9,-3.2],[-200,-3.2]], speed=27.5}]
+rig = [{model='koehler', on='ego'}]
+)";
 
 template <class Check>
 void for_each_tracker(Check check) {
   for (const TrackerType& type : builtin_trackers()) {
     INFO(type.name);
-    const auto rig = std::find_if(rigs.begin(), rigs.end(), [&](const std::string& toml) {
-      return type.supports(Recorded(passing_car + toml).rig);
-    });
-    REQUIRE(rig != rigs.end());
-    check(type, passing_car + *rig);
+    const std::string& scene = type.supports(Recorded(scanned).rig) ? scanned : overtaken;
+    REQUIRE(type.supports(Recorded(scene).rig));
+    check(type, scene);
   }
 }
 

@@ -8,5 +8,7 @@ TrackerType gnn_type();
 TrackerType ekf_imm_type();
 TrackerType particle_type();
 TrackerType arx_type();
+TrackerType ultrasonic_pf_type();
+TrackerType fusion_type();
 
 }  // namespace trackbench::trackers

@@ -38,10 +38,15 @@ class Program final : public Tracker {
 
   std::vector<Track> tracks(Time time) override {
     std::vector<Track> result;
-    ask(frame_line(time), timeout_,
-        [&](std::string_view line) { result = read_tracks(parse_answer(line), text_ids_); });
+    ask(frame_line(time), timeout_, [&](std::string_view line) {
+      const Node answer = parse_answer(line);
+      result = read_tracks(answer, text_ids_);
+      warnings_ = read_warnings(answer);
+    });
     return result;
   }
+
+  std::optional<BlindSpots> warnings(Time /*time*/) override { return warnings_; }
 
  private:
   template <class Read>
@@ -59,6 +64,7 @@ class Program final : public Tracker {
   Child child_;
   std::unique_ptr<trackers::Detector> detector_;
   std::map<std::string, std::int64_t> text_ids_;
+  std::optional<BlindSpots> warnings_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/files.hpp"
 #include "core/section.hpp"
 #include "core/text.hpp"
 
@@ -123,6 +124,12 @@ void check_greeting(std::string_view line) {
   Section(answer, "").number("protocol", between(1, protocol_version));
 }
 
+std::optional<BlindSpots> read_warnings(const Node& answer) {
+  if (answer.find("warnings") == nullptr) return std::nullopt;
+  Section sides = Section(answer, "").table("warnings");
+  return BlindSpots{sides.flag("left", false), sides.flag("right", false)};
+}
+
 std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::int64_t>& text_ids) {
   constexpr std::int64_t first_text_id = 1'000'000'000'000'001;
   Section top(answer, "");
@@ -144,6 +151,7 @@ std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::in
     track.length = optional_field(entry, "length");
     track.width = optional_field(entry, "width");
     track.score = optional_field(entry, "score");
+    if (const Node* state = entry.find("state")) track.state = to_utf8(state->text.substr(0, 40));
     if (const Node* name = entry.find("class")) track.object_class = parse_class(name->text);
     if (const Node* covariance = entry.find("covariance");
         covariance != nullptr && !covariance->is(Node::Kind::null)) {

@@ -23,6 +23,7 @@ std::string frame_line(Time time);
 /// These throw InputError for an answer that breaks the protocol.
 void check_greeting(std::string_view line);
 Node parse_answer(std::string_view line);
+std::optional<BlindSpots> read_warnings(const Node& answer);
 std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::int64_t>& text_ids);
 
 }  // namespace trackbench::harness

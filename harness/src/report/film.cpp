@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/blind_spot.hpp"
 #include "core/text.hpp"
 #include "metrics/object_csv.hpp"
 
@@ -38,8 +39,10 @@ std::string pack_ranges(const LidarScan& scan, const SensorInfo& info, int strid
   return text;
 }
 
-int flags_of(const Truth& truth) { return truth.hidden ? 2 : truth.ignore ? 1 : 0; }
-int flags_of(const Track& /*track*/) { return 0; }
+std::string last_field(const Truth& truth) { return truth.hidden ? "2" : truth.ignore ? "1" : "0"; }
+std::string last_field(const Track& track) {
+  return track.state.empty() ? "0" : to_json(Node::of(track.state));
+}
 
 std::string id_json(std::optional<std::int64_t> id) { return id ? fmt::format("{}", *id % 100'000) : "null"; }
 
@@ -96,6 +99,16 @@ void Film::set_obstacles(std::span<const sim::Part> obstacles, Vec2 origin) {
   }
 }
 
+void Film::set_warnings(const std::string& tracker, const Timeline<Track>& tracks,
+                        std::span<const std::optional<BlindSpots>> warnings) {
+  std::string& digits = warnings_[tracker];
+  for (std::size_t f = 0; f < tracks.size() && digits.size() < stills_.size(); ++f) {
+    const BlindSpots spots = warnings[f].value_or(BlindSpots{});
+    if (tracks[f].time >= stills_[digits.size()].time)
+      digits += static_cast<char>('0' + (spots.left ? 1 : 0) + (spots.right ? 2 : 0));
+  }
+}
+
 template <class Object>
 std::string Film::objects_json(const Timeline<Object>& timeline) const {
   std::vector<std::string> frames;
@@ -108,7 +121,7 @@ std::string Film::objects_json(const Timeline<Object>& timeline) const {
         if (items.size() == most_objects) break;
         items.push_back(fmt::format("[{},{:.2f},{:.2f},{:.2f},{:.2f},{:.2f},{}]", id_json(o.id), o.position.x,
                                     o.position.y, o.yaw.value_or(0), o.length.value_or(0),
-                                    o.width.value_or(0), flags_of(o)));
+                                    o.width.value_or(0), last_field(o)));
       }
     }
     frames.push_back("[" + join(items, ",") + "]");
@@ -136,9 +149,9 @@ std::string Film::run_json(const Timeline<Track>& tracks, const RunResult& run) 
       sum += next->second;
     errors.push_back(fmt::format("{:.2f}", sum / std::max(count, 1)));
   }
-  return fmt::format(R"({{"tracker":{},"tracks":{},"events":[{}],"errors":[{}]}})",
+  return fmt::format(R"({{"tracker":{},"tracks":{},"events":[{}],"errors":[{}],"warnings":"{}"}})",
                      trackbench::to_json(Node::of(run.tracker)), objects_json(tracks), join(events, ","),
-                     join(errors, ","));
+                     join(errors, ","), warnings_.contains(run.tracker) ? warnings_.at(run.tracker) : "");
 }
 
 std::string Film::to_json(const Timeline<Truth>& truth, std::span<const Timeline<Track>> tracks,
@@ -146,9 +159,11 @@ std::string Film::to_json(const Timeline<Truth>& truth, std::span<const Timeline
   std::vector<std::string> sensors, times, views, shown;
   for (const SensorInfo& s : rig_.sensors) {
     const Platform body = s.kind == SensorKind::pose && s.platform ? rig_.platforms[*s.platform] : Platform{};
-    sensors.push_back(fmt::format(R"({{"kind":"{}","fov":{:.4f},"range":{:.1f},"length":{},"width":{}}})",
-                                  to_string(s.kind), s.field_of_view, std::min(s.max_range, 300.0),
-                                  body.length, body.width));
+    const BlindSpotZone zone(body);
+    sensors.push_back(fmt::format(
+        R"({{"kind":"{}","fov":{:.4f},"range":{:.1f},"length":{},"width":{},"zone":[{},{},{},{}]}})",
+        to_string(s.kind), s.field_of_view, std::min(s.max_range, 300.0), body.length, body.width, zone.rear,
+        zone.front, zone.inner, zone.outer));
   }
   for (const Still& still : stills_) {
     times.push_back(fmt::format("{:.3f}", to_seconds(still.time - stills_.front().time)));

@@ -21,6 +21,10 @@ class Film {
   void end_frame(Time time, const Pose2& view_from_world = {});
   void set_obstacles(std::span<const sim::Part> obstacles, Vec2 origin);
 
+  /// Makes the player show the blind spots. `warnings` runs parallel to `tracks`.
+  void set_warnings(const std::string& tracker, const Timeline<Track>& tracks,
+                    std::span<const std::optional<BlindSpots>> warnings);
+
   /// A JSON object. `tracks` and `runs` are parallel.
   [[nodiscard]] std::string to_json(const Timeline<Truth>& truth, std::span<const Timeline<Track>> tracks,
                                     std::span<const RunResult> runs) const;
@@ -42,6 +46,8 @@ class Film {
   std::size_t bytes_ = 0;
   Time interval_ = std::chrono::milliseconds(95);
   std::string obstacles_;
+  std::map<std::string, std::string>
+      warnings_;  ///< By tracker, a digit per still: 1 for left plus 2 for right.
 };
 
 }  // namespace trackbench::harness

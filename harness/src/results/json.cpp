@@ -71,7 +71,9 @@ Node details_node(const Evaluation& evaluation) {
   Node node = Node::table();
   for (const auto& [key, slices] : {std::pair{"by_class", &evaluation.by_class},
                                     {"by_range", &evaluation.by_range},
-                                    {"by_occlusion", &evaluation.by_occlusion}}) {
+                                    {"by_occlusion", &evaluation.by_occlusion},
+                                    {"by_position", &evaluation.by_position}}) {
+    if (slices->empty()) continue;
     Node& table = node.set(key, Node::table());
     for (const Slice& slice : *slices) table.set(slice.name, to_node(slice.scores));
   }

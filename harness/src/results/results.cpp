@@ -6,6 +6,7 @@
 
 #include "core/table.hpp"
 #include "core/text.hpp"
+#include "metrics/warnings.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -46,6 +47,7 @@ std::vector<std::string> metric_names() {
   std::vector<std::string> names;
   for (const Metric& metric : score({}, {}).metrics) names.push_back(metric.name);
   names.emplace_back("dropped_measurements");
+  for (const std::string& name : warning_metric_names()) names.push_back(name);
   return names;
 }
 

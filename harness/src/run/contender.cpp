@@ -65,6 +65,8 @@ bool Contender::end_frame(Time time) {
     std::vector<Track> tracks = tracker_->tracks(time);
     check(tracks, time);
     tracks.shrink_to_fit();
+    warnings.push_back(tracker_->warnings(time));
+    dropped = tracker_->dropped();
     timeline.push_back({time, std::move(tracks)});
   });
   frame_times_.push_back(std::exchange(frame_seconds_, 0));

@@ -17,6 +17,8 @@ class Contender {
   RunResult finish();
 
   Timeline<Track> timeline;
+  std::vector<std::optional<BlindSpots>> warnings;  ///< Parallel to the timeline.
+  int dropped = 0;
 
  private:
   template <class Action>

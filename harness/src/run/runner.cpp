@@ -1,5 +1,6 @@
 #include "run/runner.hpp"
 
+#include "metrics/warnings.hpp"
 #include "run/contender.hpp"
 #include "sensors/simulation.hpp"
 #include "trackbench/core/random.hpp"
@@ -11,6 +12,15 @@ namespace {
 std::string arguments_of(std::string first, const std::vector<std::string>& settings) {
   for (const std::string& setting : settings) first += " --set " + shell_word(setting);
   return first;
+}
+
+/// Warnings are scored for the carrier of the ultrasonic sensors or, if the scenario asks, for the first
+/// carrier.
+std::optional<int> blind_spot_host(const sim::Scenario& scenario, const Rig& rig) {
+  for (const SensorInfo& sensor : rig.sensors) {
+    if (sensor.kind == SensorKind::ultrasonic && sensor.platform) return sensor.platform;
+  }
+  return scenario.scoring.blind_spots && !rig.platforms.empty() ? std::optional(0) : std::nullopt;
 }
 
 Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
@@ -26,6 +36,8 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   outcome.film.set_obstacles(scenario.obstacles, scenario.origin);
   std::vector<Vec2> viewpoints;
   Vec2 viewpoint = scenario.origin;
+  const std::optional<int> host = blind_spot_host(scenario, simulation.rig());
+  std::vector<Motion> host_motions;
   const int dropped = simulation.run(
       [&](const Measurement& measurement, std::span<const int> /*labels*/) {
         for (Contender& contender : contenders) contender.process(measurement);
@@ -33,6 +45,7 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
         if (measurement.sensor == 0) viewpoint = measurement.sensor_motion.pose.position;
       },
       [&](Frame<Truth> frame) {
+        if (host) host_motions.push_back(simulation.true_motion(*host));
         for (Contender& contender : contenders) contender.end_frame(frame.time);
         outcome.film.end_frame(frame.time);
         viewpoints.push_back(viewpoint);
@@ -45,10 +58,14 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
     result.scenario = scenario.name;
     result.seed = seed;
     result.parameters = scenario.parameters;
+    if (host) outcome.film.set_warnings(result.tracker, outcome.tracks.back(), contender.warnings);
     if (result.status != Status::ok) continue;
     result.evaluation = evaluate(outcome.truth, outcome.tracks.back(),
                                  {scenario.scoring.gate, scenario.scoring.cutoff}, viewpoints);
-    result.evaluation.scores.metrics.push_back({"dropped_measurements", dropped});
+    result.evaluation.scores.metrics.push_back({"dropped_measurements", dropped + contender.dropped});
+    if (host)
+      add_warning_metrics(result.evaluation, BlindSpotZone(simulation.rig().platforms[*host]), host_motions,
+                          outcome.truth, outcome.tracks.back(), contender.warnings);
   }
   return outcome;
 }

@@ -23,7 +23,7 @@ struct Failure {
 
 std::string to_string(Failure::Kind kind);
 
-/// The scores of one class, one band of range or one length of occlusion.
+/// The scores of one class, one band of range, one length of occlusion or one position along a pass.
 struct Slice {
   std::string name;
   Scores scores;
@@ -32,7 +32,7 @@ struct Slice {
 struct Evaluation {
   Scores scores;
   Counts counts;
-  std::vector<Slice> by_class, by_range, by_occlusion;
+  std::vector<Slice> by_class, by_range, by_occlusion, by_position;
   std::map<std::pair<ObjectClass, ObjectClass>, int> confusion;  ///< Matched rows by true and reported class.
   std::vector<Failure> failures;                                 ///< In order of their start.
   std::vector<std::pair<Time, double>> gospa_over_time;

@@ -33,9 +33,13 @@ class Simulation {
   /// A truth id is the actor's index plus one. Returns how many measurements were dropped for want of a pose.
   int run(const OnMeasurement& on_measurement, const OnFrame& on_frame);
 
+  /// Where a platform really is. For scoring; call it from `on_frame`.
+  [[nodiscard]] const Motion& true_motion(int platform) const { return true_motions_.at(platform); }
+
  private:
   const sim::Scenario& scenario_;
   std::unique_ptr<MountedRig> mounted_;
+  std::vector<Motion> true_motions_;
 };
 
 }  // namespace trackbench::sensors

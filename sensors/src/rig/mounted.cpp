@@ -77,13 +77,22 @@ void expand_rig(const Node& table, const sim::Scenario& scenario, std::deque<Ent
   Section rig(file, "");
   rig.check_format(1);
   rig.text("description", "");
-  for (const Section& member : rig.tables("sensor")) {
+  // A key of `set` names one sensor of the rig, or else is an option for them all.
+  std::vector<Section> members = rig.tables("sensor");
+  const auto is_member = [&](const std::string& key) {
+    return std::any_of(members.begin(), members.end(),
+                       [&](Section& member) { return member.text("id") == key; });
+  };
+  for (const Section& member : members) {
     Node sensor = member.node();
     for (const char* key : {"id", "listens_to", "crosstalk_from"}) {
       if (Node* name = sensor.find(key)) name->text.insert(0, prefix);
     }
     if (carrier != nullptr) sensor.set("on", *carrier);
-    sensor.merge(shared);
+    for (const Node& item : shared.items) {
+      if (!is_member(item.key)) sensor.set(item.key, item);
+    }
+    if (const Node* own = shared.find(Section(member.node(), "sensor").text("id"))) sensor.merge(*own);
     entries.push_back(resolve(sensor, parameters));
   }
   rig.finish();

@@ -99,6 +99,13 @@ int Simulation::run(const OnMeasurement& on_measurement, const OnFrame& on_frame
     }
     mailbox.deliver_until(now);
     if (clock.time_of(frames) == now) {
+      true_motions_.resize(rig().platforms.size());
+      for (std::size_t i = 0; i < sensors.size(); ++i) {
+        const auto platform = rig().sensors[i].platform;
+        if (!platform || !sensors[i].viewpoint(world)) continue;
+        true_motions_[*platform] = world.state(sensors[i].carrier).motion;
+        true_motions_[*platform].pose.position += scenario_.origin;
+      }
       on_frame(truth.frame(world, now));
       ++frames;
     }

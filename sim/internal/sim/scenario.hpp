@@ -113,6 +113,7 @@ struct Scoring {
   std::optional<double> rate;
   double gate = 2;
   double cutoff = 2;
+  bool blind_spots = false;
 };
 
 /// One concrete scene: every parameter has been drawn.

@@ -11,6 +11,7 @@ Scoring read_scoring(Section section) {
   scoring.rate = section.optional_number("rate", between(0.01, 500));
   scoring.gate = section.number("gate", positive_up_to(1000), scoring.gate);
   scoring.cutoff = section.number("cutoff", positive_up_to(1000), scoring.cutoff);
+  scoring.blind_spots = section.flag("blind_spots", false);
   section.finish();
   return scoring;
 }

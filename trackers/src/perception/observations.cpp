@@ -14,7 +14,7 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
   const Vec2 axis = unit_vector(sensor.pose.yaw);
   const bool radar = info.kind == SensorKind::radar;
   std::vector<Observation> found;
-  std::vector<double> speeds;
+
   DisjointSets sets(detections.size());
   for (const Detection& detection : detections) {
     const Vec2 offset = rotate(detection.position, axis);
@@ -24,10 +24,10 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
     const int index = static_cast<int>(found.size());
     found.push_back({sensor.pose.position + offset,
                      turned(detection.covariance, axis) + isotropic(radar ? 0.4 : 0.02), !still, still});
-    speeds.push_back(speed);
+    if (detection.range_rate) found.back().speed = speed;
     for (int other = 0; radar && !still && other < index; ++other) {
       if (found[other].may_move && norm(found[other].position - found[index].position) < cluster_distance &&
-          std::abs(speeds[other] - speed) < 1.5) {
+          std::abs(found[other].speed.value_or(speed) - speed) < 1.5) {
         sets.join(other, index);
       }
     }

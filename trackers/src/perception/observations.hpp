@@ -9,9 +9,10 @@ namespace trackbench::trackers {
 struct Observation {
   Vec2 position;
   Covariance2 covariance;
-  bool may_move = true;     ///< It may start a track.
-  bool background = false;  ///< It looks static, so only a track already on it may keep it.
-  std::vector<int> points;  ///< Its lidar returns, if it came from a scan.
+  bool may_move = true;         ///< It may start a track.
+  bool background = false;      ///< It looks static, so only a track already on it may keep it.
+  std::vector<int> points;      ///< Its lidar returns, if it came from a scan.
+  std::optional<double> speed;  ///< Over the ground and away from the sensor, if it came from a radar.
 };
 
 /// Point detections as they are; radar detections clustered, and judged by their Doppler speed.

@@ -41,6 +41,12 @@ struct Truth : ObjectState {
   bool hidden = false;          ///< Ignored only because nothing has a line of sight to it.
 };
 
+/// For each side of the host, whether there is a vehicle in the blind spot.
+struct BlindSpots {
+  bool left = false;
+  bool right = false;
+};
+
 /// The tracks, or the truth, at one instant. No id appears twice.
 template <class Object>
 struct Frame {

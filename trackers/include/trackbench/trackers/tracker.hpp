@@ -24,6 +24,12 @@ class Tracker {
 
   /// The confirmed objects that move or once moved, in the world frame, predicted to `time`.
   virtual std::vector<Track> tracks(Time time) = 0;
+
+  /// Asked after tracks(). If there is no answer, a track in a blind spot counts as a warning.
+  virtual std::optional<BlindSpots> warnings(Time /*time*/) { return std::nullopt; }
+
+  /// How many measurements came too late to be used.
+  [[nodiscard]] virtual int dropped() const { return 0; }
 };
 
 /// A kind of tracker, as the command line knows it.

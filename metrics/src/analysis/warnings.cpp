@@ -1,0 +1,110 @@
+#include "metrics/warnings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/analysis.hpp"
+
+namespace trackbench {
+namespace {
+
+constexpr std::array delays{0.3, 0.6, 1.5, HUGE_VAL};
+constexpr Time tolerance = std::chrono::milliseconds(500);  // A warning this near a true case is not false.
+
+struct Interval {
+  Time start;
+  Time end;
+};
+
+/// Extends the last interval if it reached the previous frame, else opens a new one.
+void extend(std::vector<Interval>& intervals, Time previous, Time now) {
+  if (!intervals.empty() && intervals.back().end == previous) {
+    intervals.back().end = now;
+  } else {
+    intervals.push_back({now, now});
+  }
+}
+
+/// The distance to the nearest track as a vehicle's centre passes each of seven places beside the host.
+std::vector<Slice> error_by_position(const BlindSpotZone& zone, std::span<const Motion> host,
+                                     const Timeline<Truth>& truth, const Timeline<Track>& tracks) {
+  constexpr double spacing = 1.5;  // m
+  constexpr double furthest = 5;   // A track further off is of something else, m.
+  std::map<int, metrics::Mean> errors;
+  std::map<std::int64_t, int> last_cell;
+  for (std::size_t f = 0; f < truth.size(); ++f) {
+    for (const Truth& object : truth[f].objects) {
+      const Vec2 place = inverse(host[f].pose) * object.position;
+      const int cell = static_cast<int>(std::floor(std::clamp(place.x / spacing, -9.0, 9.0)));
+      const int before = std::exchange(last_cell.try_emplace(object.id, cell).first->second, cell);
+      const int crossed = std::max(cell, before);
+      if (cell == before || std::abs(crossed) > 3 ||
+          std::abs(place.y) - object.width.value_or(0) / 2 > zone.outer)
+        continue;
+      double nearest = furthest;
+      for (const Track& track : tracks[f].objects)
+        nearest = std::min(nearest, norm(track.position - object.position));
+      if (nearest < furthest) errors[crossed].add(nearest);
+    }
+  }
+  std::vector<Slice> slices;
+  slices.reserve(errors.size());
+  for (const auto& [cell, error] : errors)
+    slices.push_back(
+        {fmt::format("{:+} m", cell * spacing), {{{"passes", error.count()}, {"error", error.value()}}}});
+  return slices;
+}
+
+}  // namespace
+
+std::vector<std::string> warning_metric_names() {
+  return {"warning_cases", "warned_0_3s",    "warned_0_6s",  "warned_1_5s",
+          "warned",        "false_warnings", "warning_rate", "false_alarm_rate"};
+}
+
+void add_warning_metrics(Evaluation& evaluation, const BlindSpotZone& zone, std::span<const Motion> host,
+                         const Timeline<Truth>& truth, const Timeline<Track>& tracks,
+                         std::span<const std::optional<BlindSpots>> warnings) {
+  double cases = 0;
+  double false_warnings = 0;
+  std::array<double, delays.size()> warned{};
+  for (const auto side : {&BlindSpots::left, &BlindSpots::right}) {
+    std::vector<Interval> occupied;
+    std::vector<Interval> raised;
+    for (std::size_t f = 0; f < truth.size(); ++f) {
+      BlindSpots real;
+      BlindSpots from_tracks;
+      for (const Truth& object : truth[f].objects) zone.note(real, host[f], object);
+      for (const Track& track : tracks[f].objects) zone.note(from_tracks, host[f], track);
+      const Time previous = truth[std::max<std::size_t>(f, 1) - 1].time;
+      if (real.*side) extend(occupied, previous, truth[f].time);
+      if (warnings[f].value_or(from_tracks).*side) extend(raised, previous, truth[f].time);
+    }
+    for (const Interval& stay : occupied) {
+      if (truth.back().time - stay.start < tolerance) continue;  // The run ended before anyone could tell.
+      ++cases;
+      const auto first =
+          std::find_if(raised.begin(), raised.end(), [&](const Interval& w) { return w.end >= stay.start; });
+      if (first == raised.end() || first->start > stay.end) continue;
+      for (std::size_t i = 0; i < delays.size(); ++i)
+        warned[i] += to_seconds(first->start - stay.start) <= delays[i] ? 1 : 0;
+    }
+    for (const Interval& warning : raised) {
+      const auto near = [&](const Interval& stay) {
+        return warning.start <= stay.end + tolerance && warning.end >= stay.start - tolerance;
+      };
+      false_warnings += std::none_of(occupied.begin(), occupied.end(), near) ? 1 : 0;
+    }
+  }
+  const auto share = [&](double count) { return cases > 0 ? std::optional(count / cases) : std::nullopt; };
+  const std::vector<std::optional<double>> values{
+      cases,     warned[0],      warned[1],        warned[2],
+      warned[3], false_warnings, share(warned[3]), share(false_warnings)};
+  for (std::size_t i = 0; i < values.size(); ++i)
+    evaluation.scores.metrics.push_back({warning_metric_names()[i], values[i]});
+  evaluation.by_position = error_by_position(zone, host, truth, tracks);
+}
+
+}  // namespace trackbench

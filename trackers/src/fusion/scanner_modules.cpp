@@ -1,0 +1,195 @@
+#include <algorithm>
+#include <array>
+
+#include "fusion/modules.hpp"
+#include "perception/box_fit.hpp"
+#include "perception/segmentation.hpp"
+
+namespace trackbench::trackers::fusion {
+namespace {
+
+constexpr double shortest_edge = 1.2;  // m
+constexpr double longest_edge = 20;
+
+/// One way to read an edge target as a box.
+struct Interpretation {
+  Vec2 centre;
+  double yaw;
+  Vec2 sigma;     ///< Along and across.
+  double misfit;  ///< How badly the edges fit the box's sides, m.
+};
+
+/// Where the box may lie along one axis: against each end that is really an end, or else around the middle.
+std::vector<CentreFix> placements(const Extent& extent, double size) {
+  size = std::max(size, extent.size());
+  const bool low_faces = extent.sensor < extent.low;
+  const bool high_faces = extent.sensor > extent.high;
+  std::vector<CentreFix> fixes;
+  if (extent.low_clear && !(high_faces && extent.high_clear))
+    fixes.push_back({extent.low + size / 2, 0.12 + 0.3 * *extent.low_clear});
+  if (extent.high_clear && !(low_faces && extent.low_clear))
+    fixes.push_back({extent.high - size / 2, 0.12 + 0.3 * *extent.high_clear});
+  if (fixes.empty()) fixes.push_back({(extent.low + extent.high) / 2, 3});
+  return fixes;
+}
+
+/// All readings of an edge target (the paper's Fig. 3): either edge may be the long side, and either end a
+/// corner.
+std::vector<Interpretation> interpret_edges(const PlanarScan& scan, std::span<const Vec2> points, Vec2 box) {
+  const double fit = fit_l_shape(points, scan.sensor.pose.position, 0, pi / 4);
+  const std::array extents{measure_extent(points, points.front(), unit_vector(fit), scan, {}),
+                           measure_extent(points, points.front(), left_of(unit_vector(fit)), scan, {})};
+  std::vector<Interpretation> all;
+  for (const bool turned : {false, true}) {
+    const Vec2 size = turned ? Vec2{box.y, box.x} : box;
+    const Vec2 seen{extents[0].size(), extents[1].size()};
+    const double misfit = 3 * std::max(0.0, (turned ? seen.x : seen.y) - box.y - 0.4) +
+                          0.2 * (seen.x > seen.y ? std::abs(seen.x - size.x) : std::abs(seen.y - size.y));
+    for (const CentreFix& x : placements(extents[0], size.x)) {
+      for (const CentreFix& y : placements(extents[1], size.y)) {
+        all.push_back({points.front() + rotate({x.centre, y.centre}, unit_vector(fit)),
+                       fit + (turned ? pi / 2 : 0), turned ? Vec2{y.sigma, x.sigma} : Vec2{x.sigma, y.sigma},
+                       misfit});
+      }
+    }
+  }
+  return all;
+}
+
+class ScannerModule : public SensorModule {
+ public:
+  ScannerModule(SensorInfo info, const ModuleOptions& options)
+      : info_(std::move(info)), options_(options), evidence_(options.motion) {}
+
+  [[nodiscard]] bool supports(Model /*model*/) const override { return true; }
+
+  std::vector<Report> interpret(const Measurement& measurement,
+                                std::span<const Prediction> predictions) override {
+    PlanarScan scan(measurement, info_);
+    if (options_.skip_background) evidence_.label(scan);
+    auto segments = pair_legs(scan, join_fragments(scan, find_segments(scan, {}), 1.2), {});
+    std::erase_if(segments, [&](const Segment& s) {
+      return s.extent > longest_edge || (s.is_background() && !s.shows_motion()) ||
+             !validates(measurement, scan, s);
+    });
+    std::vector<Sighting> sightings;
+    sightings.reserve(segments.size());
+    for (const Segment& s : segments) {
+      const double sigma =
+          0.12 + 0.1 * std::min(s.extent, 5.0) + 0.4 * scan.spacing(scan.points[s.points[0]].range);
+      sightings.push_back({s.centroid, isotropic(sigma), s.radius, s.background > 0 && !s.shows_motion()});
+    }
+    const auto matches = associate(sightings, predictions, options_.box);
+
+    std::vector<Report> reports;
+    for (std::size_t i = 0; i < segments.size(); ++i) {
+      const Segment& segment = segments[i];
+      const bool doubtful = options_.skip_background && !segment.shows_motion();
+      if (matches[i] == -2 || (matches[i] == -1 && doubtful)) continue;
+      const Prediction* prediction = matches[i] >= 0 ? &predictions[matches[i]] : nullptr;
+      reports.push_back(report_feature(scan, segment, sightings[i], prediction));
+      reports.back().hypothesis = matches[i];
+      if (prediction == nullptr) continue;
+      const bool unproven = options_.skip_background && segment.firm + segment.receded == 0;
+      if (!prediction->observed_moving && (doubtful || unproven))
+        reports.back().movement.says = MovementObservation::Says::not_moving;
+      for (const int point : segment.points) scan.points[point].moving = prediction->observed_moving;
+    }
+    if (options_.skip_background) evidence_.remember(std::move(scan));
+    return reports;
+  }
+
+ protected:
+  [[nodiscard]] virtual bool validates(const Measurement& /*measurement*/, const PlanarScan& /*scan*/,
+                                       const Segment& /*segment*/) const {
+    return true;
+  }
+
+  SensorInfo info_;
+  ModuleOptions options_;
+
+ private:
+  [[nodiscard]] Report report_feature(const PlanarScan& scan, const Segment& segment,
+                                      const Sighting& sighting, const Prediction* prediction) const {
+    Report report;
+    const Proposal as_point{Model::point, sighting.position, std::sqrt(sighting.covariance.xx)};
+    if (prediction == nullptr) return {.proposals = {as_point}};
+    const bool is_edge = segment.surface() > shortest_edge && segment.points.size() >= 5 &&
+                         scan.points[segment.points[0]].range < options_.box_range;
+    if (!is_edge || prediction->model == Model::point)
+      report.observation = observe_point(sighting, *prediction, options_.box);
+    if (!is_edge) {
+      // A scrap of a box that is close by is a matter of occlusion, and no reason to give the box up.
+      const bool scrap = scan.points[segment.points[0]].range < options_.box_range &&
+                         norm(prediction->estimate.velocity) > 2.5;
+      if (prediction->model == Model::box && !scrap) report = {.proposals = {as_point}};
+      return report;
+    }
+
+    const Estimate& predicted = prediction->estimate;
+    auto readings = interpret_edges(scan, positions(scan, segment.points, predicted.velocity), options_.box);
+    const auto off_course = [&](const Interpretation& r) {
+      return std::abs(std::remainder(r.yaw - prediction->yaw, pi));
+    };
+    const bool directed = prediction->model == Model::box ||
+                          mahalanobis2(predicted.velocity, predicted.velocity_covariance) > 9;
+    const auto cost = [&](const Interpretation& r) {
+      return r.misfit + 0.3 * norm(r.centre - predicted.position) + (directed ? 2 * off_course(r) : 0);
+    };
+    std::stable_sort(readings.begin(), readings.end(),
+                     [&](const auto& a, const auto& b) { return cost(a) < cost(b); });
+    const Interpretation& best = readings.front();
+    const Vec2 axis = unit_vector(best.yaw);
+    const Covariance2 spread =
+        predicted.position_covariance + covariance_along(axis, best.sigma.x + 0.15, best.sigma.y + 0.15);
+    if (prediction->model == Model::box && off_course(best) < 0.5 &&
+        mahalanobis2(best.centre - predicted.position, spread) < 16) {
+      report.observation = {
+          {Measured::Of::position, axis, dot(axis, best.centre), best.sigma.x},
+          {Measured::Of::position, left_of(axis), dot(left_of(axis), best.centre), best.sigma.y},
+          {Measured::Of::yaw, {}, best.yaw, 0.04 + 0.15 / segment.extent}};
+    } else if (directed) {
+      for (const Interpretation& r : readings)
+        report.proposals.push_back(
+            {Model::box, r.centre, std::min(0.5, std::max(r.sigma.x, r.sigma.y)), r.yaw});
+    }
+    return report;
+  }
+
+  MotionEvidence evidence_;
+};
+
+/// Kerbs, verges and low bushes give edges too, but do not rise as a road user does.
+class Lidar3dModule final : public ScannerModule {
+ public:
+  using ScannerModule::ScannerModule;
+
+ private:
+  [[nodiscard]] bool validates(const Measurement& measurement, const PlanarScan& planar,
+                               const Segment& segment) const override {
+    const auto& scan = std::get<LidarScan>(measurement.data);
+    const ScanPoint& middle = planar.points[segment.points[segment.points.size() / 2]];
+    const int beam = scan.angle_step < 0 ? scan.beams - 1 - middle.beam : middle.beam;
+    for (int layer = 0; layer < std::min<int>(scan.layers, static_cast<int>(info_.elevations.size()));
+         ++layer) {
+      const double range = scan.ranges[scan.index(beam, layer)];
+      const double elevation = info_.elevations[layer];
+      if (std::abs(range - middle.range) < 2 &&
+          info_.height + range * std::sin(elevation) >= options_.min_height)
+        return true;
+    }
+    return false;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<SensorModule> make_scanner_module(const SensorInfo& info, const ModuleOptions& options) {
+  return std::make_unique<ScannerModule>(info, options);
+}
+
+std::unique_ptr<SensorModule> make_3d_lidar_module(const SensorInfo& info, const ModuleOptions& options) {
+  return std::make_unique<Lidar3dModule>(info, options);
+}
+
+}  // namespace trackbench::trackers::fusion
