@@ -2,6 +2,7 @@
 #include "metrics/evaluation.hpp"
 #include "metrics/mot.hpp"
 #include "metrics/statistics.hpp"
+#include "metrics/warnings.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
 
@@ -84,6 +85,25 @@ TEST_CASE("MOT17 removes a track on a distractor, and frames may start anywhere"
   scratch.write("s/seqinfo.ini", "[Sequence]\nseqLength=100\n");
   CHECK_CONTAINS(error_of([&] { evaluate_mot(truth, tracks, MotRules::mot17); }),
                  "gt.txt:1: frame 372 is not among the frames 1 to 100");
+}
+
+TEST_CASE("warnings are scored by their delay, and one with no vehicle near is false") {
+  // A car is in the left zone from 1 s to 4 s. The left warning starts at 1.5 s, and a right one at 7 s.
+  Timeline<Truth> truth;
+  Timeline<Track> tracks;
+  std::vector<std::optional<BlindSpots>> warnings;
+  for (int tenth = 0; tenth < 100; ++tenth) {
+    truth.push_back({from_seconds(tenth / 10.0), {{{1, {tenth >= 10 && tenth <= 40 ? -3.0 : -30.0, 3}}}}});
+    tracks.push_back({truth.back().time, {}});
+    warnings.emplace_back(BlindSpots{tenth >= 15 && tenth <= 43, tenth >= 70 && tenth < 75});
+  }
+  Evaluation evaluation;
+  add_warning_metrics(evaluation, BlindSpotZone({"host", 4.5, 1.8}), std::vector<Motion>(100), truth, tracks,
+                      warnings);
+  CHECK(evaluation.scores.find("warning_cases") == 1);
+  CHECK(evaluation.scores.find("warned_0_3s") == 0);
+  CHECK(evaluation.scores.find("warned_0_6s") == 1);
+  CHECK(evaluation.scores.find("false_warnings") == 1);
 }
 
 TEST_CASE("Student's t and Holm's method match their tables") {

@@ -22,8 +22,9 @@ void MovementState::update(double dt, const Estimate& estimate, int confirmation
   const double speed = norm(estimate.velocity);
   const Vec2 direction = speed > 0 ? estimate.velocity / speed : Vec2{1, 0};
   const bool confirmed = confirmations >= options_.confirmations;
+  const double significance = moving_ ? options_.significance_to_stay : options_.significance;
   const bool fast =
-      speed - options_.significance * sigma_along(estimate.velocity_covariance, direction) > options_.v_min;
+      speed - significance * sigma_along(estimate.velocity_covariance, direction) > options_.v_min;
   const auto contradicts = [&](Vec2 still) {
     return still == Vec2{} || std::abs(dot(still, direction)) > options_.no_movement_cosine;
   };

@@ -43,6 +43,7 @@ struct MovementOptions {
   int confirmations = 3;
   double v_min = 0.4;
   double significance = 2;
+  double significance_to_stay = 0.5;
   double no_movement_cosine = 0.8;
   double distance = 0.5;
   double t_min1 = 0.15;
@@ -54,6 +55,8 @@ struct MovementOptions {
            "Movement confirmations, summed over sensors, that mean moving.");
     option("v_min", v_min, non_negative, "Otherwise the speed must be shown to exceed this, m/s.");
     option("significance", significance, non_negative, "By this many deviations; 2 is an alpha of 2.3 %.");
+    option("significance_to_stay", significance_to_stay, non_negative,
+           "Addition: the same for an object that is moving already, so that walkers do not flicker.");
     option("no_movement_cosine", no_movement_cosine, fraction,
            "A velocity this well aligned with a no-movement vector is none.");
     option("distance", distance, non_negative, "Travel needed to be observed moving, m.");

@@ -90,10 +90,13 @@ class ScannerModule : public SensorModule {
       reports.push_back(report_feature(scan, segment, sightings[i], prediction));
       reports.back().hypothesis = matches[i];
       if (prediction == nullptr) continue;
-      const bool unproven = options_.skip_background && segment.firm + segment.receded == 0;
-      if (!prediction->observed_moving && (doubtful || unproven))
+      const bool unproven = doubtful || segment.firm + segment.receded + segment.weak < 2 || segment.rough;
+      if (options_.skip_background &&
+          ((!prediction->observed_moving && unproven) || segment.background > segment.firm))
         reports.back().movement.says = MovementObservation::Says::not_moving;
-      for (const int point : segment.points) scan.points[point].moving = prediction->observed_moving;
+      for (const int point : segment.points)
+        scan.points[point].moving =
+            prediction->observed_moving && scan.points[point].evidence != Evidence::background;
     }
     if (options_.skip_background) evidence_.remember(std::move(scan));
     return reports;

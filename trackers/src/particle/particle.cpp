@@ -212,7 +212,8 @@ class ParticleTracker final : public Tracker {
                                    norm(cluster.estimate.velocity));
     }
     cluster.extent = feature.extent;
-    cluster.life.hit(taken, cluster.estimate, cluster.log_likelihood, 0.7 * feature.sigma, moves);
+    cluster.life.hit(taken, cluster.estimate, cluster.log_likelihood,
+                     (feature.scan != nullptr ? 0.4 : 1) * feature.sigma, moves);
     cluster.life.number(last_id_);
     for (const int point : feature.points) feature.scan->points[point].moving = cluster.life.confirmed();
   }

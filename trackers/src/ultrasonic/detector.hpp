@@ -1,11 +1,13 @@
 #pragma once
 
+#include <map>
+
 #include "ultrasonic/side_filter.hpp"
 
 namespace trackbench::trackers {
 
 struct VehicleDetectorOptions {
-  double evidence = 2.2;
+  double evidence = 1.3;
   double max_spread = 0.6;
   double min_speed_share = 0.45;
   double hold = 0.5;
@@ -25,26 +27,32 @@ class VehicleDetector {
  public:
   explicit VehicleDetector(const VehicleDetectorOptions& options) : options_(options) {}
 
-  /// `front_heard` and `rear_heard` say whether the sensors ahead of and behind the host's centre had an
-  /// echo.
-  void update(double dt, const std::array<SideFilter::Belief, 2>& beliefs, double host_speed,
-              bool front_heard, bool rear_heard);
+  void update(double dt, const SideFilter& filter, std::span<const Echo> echoes, double host_speed);
 
   /// In the host's frame.
   [[nodiscard]] const std::optional<Estimate>& vehicle() const { return vehicle_; }
 
  private:
+  /// An unbroken series of echoes.
+  struct Run {
+    double length = 1e9;   ///< Since it began, s.
+    double silence = 1e9;  ///< Since its last echo, s.
+    double range = 0;
+  };
+  enum End : int { rear, front };
+
+  void listen(double dt, std::span<const Echo> echoes);
+  void watch_roadside(double dt, double telling_time, double offset);
+
   VehicleDetectorOptions options_;
+  std::map<int, std::array<std::optional<double>, 2>> recent_;  ///< Each sensor's last two readings.
+  std::array<Run, 2> runs_;
   std::optional<Estimate> vehicle_;
-  std::optional<double>
-      roadside_;  ///< Sideways position of something that arrived at the speed of the ground.
+  std::optional<double> roadside_;  ///< Where a vehicle's centre would be if the roadside were its flank.
+  double roadside_unseen_ = 0;
   double age_ = 0;
   double evidence_ = 0;
   double coasted_ = 0;
-  double roadside_unseen_ = 0;
-  double front_alone_ = 0;
-  double front_silent_ = 1;
-  double rear_heard_for_ = 0;
 };
 
 }  // namespace trackbench::trackers

@@ -51,20 +51,24 @@ void SideFilter::give_birth(std::span<const Echo> echoes, double host_speed, Ran
 double SideFilter::weigh(const Particle& particle, std::span<const Echo> echoes) const {
   const BeamModel& beam = options_.beam;
   double weight = 1;
+  double seen = 0;
   for (const Echo& echo : echoes) {
     const auto contact = cut_by_cone(echo.cone, particle.position, {options_.length / 2, options_.width / 2});
     const auto expected = contact
                               ? std::optional((contact->range + norm(contact->point - echo.transmitter)) / 2)
                               : std::nullopt;
+    const double q = contact ? beam.reliability(*contact, echo.cone, echo.max_range) : 0;
+    seen = std::max(seen, q);
     if (!options_.joined) {
       // The divisor is the same for every particle. It only puts the detector's threshold on one scale.
       weight *= beam.likelihood(echo.range, expected, echo.max_range) /
                 beam.likelihood(echo.range, {}, echo.max_range);
-    } else if (const double q = contact ? beam.reliability(*contact, echo.cone, echo.max_range) : 0; q > 0) {
+    } else if (q > 0) {
       weight *= std::pow(options_.eta * beam.likelihood(echo.range, expected, echo.max_range), q);
     }
   }
-  return weight;
+  // No reading can refute a particle that no sensor sees, so it has to fade by itself.
+  return seen > 0.1 ? weight : 0.6 * weight;
 }
 
 void SideFilter::update_component(int index, std::span<const Echo> echoes, std::vector<Particle>& next,

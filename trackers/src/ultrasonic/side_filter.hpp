@@ -40,6 +40,7 @@ struct Echo {
   Vec2 transmitter;
   double max_range;
   std::optional<double> range;
+  int sensor;
 };
 
 /// The mixture particle filter of one side, with a rear and a front component after Vermaak et al.
@@ -57,6 +58,9 @@ class SideFilter {
 
   void update(double dt, std::span<const Echo> echoes, double host_speed, RandomStream& random);
   [[nodiscard]] const std::array<Belief, 2>& beliefs() const { return beliefs_; }
+
+  /// What a range measured abeam lacks of the sideways position of the rectangle's centre.
+  [[nodiscard]] double range_to_centre() const { return inner_ + options_.width / 2; }
 
  private:
   struct Particle {

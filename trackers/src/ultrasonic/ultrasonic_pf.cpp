@@ -69,11 +69,11 @@ class UltrasonicPf final : public Tracker {
   }
 
   std::optional<BlindSpots> warnings(Time time) override {
-    // The zone gets a little depth, since the rectangle is a guess at the vehicle's length.
+    // The rectangle is moved ahead a little, to warn sooner of what comes from behind.
     const auto warns = [&](const Side& side) {
       const auto& vehicle = side.detector.vehicle();
-      return vehicle && zone_.touches(vehicle->shifted(to_seconds(time - time_)).position,
-                                      options_.filter.length + 1, options_.filter.width);
+      return vehicle && zone_.touches(vehicle->shifted(to_seconds(time - time_)).position + Vec2{0.3, 0},
+                                      options_.filter.length, options_.filter.width);
     };
     return BlindSpots{warns(sides_[0]), warns(sides_[1])};
   }
@@ -105,7 +105,8 @@ class UltrasonicPf final : public Tracker {
           {{{mirrored(sensor.mount.position), side.sign * sensor.mount.yaw}, sensor.field_of_view},
            mirrored(rig_.sensors[sensor.transmitter.value_or(measurement.sensor)].mount.position),
            sensor.max_range,
-           std::get<UltrasonicReading>(measurement.data).range});
+           std::get<UltrasonicReading>(measurement.data).range,
+           measurement.sensor});
     }
     return echoes;
   }
@@ -123,14 +124,11 @@ class UltrasonicPf final : public Tracker {
     const double speed = dot(host_.velocity, unit_vector(host_.pose.yaw));
     for (Side& side : sides_) {
       const auto echoes = echoes_of(side);
-      const auto heard = [&](bool front) {
-        return std::any_of(echoes.begin(), echoes.end(),
-                           [&](const Echo& e) { return e.range && (e.cone.apex.x > 0) == front; });
-      };
       const auto before = side.detector.vehicle();
       side.filter.update(dt, echoes, speed, random_);
-      side.detector.update(dt, side.filter.beliefs(), speed, heard(true), heard(false));
+      side.detector.update(dt, side.filter, echoes, speed);
       const auto& now = side.detector.vehicle();
+
       if (now && (!before || norm(now->position - before->position) > 1.5 * options_.filter.length))
         side.id = ++last_id_;
     }
