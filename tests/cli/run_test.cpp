@@ -107,7 +107,8 @@ TEST_CASE("list shows options, and check accepts every bundled file") {
   CHECK_CONTAINS(trackbench({"list"}).out, "sick-lms291");
   CHECK_CONTAINS(trackbench({"list", "ekf-imm"}).out, "filter.jerk_noise = ");
   CHECK_CONTAINS(trackbench({"list", "sick-lms291"}).out, "(data sheet) Full horizontal angle");
-  const Finished check = trackbench({"check", TRACKBENCH_SOURCE "/scenarios", "smoke", "standard", "ncap"});
+  const Finished check =
+      trackbench({"check", std::string(TRACKBENCH_SOURCE) + "/scenarios", "smoke", "standard", "ncap"});
   CHECK(check.err.empty());
   CHECK(check.code == 0);
 }

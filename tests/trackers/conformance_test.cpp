@@ -59,7 +59,7 @@ TEST_CASE("conformance: empty scans give no tracks") {
     for (Measurement& measurement : recorded.measurements) {
       if (auto* scan = std::get_if<LidarScan>(&measurement.data)) {
         std::fill(scan->ranges.begin(), scan->ranges.end(), INFINITY);
-        if ((no_beams = !no_beams)) *scan = {};
+        if (std::exchange(no_beams, !no_beams)) *scan = {};
       }
       if (auto* reading = std::get_if<UltrasonicReading>(&measurement.data)) *reading = {};
       if (auto* detections = std::get_if<Detections>(&measurement.data)) *detections = {};

@@ -25,6 +25,8 @@ class OutputFile {
   ~OutputFile();
 
   void write(std::string_view text);
+  /// Goes back to the start, to overwrite a header.
+  void rewind();
   void commit();
 
  private:

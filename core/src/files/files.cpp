@@ -107,6 +107,10 @@ void OutputFile::write(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) fail();
 }
 
+void OutputFile::rewind() {
+  if (std::fseek(file_, 0, SEEK_SET) != 0) fail();
+}
+
 void OutputFile::commit() {
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
   if (std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();

@@ -17,6 +17,8 @@ std::string check(const std::string& file, const Registry& registry) {
   if (name.ends_with(".toml") && is_tracker_file(read_toml(file)))
     return "tracker " + quote(load_tracker(file, registry, {}).name);
   const Plan plan = make_plan({{file}}, registry);
+  if (!plan.replays.empty())
+    return fmt::format("{} scenarios and {} recordings", plan.scenes.size(), plan.replays.size());
   return plan.scenes.size() == 1 ? "scenario " + quote(plan.scenes[0].file.name)
                                  : fmt::format("{} scenarios", plan.scenes.size());
 }

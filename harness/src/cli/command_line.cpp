@@ -29,8 +29,17 @@ void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::strin
   app.add_option(flag, values, help + "; may be repeated")->allow_extra_args(false);
 }
 
+void add_rate(CLI::App& app, std::optional<double>& rate) {
+  app.add_option("--rate", rate, "Scans per second, for a recording without times")->check(within(0.01, 500));
+}
+
+void add_jobs(CLI::App& app, int& jobs) {
+  app.add_option("--jobs", jobs, "Threads; by default one per core")->check(within(1, 1024));
+}
+
 void add_request(CLI::App& app, Request& request) {
-  app.add_option("inputs", request.inputs, "Scenarios, suites or folders, as paths or bundled names")
+  app.add_option("inputs", request.inputs,
+                 "Scenarios, suites, folders or data sets, as paths or bundled names")
       ->required();
   add_repeated(app, "--set", request.settings,
                "KEY=VALUE for a parameter, a scenario key or a tracker option");
@@ -42,18 +51,18 @@ void add_request(CLI::App& app, Request& request) {
 }
 
 void add_score_flags(CLI::App& app, ScoreFlags& flags) {
-  app.add_option("--gate", flags.options.gate, "Match distance, m")
+  app.add_option("--gate", flags.scoring.options.gate, "Match distance, m")
       ->check(within(1e-6, 1e6))
       ->capture_default_str();
-  app.add_option("--cutoff", flags.options.cutoff, "GOSPA and OSPA cut-off, m")
+  app.add_option("--cutoff", flags.scoring.options.cutoff, "GOSPA and OSPA cut-off, m")
       ->check(within(1e-6, 1e6))
       ->capture_default_str();
-  app.add_option("--order", flags.options.order, "GOSPA and OSPA exponent")
+  app.add_option("--order", flags.scoring.options.order, "GOSPA and OSPA exponent")
       ->check(within(1, 10))
       ->capture_default_str();
   app.add_option("--bearing", flags.bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
-  app.add_flag("--interpolate", flags.interpolate, "Interpolate the truth to the tracks' times");
-  app.add_option("--max-gap", flags.max_gap, "Longest gap in the truth to interpolate across, s")
+  app.add_flag("--interpolate", flags.scoring.interpolate, "Interpolate the truth to the tracks' times");
+  app.add_option("--max-gap", flags.scoring.max_gap, "Longest gap in the truth to interpolate across, s")
       ->check(within(0, 1e6))
       ->capture_default_str();
   app.add_flag("--details", flags.details, "Add every metric, the breakdowns and each failure");
@@ -68,7 +77,7 @@ void declare(CLI::App& app, RunCommand& command) {
                  "Other random numbers for the trackers alone")
       ->check(within(0, largest_seed));
   app.add_flag("--save-tracks", command.save_tracks, "Also write each run's truth and tracks as CSV");
-  app.add_option("--jobs", command.jobs, "Threads; by default one per core")->check(within(1, 1024));
+  add_jobs(app, command.jobs);
   app.add_option("--out", command.out, "Folder for the results")->required();
 }
 
@@ -85,8 +94,13 @@ void declare(CLI::App& app, ReplayCommand& command) {
   app.add_option("recording", command.recording, "The recording")->required();
   app.add_option("--tracker", command.tracker, "A name or a tracker file")->required();
   add_repeated(app, "--set", command.settings, "KEY=VALUE for a tracker option");
-  add_repeated(app, "--topic", command.topics, "A sensor stream to use");
-  app.add_option("--pose-topic", command.pose_topic, "The stream with the platform's pose");
+  add_repeated(app, "--topic", command.playback.topics, "A sensor stream to use");
+  app.add_option("--pose-topic", command.playback.pose_topic, "The stream with the platform's pose");
+  app.add_option("--ego-motion", command.playback.ego_motion,
+                 "Where the pose comes from without --pose-topic")
+      ->check(CLI::IsMember({"auto", "none", "scan-matching"}))
+      ->capture_default_str();
+  add_rate(app, command.playback.rate);
   app.add_option("--mount", command.mount, "X,Y,YAW_DEG of the sensor on the platform");
   app.add_option("--frame", command.frame, "Frame of tracks.csv and of the truth")
       ->check(CLI::IsMember({"world", "sensor"}))
@@ -94,6 +108,33 @@ void declare(CLI::App& app, ReplayCommand& command) {
   app.add_option("--truth", command.truth, "Truth CSV to score against");
   add_score_flags(app, command.flags);
   app.add_option("--out", command.out, "Folder for the results")->required();
+}
+
+void declare(CLI::App& app, GenerateCommand& command) {
+  add_request(app, command.request);
+  add_jobs(app, command.jobs);
+  app.add_option("--out", command.out, "Folder of the data set; runs that it has already are kept")
+      ->required();
+}
+
+void declare(CLI::App& app, InspectCommand& command) {
+  app.add_option("recording", command.recording, "A file, or the folder of a ROS 2 or split recording")
+      ->required();
+  app.add_flag("--json", command.json, "Print one JSON object");
+}
+
+void declare(CLI::App& app, ConvertCommand& command) {
+  app.add_option("recording", command.recording, "The recording")->required();
+  app.add_option("out", command.out, "A .csv file of returns, or an .mcap file")->required();
+  add_repeated(app, "--topic", command.topics, "Keep only this stream");
+}
+
+void declare(CLI::App& app, CalibrateCommand& command) {
+  app.add_option("recording", command.recording, "A recording from a fixed scanner")->required();
+  app.add_option("--topic", command.topics, "The scanner, if there are several")->expected(1);
+  add_rate(app, command.rate);
+  app.add_option("--out", command.out, "Also write the preset to this .toml file");
+  app.add_flag("--json", command.json, "Print the measurements instead of the preset");
 }
 
 void declare(CLI::App& app, GateCommand& command) {
@@ -125,6 +166,10 @@ class Program {
     add<ReplayCommand>(app_, "replay", "Track a recording");
     add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
     add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's");
+    add<GenerateCommand>(app_, "generate", "Write scenarios out as a data set");
+    add<InspectCommand>(app_, "inspect", "List the streams of a recording");
+    add<ConvertCommand>(app_, "convert", "Rewrite a recording as CSV or MCAP");
+    add<CalibrateCommand>(app_, "calibrate", "Measure a real scanner's noise and make a preset of it");
     add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options");
     add<CheckCommand>(app_, "check", "Check files without running them");
   }

@@ -21,10 +21,9 @@ struct RunCommand {
 int execute(const RunCommand& command, const Registry& registry);
 
 struct ScoreFlags {
-  ScoreOptions options;
+  Scoring scoring;
   std::string bearing;
-  bool interpolate = false;
-  double max_gap = 1;
+
   bool json = false;
   bool details = false;
 };
@@ -41,8 +40,7 @@ struct ReplayCommand {
   std::string recording;
   std::string tracker;
   std::vector<std::string> settings;
-  std::vector<std::string> topics;
-  std::string pose_topic;
+  recordings::PlaybackOptions playback;
   std::string mount;
   std::string frame = "world";
   std::string truth;
@@ -50,6 +48,35 @@ struct ReplayCommand {
   std::string out;
 };
 int execute(const ReplayCommand& command, const Registry& registry);
+
+struct GenerateCommand {
+  Request request;
+  int jobs = 0;
+  std::string out;
+};
+int execute(const GenerateCommand& command, const Registry& registry);
+
+struct InspectCommand {
+  std::string recording;
+  bool json = false;
+};
+int execute(const InspectCommand& command, const Registry& registry);
+
+struct ConvertCommand {
+  std::string recording;
+  std::string out;
+  std::vector<std::string> topics;
+};
+int execute(const ConvertCommand& command, const Registry& registry);
+
+struct CalibrateCommand {
+  std::string recording;
+  std::vector<std::string> topics;
+  std::optional<double> rate;
+  std::string out;
+  bool json = false;
+};
+int execute(const CalibrateCommand& command, const Registry& registry);
 
 struct GateCommand {
   std::string baseline;

@@ -14,20 +14,20 @@ namespace trackbench::harness {
 
 namespace {
 
-std::string tracks_file(const Scene& scene, std::int64_t seed, const TrackerSpec* tracker) {
-  return fmt::format("runs/{}-{}/{}.csv", file_name_for(scene.file.name), seed,
+std::string tracks_file(const std::string& scenario, std::int64_t seed, const TrackerSpec* tracker) {
+  return fmt::format("runs/{}/{}.csv", run_folder(scenario, seed),
                      tracker != nullptr ? "tracks-" + file_name_for(tracker->name) : "truth");
 }
 
 std::vector<std::string> output_names(const Plan& plan, bool save_tracks) {
   std::vector<std::string> names{"results.csv", "results.json", "timing.csv", "events.csv", "report.html"};
   if (!save_tracks) return names;
-  for (const Scene& scene : plan.scenes) {
-    for (std::int64_t seed = plan.request.first_seed; seed < plan.request.first_seed + scene.seeds; ++seed) {
-      names.push_back(tracks_file(scene, seed, nullptr));
-      for (const TrackerSpec& tracker : plan.trackers) names.push_back(tracks_file(scene, seed, &tracker));
-    }
-  }
+  const auto add = [&](const std::string& scenario, std::int64_t seed) {
+    names.push_back(tracks_file(scenario, seed, nullptr));
+    for (const TrackerSpec& tracker : plan.trackers) names.push_back(tracks_file(scenario, seed, &tracker));
+  };
+  for (const auto& [scene, seed] : simulations_of(plan)) add(scene->file.name, seed);
+  for (const ReplayJob& job : plan.replays) add(job.name, job.seed);
   return names;
 }
 
@@ -37,15 +37,17 @@ int execute(const RunCommand& command, const Registry& registry) {
   const Plan plan = make_plan(command.request, registry);
   const OutputFolder out(command.out, output_names(plan, command.save_tracks));
   FilmShelf shelf;
-  const Results results = run_all(plan, command.jobs, [&](const Scene& scene, const Outcome& outcome) {
+  const auto keep = [&](const Outcome& outcome) {
     shelf.offer(outcome.results,
                 [&] { return outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results); });
     if (!command.save_tracks) return;
+    const std::string& scene = outcome.results.front().scenario;
     const std::int64_t seed = outcome.results.front().seed;
     write_csv(out / tracks_file(scene, seed, nullptr), outcome.truth);
     for (std::size_t i = 0; i < plan.trackers.size(); ++i)
       write_csv(out / tracks_file(scene, seed, &plan.trackers[i]), outcome.tracks[i]);
-  });
+  };
+  const Results results = run_all(plan, command.jobs, keep, warn);
   const std::vector<RunResult>& runs = results.runs;
   write_file(out / "results.csv", results_csv(runs));
   write_file(out / "results.json", results_json(results));

@@ -6,6 +6,7 @@
 #include "cli/scoring.hpp"
 #include "core/text.hpp"
 #include "metrics/mot.hpp"
+#include "run/replayer.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -43,7 +44,7 @@ void add_sequences(const fs::path& truth, const fs::path& tracks, std::vector<Fi
 int execute(const ScoreCommand& command, const Registry& /*registry*/) {
   if (command.truth.size() != command.tracks.size()) throw InputError("give one --tracks for each --truth");
   const bool boxes = command.format != "csv";
-  if (boxes && (command.flags.interpolate || !command.flags.bearing.empty())) {
+  if (boxes && (command.flags.scoring.interpolate || !command.flags.bearing.empty())) {
     throw InputError("--interpolate and --bearing apply to --format csv only");
   }
   std::vector<FilePair> pairs;
@@ -67,7 +68,7 @@ int execute(const ScoreCommand& command, const Registry& /*registry*/) {
     } else {
       auto truth = read_truth_csv(pair.truth, names);
       auto tracks = read_tracks_csv(pair.tracks, names);
-      evaluation = evaluate_as_flagged(truth, tracks, command.flags);
+      evaluation = evaluate_files(truth, tracks, scoring_of(command.flags), warn);
     }
   }
   print_scores(sequences, command.flags, names);

@@ -9,17 +9,6 @@
 namespace trackbench::harness {
 namespace {
 
-template <class Object>
-void keep_sector(Timeline<Object>& timeline, double from_deg, double to_deg) {
-  const double width = to_deg >= from_deg ? to_deg - from_deg : to_deg - from_deg + 360;
-  for (auto& frame : timeline) {
-    std::erase_if(frame.objects, [&](const Object& object) {
-      const double turn = to_degrees(angle_of(object.position)) - from_deg;
-      return turn - 360 * std::floor(turn / 360) > width;
-    });
-  }
-}
-
 Node events_node(const Evaluation& evaluation, const IdNames& names) {
   Node events = Node::array();
   for (const Failure& failure : evaluation.failures) {
@@ -70,15 +59,11 @@ std::string details_text(const Node& details) {
 
 }  // namespace
 
-Evaluation evaluate_as_flagged(Timeline<Truth>& truth, Timeline<Track>& tracks, const ScoreFlags& flags) {
-  if (const auto mismatch = timing_mismatch(truth, tracks, flags.interpolate)) warn(*mismatch);
-  if (flags.interpolate) truth = interpolate(truth, tracks, from_seconds(flags.max_gap));
-  if (!flags.bearing.empty()) {
-    const auto sector = parse_numbers("--bearing", flags.bearing, "MIN_DEG,MAX_DEG");
-    keep_sector(truth, sector[0], sector[1]);
-    keep_sector(tracks, sector[0], sector[1]);
-  }
-  return evaluate(truth, tracks, flags.options);
+Scoring scoring_of(const ScoreFlags& flags) {
+  Scoring scoring = flags.scoring;
+  if (!flags.bearing.empty())
+    scoring.bearing_deg = parse_numbers("--bearing", flags.bearing, "MIN_DEG,MAX_DEG");
+  return scoring;
 }
 
 void print_scores(const std::vector<RunResult>& sequences, const ScoreFlags& flags, const IdNames& names) {

@@ -7,9 +7,7 @@
 /// What `score` and `replay` share.
 namespace trackbench::harness {
 
-/// Applies `--interpolate` and `--bearing` to the timelines, warns if their times do not meet, and scores
-/// them.
-Evaluation evaluate_as_flagged(Timeline<Truth>& truth, Timeline<Track>& tracks, const ScoreFlags& flags);
+Scoring scoring_of(const ScoreFlags& flags);
 
 /// Prints one sequence's scores, or several combined as TrackEval does.
 void print_scores(const std::vector<RunResult>& sequences, const ScoreFlags& flags, const IdNames& names);

@@ -16,6 +16,10 @@ constexpr int deepest_suite = 8;
 constexpr std::size_t most_scenes = 20'000;
 constexpr double most_runs = 2e6;
 
+bool is_suite(const Node& document) {
+  return document.find("scenarios") != nullptr || document.find("recording") != nullptr;
+}
+
 /// Expands arguments into scenes.
 class Collector {
  public:
@@ -45,11 +49,16 @@ class Collector {
   }
 
   std::vector<Scene> scenes;
+  std::vector<ReplayJob> replays;
   std::vector<TrackerSpec> trackers;
   Node gate = Node::table();
 
  private:
   void add_folder(const fs::path& folder, int depth) {
+    if (is_data_set(folder)) {
+      for (ReplayJob& job : read_data_set(folder)) replays.push_back(std::move(job));
+      return;
+    }
     std::set<fs::path> files;
     for (const auto& entry : fs::recursive_directory_iterator(folder)) {
       if (entry.is_regular_file() && lower_case(entry.path().extension().string()) == ".toml")
@@ -60,8 +69,8 @@ class Collector {
       Node document = read_toml(file);
       const bool is_rig = document.find("sensor") != nullptr && document.find("duration") == nullptr &&
                           document.find("actor") == nullptr;
-      const bool other = is_tracker_file(document) || is_rig || document.find("kind") != nullptr ||
-                         document.find("scenarios") != nullptr;
+      const bool other =
+          is_tracker_file(document) || is_rig || document.find("kind") != nullptr || is_suite(document);
       if (!other) add_document(std::move(document), file.string(), depth);
     }
     if (scenes.size() == before) throw InputError({folder.string()}, "this folder holds no scenario");
@@ -70,7 +79,7 @@ class Collector {
   void add_document(Node document, const std::string& argument, int depth) {
     if (is_tracker_file(document))
       throw InputError({argument}, "this is a tracker file; name it with --tracker");
-    if (document.find("scenarios") != nullptr) return add_suite(document, depth);
+    if (is_suite(document)) return add_suite(document, depth);
     scenes.push_back({{std::move(document), fs::path(argument).stem().string()}, argument});
   }
 
@@ -81,9 +90,12 @@ class Collector {
     suite.text("description", "");
     const fs::path folder = fs::path(document.where.file).parent_path();
     const std::size_t first = scenes.size();
-    if (suite.texts("scenarios").empty()) suite.fail("scenarios", "\"scenarios\" is empty");
-    for (const Node& entry : suite.require("scenarios").items)
-      add(entry.text, entry.where, folder, depth + 1);
+    const std::size_t first_replay = replays.size();
+    for (const std::string& name : suite.texts("scenarios"))
+      add(name, line_of(suite.require("scenarios"), name), folder, depth + 1);
+    for (Section& entry : suite.tables("recording")) replays.push_back(read_recording_entry(entry));
+    if (scenes.size() == first && replays.size() == first_replay)
+      suite.fail("scenarios", "this suite is empty");
     for (const std::string& name : suite.texts("trackers")) {
       const bool is_file = lower_case(name).ends_with(".toml");
       trackers.push_back(load_tracker(is_file ? (folder / name).string() : name, registry_,
@@ -98,6 +110,12 @@ class Collector {
     gate.merge(suite.table("gate").node());
     const GateRules check(gate);
     suite.finish();
+  }
+
+  static Location line_of(const Node& list, const std::string& text) {
+    return std::find_if(list.items.begin(), list.items.end(),
+                        [&](const Node& item) { return item.text == text; })
+        ->where;
   }
 
   static void apply(const std::string& key, const Node& value, std::span<Scene> scenes) {
@@ -172,7 +190,7 @@ void apply_settings(const std::vector<std::string>& settings, std::span<Scene> s
 Plan make_plan(const Request& request, const Registry& registry) {
   Collector collector(registry);
   for (const std::string& input : request.inputs) collector.add(input, {}, {}, 0);
-  Plan plan{.request = request, .gate = collector.gate};
+  Plan plan{.request = request, .replays = collector.replays, .gate = collector.gate};
   for (const std::string& argument : request.trackers)
     plan.trackers.push_back(load_tracker(argument, registry, {"--tracker"}));
   if (plan.trackers.empty()) plan.trackers = collector.trackers;
@@ -197,7 +215,27 @@ Plan make_plan(const Request& request, const Registry& registry) {
   make_unique_by_name(plan.scenes, "scenario",
                       [](const Scene& s) { return std::pair(s.file.name, to_json(s.file.root)); });
   for (Scene& scene : plan.scenes) scene.fingerprint = check_and_fingerprint(scene.file, request.first_seed);
+  // A data set has its seeds already; the flags can only choose among them.
+  std::erase_if(plan.replays, [&](const ReplayJob& job) {
+    return request.seeds && is_data_set(job.argument) &&
+           (job.seed < request.first_seed || job.seed >= request.first_seed + *request.seeds);
+  });
+  std::set<std::pair<std::string, std::int64_t>> names;
+  for (const auto& [scene, seed] : simulations_of(plan)) names.emplace(scene->file.name, seed);
+  for (const ReplayJob& job : plan.replays) {
+    if (!names.emplace(job.name, job.seed).second)
+      throw InputError({job.argument}, "two runs are named " + quote(job.name));
+  }
+  if (names.empty()) throw InputError("the data set has none of these seeds");
   return plan;
+}
+
+std::vector<std::pair<const Scene*, std::int64_t>> simulations_of(const Plan& plan) {
+  std::vector<std::pair<const Scene*, std::int64_t>> work;
+  for (const Scene& scene : plan.scenes) {
+    for (int i = 0; i < scene.seeds; ++i) work.emplace_back(&scene, plan.request.first_seed + i);
+  }
+  return work;
 }
 
 }  // namespace trackbench::harness

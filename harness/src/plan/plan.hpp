@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/bundle.hpp"
+#include "plan/replay_job.hpp"
 #include "plan/tracker_spec.hpp"
 #include "sim/scenario.hpp"
 
@@ -37,11 +38,15 @@ struct Scene {
 struct Plan {
   Request request;
   std::vector<Scene> scenes;
+  std::vector<ReplayJob> replays;
   std::vector<TrackerSpec> trackers;
   Node gate = Node::table();
 };
 
 Plan make_plan(const Request& request, const Registry& registry);
+
+/// Every scene with each of its seeds.
+std::vector<std::pair<const Scene*, std::int64_t>> simulations_of(const Plan& plan);
 
 /// Splits KEY=VALUE.
 std::pair<std::string, Node> parse_setting(const std::string& setting);

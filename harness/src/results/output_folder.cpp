@@ -20,6 +20,10 @@ std::string file_name_for(const std::string& name) {
   return safe == name ? safe : fmt::format("{}~{:06x}", safe, hash_text(name) & 0xffffff);
 }
 
+std::string run_folder(const std::string& scenario, std::int64_t seed) {
+  return fmt::format("{}-{}", file_name_for(scenario), seed);
+}
+
 OutputFolder::OutputFolder(std::filesystem::path folder, const std::vector<std::string>& names)
     : folder_(std::move(folder)) {
   if (folder_.empty()) throw InputError({"--out"}, "the folder's name is empty");

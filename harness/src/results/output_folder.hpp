@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <set>
 #include <string>
@@ -10,6 +11,8 @@ namespace trackbench::harness {
 /// A user's name as one harmless path component. A name that has to be changed gets a hash, so that two
 /// different names do not meet.
 std::string file_name_for(const std::string& name);
+
+std::string run_folder(const std::string& scenario, std::int64_t seed);
 
 /// The folder of `--out`. A hidden file in it lists what trackbench wrote there, and nothing else is ever
 /// replaced or removed.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "trackbench/core/random.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -71,6 +72,15 @@ bool Contender::end_frame(Time time) {
   });
   frame_times_.push_back(std::exchange(frame_seconds_, 0));
   return result_.status == Status::ok;
+}
+
+std::vector<Contender> enter_all(std::span<const TrackerSpec> trackers, const Rig& rig, std::int64_t run_seed,
+                                 std::int64_t tracker_seed) {
+  const std::uint64_t seed = RandomStream(run_seed, "tracker", "", tracker_seed).bits();
+  std::vector<Contender> contenders;
+  contenders.reserve(trackers.size());
+  for (const TrackerSpec& spec : trackers) contenders.emplace_back(spec, rig, seed);
+  return contenders;
 }
 
 RunResult Contender::finish() {

@@ -30,4 +30,8 @@ class Contender {
   std::vector<double> frame_times_;
 };
 
+/// A tracker's seed is a hash of the two given, from which it cannot redraw the scene.
+std::vector<Contender> enter_all(std::span<const TrackerSpec> trackers, const Rig& rig, std::int64_t run_seed,
+                                 std::int64_t tracker_seed);
+
 }  // namespace trackbench::harness

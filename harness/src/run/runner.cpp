@@ -2,8 +2,8 @@
 
 #include "metrics/warnings.hpp"
 #include "run/contender.hpp"
+#include "run/replayer.hpp"
 #include "sensors/simulation.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::harness {
 
@@ -26,11 +26,7 @@ std::optional<int> blind_spot_host(const sim::Scenario& scenario, const Rig& rig
 Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   const sim::Scenario scenario = scene.file.instantiate(seed);
   sensors::Simulation simulation(scenario);
-  // A tracker's seed is a hash, from which it cannot redraw the scene.
-  const std::uint64_t tracker_seed = RandomStream(seed, "tracker", "", plan.request.tracker_seed).bits();
-  std::vector<Contender> contenders;
-  contenders.reserve(plan.trackers.size());
-  for (const TrackerSpec& spec : plan.trackers) contenders.emplace_back(spec, simulation.rig(), tracker_seed);
+  auto contenders = enter_all(plan.trackers, simulation.rig(), seed, plan.request.tracker_seed);
 
   Outcome outcome{Film(simulation.rig())};
   outcome.film.set_obstacles(scenario.obstacles, scenario.origin);
@@ -72,16 +68,16 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
 
 }  // namespace
 
-Results run_all(const Plan& plan, int jobs,
-                const std::function<void(const Scene&, const Outcome&)>& inspect) {
-  std::vector<std::pair<const Scene*, std::int64_t>> work;
-  for (const Scene& scene : plan.scenes) {
-    for (int i = 0; i < scene.seeds; ++i) work.emplace_back(&scene, plan.request.first_seed + i);
-  }
-  std::vector<std::vector<RunResult>> by_job(work.size());
-  for_each_job(work.size(), jobs, [&](std::size_t i) {
-    Outcome outcome = run_one(plan, *work[i].first, work[i].second);
-    inspect(*work[i].first, outcome);
+Results run_all(const Plan& plan, int jobs, const std::function<void(const Outcome&)>& inspect,
+                const recordings::Warn& warn) {
+  const auto work = simulations_of(plan);
+  std::vector<std::vector<RunResult>> by_job(work.size() + plan.replays.size());
+  for_each_job(by_job.size(), jobs, [&](std::size_t i) {
+    IdNames names;
+    Outcome outcome = i < work.size() ? run_one(plan, *work[i].first, work[i].second)
+                                      : replay_one(plan.replays[i - work.size()], plan.trackers,
+                                                   plan.request.tracker_seed, names, warn);
+    inspect(outcome);
     for (RunResult& run : outcome.results)
       run.evaluation.gospa_over_time = decltype(Evaluation::gospa_over_time)();
     by_job[i] = std::move(outcome.results);
@@ -90,6 +86,8 @@ Results run_all(const Plan& plan, int jobs,
   for (const Scene& scene : plan.scenes)
     results.scenarios[scene.file.name] = {scene.fingerprint,
                                           arguments_of(shell_word(scene.argument), scene.settings)};
+  for (const ReplayJob& job : plan.replays)
+    results.scenarios[job.name] = {job.fingerprint, shell_word(job.argument)};
   for (const TrackerSpec& tracker : plan.trackers) {
     const std::int64_t seed = plan.request.tracker_seed;
     results.tracker_arguments[tracker.name] =

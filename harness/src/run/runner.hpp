@@ -7,7 +7,7 @@
 
 namespace trackbench::harness {
 
-/// What one simulation left behind. `tracks` and `results` run parallel to the plan's trackers.
+/// What one simulation or replay left behind. `tracks` and `results` run parallel to the plan's trackers.
 struct Outcome {
   Film film;
   Timeline<Truth> truth;
@@ -17,7 +17,8 @@ struct Outcome {
 
 /// Runs every scene and seed on `jobs` threads (0 for all cores). One simulation feeds all trackers, and the
 /// results do not depend on the number of threads. `inspect` is called on the worker threads.
-Results run_all(const Plan& plan, int jobs, const std::function<void(const Scene&, const Outcome&)>& inspect);
+Results run_all(const Plan& plan, int jobs, const std::function<void(const Outcome&)>& inspect,
+                const recordings::Warn& warn);
 
 /// Calls `work(i)` for each i below `count` on `jobs` threads, showing progress if standard error is a
 /// terminal.

@@ -25,6 +25,10 @@ class IdNames {
 Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names);
 Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names);
 
+/// For writing truth frame by frame.
+std::string truth_csv_header();
+std::string csv_rows(const Frame<Truth>& frame);
+
 void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth);
 void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks);
 

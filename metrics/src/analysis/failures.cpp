@@ -41,9 +41,9 @@ std::vector<Failure> list_failures(const Matched& matched) {
   for (std::size_t f = 0; f < matched.frames.size(); ++f) {
     log.begin_frame(matched.frames[f].time);
     for (const auto [truth, track] : matched.pairings(f)) {
+      const ObjectState* either = truth != nullptr ? static_cast<const ObjectState*>(truth) : track;
       log.add(truth != nullptr ? std::optional(truth->id) : std::nullopt,
-              track != nullptr ? std::optional(track->id) : std::nullopt,
-              truth != nullptr ? truth->position : track->position);
+              track != nullptr ? std::optional(track->id) : std::nullopt, either->position);
     }
   }
   return std::move(log.failures);

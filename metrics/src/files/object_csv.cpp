@@ -128,19 +128,28 @@ std::string extra_cells(const Truth& truth) {
                      truth.hidden, cell(truth.range));
 }
 
+std::string header_with(std::string_view extra) {
+  return fmt::format("time,id,x,y,vx,vy,yaw,length,width,class,{}\n", extra);
+}
+
+template <class Object>
+std::string rows_of(const Frame<Object>& frame) {
+  std::string text;
+  for (const Object& o : frame.objects) {
+    text +=
+        fmt::format("{},{}{}{}{}{}{}{},{}{}\n", format_time(frame.time), o.id, cell(o.position.x),
+                    cell(o.position.y), o.velocity ? cell(o.velocity->x) + cell(o.velocity->y) : ",,",
+                    cell(o.yaw), cell(o.length), cell(o.width), to_string(o.object_class), extra_cells(o));
+  }
+  return text;
+}
+
 template <class Object>
 void write_objects(const std::filesystem::path& path, const Timeline<Object>& timeline,
-                   std::string_view extra) {
+                   const std::string& header) {
   OutputFile file(path);
-  file.write(fmt::format("time,id,x,y,vx,vy,yaw,length,width,class,{}\n", extra));
-  for (const auto& [time, objects] : timeline) {
-    for (const Object& o : objects) {
-      file.write(fmt::format("{},{}{}{}{}{}{}{},{}{}\n", format_time(time), o.id, cell(o.position.x),
-                             cell(o.position.y),
-                             o.velocity ? cell(o.velocity->x) + cell(o.velocity->y) : ",,", cell(o.yaw),
-                             cell(o.length), cell(o.width), to_string(o.object_class), extra_cells(o)));
-    }
-  }
+  file.write(header);
+  for (const auto& frame : timeline) file.write(rows_of(frame));
   file.commit();
 }
 
@@ -168,12 +177,15 @@ Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& name
   return read_objects<Track>(path, names);
 }
 
+std::string truth_csv_header() { return header_with("hits,ignore,hidden,range"); }
+std::string csv_rows(const Frame<Truth>& frame) { return rows_of(frame); }
+
 void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth) {
-  write_objects(path, truth, "hits,ignore,hidden,range");
+  write_objects(path, truth, truth_csv_header());
 }
 
 void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks) {
-  write_objects(path, tracks, "score,var_x,cov_xy,var_y,state");
+  write_objects(path, tracks, header_with("score,var_x,cov_xy,var_y,state"));
 }
 
 }  // namespace trackbench

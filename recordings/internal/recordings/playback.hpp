@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "recordings/recording.hpp"
+#include "trackbench/core/rig.hpp"
 
 namespace trackbench::recordings {
 
@@ -10,21 +11,27 @@ struct PlaybackOptions {
   std::vector<std::string> topics;  ///< Empty chooses by itself where there is no doubt.
   std::string pose_topic;
   std::optional<Pose2> mount;
+  std::string ego_motion = "auto";  ///< Or "none", or "scan-matching".
+  std::optional<double> rate;       ///< Replaces the recorded times.
 };
 
 /// Turns a recording into the rig and the measurements that a simulation would give.
 class Playback {
  public:
-  Playback(const std::filesystem::path& path, PlaybackOptions options, Warn warn);
+  using OnMeasurement = std::function<void(const Measurement&)>;
+  using OnFrame = std::function<void(Time)>;
 
-  [[nodiscard]] const Rig& rig() const { return rig_; }
-  void run(const std::function<void(const Measurement&)>& deliver);
+  virtual ~Playback() = default;
 
- private:
-  std::unique_ptr<Recording> recording_;
-  PlaybackOptions options_;
-  Warn warn_;
-  Rig rig_;
+  /// Frames rise in time: those of the simulation for a generated recording, else the first sensor's
+  /// measurements. Returns how many measurements were dropped for want of a pose.
+  virtual int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) = 0;
+
+  Rig rig;
+  std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
 };
+
+std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
+                                        const Warn& warn);
 
 }  // namespace trackbench::recordings

@@ -1,17 +1,14 @@
 #include <fmt/core.h>
 
-#include <map>
-
 #include "containers/bytes.hpp"
+#include "containers/formats.hpp"
 #include "containers/source.hpp"
-#include "ros/messages.hpp"
-#include "trackbench/core/error.hpp"
+#include "ros/decoder.hpp"
 
 namespace trackbench::recordings {
 namespace {
 
-constexpr std::string_view magic = "#ROSBAG V2.0\n";
-enum Op : char { message_op = 2, chunk_op = 5, connection_op = 7 };
+enum BagOp : char { bag_message = 2, bag_header = 3, bag_chunk = 5, bag_connection = 7 };
 
 /// A header is a run of "name=value" fields.
 std::string_view field(std::string_view header, std::string_view name) {
@@ -23,63 +20,52 @@ std::string_view field(std::string_view header, std::string_view name) {
   throw Malformed(fmt::format("a record lacks its field \"{}\"", name));
 }
 
-/// Format 2.0, read front to back without its index, so that a bag that was never closed opens too.
-class Ros1Bag final : public Recording {
- public:
-  explicit Ros1Bag(std::filesystem::path path) : path_(std::move(path)) {}
-
-  [[nodiscard]] std::string format() const override { return "ros1"; }
-
-  void read(const std::function<void(Record&)>& visit, const Warn& warn) override {
-    Source file(path_);
-    file.take(magic.size());
-    for (std::uint64_t start = 0; file.left() > 0;) {
-      try {
-        start = file.position();
-        const std::string header = file.take(Bytes(file.take(4)).get<std::uint32_t>());
-        const auto size = Bytes(file.take(4)).get<std::uint32_t>();
-        if (Bytes(field(header, "op")).get<char>() != chunk_op) {
-          handle(header, file.take(size), visit);
-          continue;
-        }
-        const std::string chunk = unpack(field(header, "compression"), file.take_up_to(size)).bytes;
-        for (Bytes in(chunk); in.left() > 0;) {
-          const std::string_view inner = in.counted();
-          handle(inner, in.counted(), visit);
-        }
-      } catch (const Malformed& fault) {
-        warn(fmt::format("{}: stopped reading in the record at byte {}: {}", path_.string(), start,
-                         fault.what()));
-        return;
-      }
-    }
+void handle_bag_record(std::string_view header, std::string_view data, Decoder& decoder) {
+  const char op = Bytes(field(header, "op")).get<char>();
+  if (op != bag_connection && op != bag_message) return;
+  const auto connection = Bytes(field(header, "conn")).get<std::uint32_t>();
+  if (op == bag_connection) {
+    decoder.topics.try_emplace(connection, std::string(field(header, "topic")),
+                               std::string(field(data, "type")), "ros1");
+    return;
   }
-
- private:
-  void handle(std::string_view header, std::string_view data, const std::function<void(Record&)>& visit) {
-    const char op = Bytes(field(header, "op")).get<char>();
-    if (op != connection_op && op != message_op) return;
-    const auto connection = Bytes(field(header, "conn")).get<std::uint32_t>();
-    if (op == connection_op) {
-      topics_[connection] = {std::string(field(header, "topic")), std::string(field(data, "type"))};
-    } else if (const auto topic = topics_.find(connection); topic != topics_.end()) {
-      Bytes time(field(header, "time"));
-      const std::chrono::seconds seconds(time.get<std::uint32_t>());
-      Record record = decode(topic->second, seconds + Time(time.get<std::uint32_t>()), data);
-      visit(record);
-    }
-  }
-
-  std::filesystem::path path_;
-  std::map<std::uint32_t, Topic> topics_;
-};
+  Bytes time(field(header, "time"));
+  const std::chrono::seconds seconds(time.get<std::uint32_t>());
+  decoder.decode(connection, seconds + Time(time.get<std::uint32_t>()), data);
+}
 
 }  // namespace
 
-std::unique_ptr<Recording> open_recording(const std::filesystem::path& path) {
-  if (Source(path).take_up_to(magic.size()) != magic)
-    throw InputError({path.string()}, "is not a ROS 1 bag of format 2.0");
-  return std::make_unique<Ros1Bag>(path);
+void read_ros1_bag(const std::filesystem::path& path, Recording& /*recording*/, const Visit& visit,
+                   const Warn& warn) {
+  Source file(path);
+  Decoder decoder(visit);
+  std::uint64_t index_position = 0;
+  const auto read_record = [&] {
+    const std::string header = file.take(Bytes(file.take(4)).get<std::uint32_t>());
+    const auto size = Bytes(file.take(4)).get<std::uint32_t>();
+    const char op = Bytes(field(header, "op")).get<char>();
+    if (op == bag_header) index_position = Bytes(field(header, "index_pos")).get<std::uint64_t>();
+    if (op != bag_chunk) return handle_bag_record(header, file.take(size), decoder);
+    // A chunk that was still open has no size yet: it runs to the end of the file.
+    const std::string_view method = field(header, "compression");
+    const bool open = size == 0 && index_position == 0 && method != "none";
+    const bool cut = size > file.left();
+    const Unpacked chunk = unpack(method, file.take_up_to(open ? file.left() : size));
+    read_chunk(path, warn, [&] {
+      for (Bytes in(chunk.bytes); in.left() > 0;) {
+        const std::string_view inner = in.counted();
+        handle_bag_record(inner, in.counted(), decoder);
+      }
+      if (cut || (!chunk.whole && size > 0)) throw Malformed("it is cut short or damaged");
+    });
+  };
+  file.take(ros1_magic.size());
+  if (read_records(file, path, warn, read_record) &&
+      (index_position == 0 || index_position > file.position())) {
+    warn(path.string() + ": this bag was never closed or is cut short; its end may be missing");
+  }
+  decoder.report(path.string(), warn);
 }
 
 }  // namespace trackbench::recordings

@@ -1,7 +1,9 @@
 #include "containers/source.hpp"
 
 #include <bzlib.h>
+#include <fmt/core.h>
 #include <lz4frame.h>
+#include <zstd.h>
 
 #include <memory>
 
@@ -47,6 +49,19 @@ Unpacked unpack_bz2(std::string& packed) {
   });
 }
 
+Unpacked unpack_zstd(std::string_view packed) {
+  const std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> context(ZSTD_createDCtx(), ZSTD_freeDCtx);
+  ZSTD_inBuffer in{packed.data(), packed.size(), 0};
+  return drain([&](char* out, std::size_t& room) {
+    ZSTD_outBuffer buffer{out, room, 0};
+    const std::size_t status = ZSTD_decompressStream(context.get(), &buffer, &in);
+    room = buffer.pos;
+    return ZSTD_isError(status) != 0          ? Progress::failed
+           : status == 0 && in.pos == in.size ? Progress::done
+                                              : Progress::more;
+  });
+}
+
 Unpacked unpack_lz4(std::string_view packed) {
   LZ4F_dctx* context = nullptr;
   LZ4F_createDecompressionContext(&context, LZ4F_VERSION);
@@ -80,8 +95,33 @@ std::string Source::take(std::uint64_t count) {
   return bytes;
 }
 
+bool read_records(Source& file, const std::filesystem::path& path, const Warn& warn,
+                  const std::function<void()>& read_record) {
+  while (file.left() > 0) {
+    const std::uint64_t start = file.position();
+    const std::uint64_t left = file.left();
+    try {
+      read_record();
+    } catch (const Malformed& fault) {
+      warn(fmt::format("{}: the {} bytes from byte {} on are lost: {}", path.string(), left, start,
+                       fault.what()));
+      return false;
+    }
+  }
+  return true;
+}
+
+void read_chunk(const std::filesystem::path& path, const Warn& warn, const std::function<void()>& read) {
+  try {
+    read();
+  } catch (const Malformed& fault) {
+    warn(fmt::format("{}: the rest of a chunk is lost: {}", path.string(), fault.what()));
+  }
+}
+
 Unpacked unpack(std::string_view method, std::string packed) {
   if (method == "bz2") return unpack_bz2(packed);
+  if (method == "zstd") return unpack_zstd(packed);
   if (method == "lz4") return unpack_lz4(packed);
   if (!method.empty() && method != "none") throw Malformed("unknown compression " + quote(method));
   return {std::move(packed), true};

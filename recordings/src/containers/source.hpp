@@ -4,6 +4,8 @@
 #include <fstream>
 #include <string>
 
+#include "recordings/recording.hpp"
+
 namespace trackbench::recordings {
 
 /// A binary file read front to back. A length is checked against what is left before anything is allocated.
@@ -17,6 +19,8 @@ class Source {
   std::string take(std::uint64_t count);
   std::string take_up_to(std::uint64_t count) { return take(std::min(count, left())); }
 
+  void skip_to_end() { position_ = size_; }
+
  private:
   std::ifstream file_;
   std::uint64_t size_ = 0;
@@ -24,11 +28,18 @@ class Source {
 };
 
 /// As much of `packed` as can be unpacked, with `whole` saying whether that was all of it.
-/// `method` is "bz2" or "lz4"; "none" or nothing copies.
+/// `method` is "bz2", "lz4" or "zstd"; "none" or nothing copies.
 struct Unpacked {
   std::string bytes;
   bool whole = false;
 };
 Unpacked unpack(std::string_view method, std::string packed);
+
+/// Calls `read_record` until the file ends. If that throws Malformed, warns of what is lost and returns
+/// false.
+bool read_records(Source& file, const std::filesystem::path& path, const Warn& warn,
+                  const std::function<void()>& read_record);
+/// A fault inside a chunk costs the rest of that chunk only.
+void read_chunk(const std::filesystem::path& path, const Warn& warn, const std::function<void()>& read);
 
 }  // namespace trackbench::recordings

@@ -1,110 +1,253 @@
 #include "recordings/playback.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <deque>
-#include <map>
+#include <utility>
 
 #include "core/motion.hpp"
 #include "core/text.hpp"
-#include "trackbench/core/error.hpp"
+#include "playback/frames.hpp"
+#include "playback/generated.hpp"
+#include "playback/layout.hpp"
+#include "playback/scan_matcher.hpp"
 
 namespace trackbench::recordings {
 namespace {
 
-constexpr Time look_ahead = std::chrono::milliseconds(500);
+constexpr Time look_ahead = std::chrono::milliseconds(1200);  // How long a measurement waits for later poses.
+constexpr Time other_clock = std::chrono::seconds(2);  // Stamps further apart are from different clocks.
+constexpr double pose_sigma = 0.005;                   // m
+constexpr double pose_yaw_sigma = 0.003;
 
-Pose2 pose_at(const std::map<Time, Pose2>& poses, Time time) {
-  const auto after = poses.lower_bound(time);
-  if (after == poses.begin()) return after->second;
-  const auto before = std::prev(after);
-  if (after == poses.end()) return before->second;
-  const double share = to_seconds(time - before->first) / to_seconds(after->first - before->first);
-  return {before->second.position + share * (after->second.position - before->second.position),
-          wrap_angle(before->second.yaw + share * wrap_angle(after->second.yaw - before->second.yaw))};
-}
+/// Puts one stream's stamps on the first sensor's clock, and carries on across a jump back in time.
+class StreamClock {
+ public:
+  StreamClock(Time offset, std::optional<double> rate, bool unstamped)
+      : offset_(offset), rate_(rate), unstamped_(unstamped) {}
 
-Motion motion_at(const std::map<Time, Pose2>& poses, Time time) {
-  constexpr Time half = std::chrono::milliseconds(40);
-  const Pose2 before = pose_at(poses, time - half);
-  const Pose2 after = pose_at(poses, time + half);
-  return {pose_at(poses, time),
-          (after.position - before.position) / to_seconds(2 * half),
-          wrap_angle(after.yaw - before.yaw) / to_seconds(2 * half),
-          {},
-          0.005,
-          0.003};
-}
+  Time map(Time stamp, Time logged) {
+    if (rate_) return from_seconds(static_cast<double>(count_++) / *rate_);
+    if (unstamped_) stamp = logged;
+    if (count_++ > 0 && stamp + offset_ < last_ - other_clock) {
+      offset_ =
+          last_ + std::clamp(logged - last_logged_, Time(std::chrono::milliseconds(20)), other_clock) - stamp;
+      ++jumps;
+    }
+    last_logged_ = logged;
+    return last_ = stamp + offset_;
+  }
+
+  int jumps = 0;
+
+ private:
+  Time offset_;
+  std::optional<double> rate_;
+  bool unstamped_;
+  std::int64_t count_ = 0;
+  Time last_{}, last_logged_{};
+};
+
+class RecordedPlayback final : public Playback {
+ public:
+  RecordedPlayback(std::unique_ptr<Recording> recording, Survey survey, const PlaybackOptions& options,
+                   std::string file, Warn warn)
+      : recording_(std::move(recording)),
+        survey_(std::move(survey)),
+        rate_(options.rate),
+        file_(std::move(file)),
+        warn_(std::move(warn)),
+        layout_(plan_layout(survey_, options, file_, warn_)),
+        localiser_(layout_.rig) {
+    rig = layout_.rig;
+  }
+
+  int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
+    const auto release = [&](Time until) {
+      for (auto next = waiting_.begin(); next != waiting_.end() && next->first <= until;
+           next = waiting_.erase(next)) {
+        deliver(next->second, on_measurement, on_frame);
+      }
+    };
+    recording_->read(
+        [&](Record& record) {
+          note_pose(record);
+          for (int i = 0; i < std::ssize(layout_.sources); ++i) {
+            const Stream& stream = *layout_.sources[i].stream;
+            if (record.stream != stream.name || record.data.index() != stream.first.data.index()) continue;
+            const Time time = clock_of(stream).map(record.stamp, record.logged);
+            waiting_.emplace(time, Measurement{time, time, i, {}, convert(record, i)});
+            release(time - look_ahead);
+          }
+        },
+        [](const std::string& /*said_in_the_survey*/) {});
+    release(Time::max());
+
+    const int jumps = clock_of(*layout_.sources[0].stream).jumps;
+    if (jumps > 0)
+      warn_(fmt::format("{}: time jumps back {} times; what follows each jump was moved to come after it",
+                        file_, jumps));
+    if (dropped_ > 0)
+      warn_(
+          fmt::format("{}: {} measurements have no pose within a second, and were dropped", file_, dropped_));
+    if (tilted_ > 0)
+      warn_(fmt::format("{}: the sensor is tilted by over 10 degrees in {} scans, which are taken for level",
+                        file_, tilted_));
+    return dropped_;
+  }
+
+ private:
+  static bool is_unstamped(const Stream& stream) {
+    return stream.period == 0 && stream.first.stamp != stream.first.logged;
+  }
+  static Time clock_offset(const Stream& stream) {
+    return is_unstamped(stream) ? Time{} : stream.first.stamp - stream.first.logged;
+  }
+
+  StreamClock& clock_of(const std::string& name, Time own_offset, bool unstamped,
+                        std::optional<double> rate) {
+    if (const auto known = clocks_.find(name); known != clocks_.end()) return known->second;
+    Time offset = clock_offset(*layout_.sources[0].stream) - own_offset;
+    if (std::chrono::abs(offset) < other_clock) {
+      offset = {};
+    } else {
+      warn_(fmt::format(
+          "{}: {} is stamped by a clock {:.1f} s off the first sensor's; they were aligned by record time",
+          file_, quote(name), to_seconds(-offset)));
+    }
+    return clocks_.try_emplace(name, offset, rate, unstamped).first->second;
+  }
+  StreamClock& clock_of(const Stream& stream) {
+    return clock_of(stream.name, clock_offset(stream), is_unstamped(stream), rate_);
+  }
+
+  void note_pose(const Record& record) {
+    if (const auto* transforms = std::get_if<TransformsRecord>(&record.data);
+        transforms != nullptr && !layout_.base_frame.empty()) {
+      for (const auto& link : transforms->links) {
+        const FrameLink& known = survey_.frames.at(link.child);
+        const Time time =
+            known.moves
+                ? clock_of("tf " + link.child, known.clock_offset, false, {}).map(link.stamp, record.logged)
+                : Time{};
+        history_.add(link.parent, link.child, time, known.moves ? link.parent_from_child : known.first, known.moves);
+      }
+    }
+    const auto* pose = std::get_if<PoseRecord>(&record.data);
+    if (pose == nullptr || layout_.pose_stream == nullptr || record.stream != layout_.pose_stream->name)
+      return;
+    const Time time = clock_of(*layout_.pose_stream).map(record.stamp, record.logged);
+    if (pose->has_heading) return history_.add("world", "", time, pose->pose, true);
+    // A bare position gets its heading from the course, once there has been half a metre of it.
+    const Vec2 position = pose->pose.planar().position;
+    if (!course_start_) course_start_ = position;
+    if (norm(position - *course_start_) > 0.5)
+      course_ = angle_of(position - *std::exchange(course_start_, position));
+    if (course_) history_.add("world", "", time, Transform::from({position, *course_}), true);
+  }
+
+  decltype(Measurement::data) convert(Record& record, int sensor) const {
+    const Layout::Source& source = layout_.sources[sensor];
+    if (const auto* range = std::get_if<RangeRecord>(&record.data)) return range->reading;
+    if (auto* image = std::get_if<Image>(&record.data)) return std::move(*image);
+    const auto* cloud = std::get_if<CloudRecord>(&record.data);
+    if (cloud != nullptr && source.stream->kind != SensorKind::lidar) {
+      Detections detections = to_detections(*cloud);
+      for (Detection& detection : detections.items) detection.position.y *= source.upside_down ? -1 : 1;
+      return detections;
+    }
+    LaserRecord laser =
+        cloud != nullptr ? cut_to_plane(*cloud) : std::move(std::get<LaserRecord>(record.data));
+    if (source.upside_down) {
+      laser.scan.first_angle *= -1;
+      laser.scan.angle_step *= -1;
+    }
+    const bool timed = source.has_beam_times && laser.time_increment > 0 &&
+                       laser.time_increment * laser.scan.beams < 1.1 * rig.sensors[sensor].period;
+    for (int beam = 0; timed && beam < laser.scan.beams; ++beam)
+      laser.scan.beam_times.push_back(static_cast<float>(beam * laser.time_increment));
+    return std::move(laser.scan);
+  }
+
+  std::optional<Motion> recorded_motion(Time time) {
+    constexpr Time half = std::chrono::milliseconds(40);
+    const std::string world = layout_.base_frame.empty() ? "world" : layout_.world_frame;
+    const auto now = history_.find(world, layout_.base_frame, time);
+    if (!now) return std::nullopt;
+    tilted_ += std::abs(now->uprightness()) < std::cos(to_radians(10)) ? 1 : 0;
+    const Pose2 before = history_.find(world, layout_.base_frame, time - half).value_or(*now).planar();
+    const Pose2 after = history_.find(world, layout_.base_frame, time + half).value_or(*now).planar();
+    return Motion{now->planar(),
+                  (after.position - before.position) / to_seconds(2 * half),
+                  wrap_angle(after.yaw - before.yaw) / to_seconds(2 * half),
+                  {},
+                  pose_sigma,
+                  pose_yaw_sigma};
+  }
+
+  Motion matched_motion(const Measurement& measurement) {
+    const Pose2 pose = matcher_.match(std::get<LidarScan>(measurement.data)) * inverse(rig.sensors[0].mount);
+    const double dt = last_frame_ ? std::max(to_seconds(measurement.time - *last_frame_), 0.005) : 1e9;
+    const Pose2 before = std::exchange(matched_, pose);
+    return {pose,
+            (pose.position - before.position) / dt,
+            wrap_angle(pose.yaw - before.yaw) / dt,
+            {},
+            2 * pose_sigma,
+            pose_yaw_sigma};
+  }
+
+  void deliver(Measurement& measurement, const OnMeasurement& on_measurement, const OnFrame& on_frame) {
+    const Time time = measurement.time;
+    if (!rig.platforms.empty() && (!layout_.scan_matching || measurement.sensor == 0)) {
+      if (const auto motion = layout_.scan_matching ? matched_motion(measurement) : recorded_motion(time)) {
+        Measurement pose{time, time, static_cast<int>(layout_.sources.size()), {}, PlatformPose{*motion}};
+        localiser_.locate(pose);
+        on_measurement(pose);
+      }
+    }
+    if (!localiser_.locate(measurement)) {
+      ++dropped_;
+      return;
+    }
+    on_measurement(measurement);
+    if (measurement.sensor != 0 || (last_frame_ && time - *last_frame_ <= std::chrono::milliseconds(1)))
+      return;
+    last_frame_ = time;
+    on_frame(time);
+  }
+
+  std::unique_ptr<Recording> recording_;
+  Survey survey_;
+  std::optional<double> rate_;
+  std::string file_;
+  Warn warn_;
+  Layout layout_;
+  Localiser localiser_;
+  FrameHistory history_;
+  ScanMatcher matcher_;
+  Pose2 matched_;
+  std::optional<Vec2> course_start_;
+  std::optional<double> course_;
+  std::map<std::string, StreamClock> clocks_;
+  std::multimap<Time, Measurement> waiting_;
+  std::optional<Time> last_frame_;
+  int dropped_ = 0;
+  int tilted_ = 0;
+};
 
 }  // namespace
 
-Playback::Playback(const std::filesystem::path& path, PlaybackOptions options, Warn warn)
-    : recording_(open_recording(path)), options_(std::move(options)), warn_(std::move(warn)) {
-  struct Stream {
-    LaserRecord laser;
-    Time first, last;
-    int count;
-  };
-  std::map<std::string, Stream> lasers;
-  bool has_pose = false;
-  recording_->read(
-      [&](Record& record) {
-        has_pose = has_pose ||
-                   (record.stream == options_.pose_topic && std::holds_alternative<PoseRecord>(record.data));
-        if (const auto* laser = std::get_if<LaserRecord>(&record.data)) {
-          Stream& stream = lasers.try_emplace(std::string(record.stream), Stream{*laser, record.stamp, {}, 0})
-                               .first->second;
-          stream.last = record.stamp;
-          ++stream.count;
-        }
-      },
-      warn_);
-  if (!options_.pose_topic.empty() && !has_pose)
-    throw InputError({path.string()}, "no poses on " + quote(options_.pose_topic));
-  if (options_.topics.empty() && lasers.size() == 1) options_.topics = {lasers.begin()->first};
-  if (options_.topics.size() != 1 || !lasers.contains(options_.topics[0])) {
-    throw InputError({path.string()}, "choose one laser with --topic");
-  }
-  const auto& [laser, first, last, count] = lasers[options_.topics[0]];
-  const double period = count > 1 ? to_seconds(last - first) / (count - 1) : 0;
-  rig_.sensors.push_back({options_.topics[0], SensorKind::lidar, has_pose ? std::optional(0) : std::nullopt,
-                          options_.mount.value_or(Pose2{}), 0,
-                          std::abs(laser.scan.angle_step) * laser.scan.beams, laser.min_range,
-                          laser.max_range, period, 0.015, 0, period / 2});
-  if (has_pose) {
-    rig_.platforms.push_back({"platform"});
-    rig_.sensors.push_back({options_.pose_topic, SensorKind::pose, 0});
-  }
-}
-
-void Playback::run(const std::function<void(const Measurement&)>& deliver) {
-  Localiser localiser(rig_);
-  std::map<Time, Pose2> poses;
-  std::deque<Measurement> waiting;
-  const auto release = [&](Time until) {
-    for (; !waiting.empty() && waiting.front().time <= until; waiting.pop_front()) {
-      Measurement& scan = waiting.front();
-      if (!poses.empty()) {
-        Measurement pose{scan.time, scan.time, 1, {}, PlatformPose{motion_at(poses, scan.time)}};
-        localiser.locate(pose);
-        deliver(pose);
-      }
-      if (localiser.locate(scan)) deliver(scan);
-    }
-  };
-  recording_->read(
-      [&](Record& record) {
-        if (auto* laser = std::get_if<LaserRecord>(&record.data);
-            laser != nullptr && record.stream == options_.topics[0]) {
-          waiting.push_back({record.stamp, record.stamp, 0, {}, std::move(laser->scan)});
-          release(record.stamp - look_ahead);
-        } else if (const auto* pose = std::get_if<PoseRecord>(&record.data);
-                   pose != nullptr && record.stream == options_.pose_topic) {
-          poses[record.stamp] = pose->pose;
-          poses.erase(poses.begin(), poses.lower_bound(record.stamp - 10 * look_ahead));
-        }
-      },
-      [](const std::string&) {});
-  release(Time::max());
+std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
+                                        const Warn& warn) {
+  auto recording = open_recording(path);
+  Survey found = survey(*recording, warn);
+  const bool as_simulated = options.topics.empty() && options.pose_topic.empty() && !options.mount &&
+                            !options.rate && options.ego_motion == "auto";
+  if (as_simulated && !recording->rig_metadata.empty())
+    return open_generated(std::move(recording), path.string());
+  return std::make_unique<RecordedPlayback>(std::move(recording), std::move(found), options, path.string(),
+                                            warn);
 }
 
 }  // namespace trackbench::recordings

@@ -27,6 +27,7 @@ struct LidarOptions {
   double range_bias = 0;
   double quantisation = 0.01;
   double dazzle_deg = 4;
+  double dropout = 0;
 
   void describe(OptionVisitor& option) {
     option("fov_deg", fov_deg, between(0, 360), "Horizontal field of view, centred on straight ahead.");
@@ -54,6 +55,8 @@ struct LidarOptions {
     option("range_bias", range_bias, between(0, 10),
            "Each unit is off by a constant within plus or minus this, m.");
     option("quantisation", quantisation, between(0, 10), "Step of reported ranges, m.");
+    option("dropout", dropout, fraction,
+           "Share of beams that are lost for no modelled reason; calibrate measures it.");
     option("dazzle_deg", dazzle_deg, between(0, 90), "Beams within this angle of the sun return nothing.");
   }
 };

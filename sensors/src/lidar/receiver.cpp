@@ -118,6 +118,7 @@ void Receiver::collect_weather(RandomStream& random) {
 }
 
 std::span<const Echo> Receiver::receive(const Sweep& sweep, int beam, float slant, RandomStream& random) {
+  if (options_.dropout > 0 && random.chance(options_.dropout)) return {};
   count_ = 0;
   collect_surfaces(sweep, beam, slant);
   if (extinction_ > 0) collect_weather(random);

@@ -54,6 +54,7 @@ Entry resolve(const Node& table, const Parameters& parameters) {
   Entry entry{{.kind = Node::Kind::table, .where = table.where}, parameters, kind_of(preset)};
   entry.table.merge(preset.table("datasheet").node());
   entry.table.merge(preset.table("assumed").node());
+  entry.table.merge(preset.table("measured").node());
   entry.table.merge(table);
   preset.finish();
   return entry;

@@ -77,8 +77,12 @@ class Ultrasonic final : public FanSensor {
                 std::vector<int>& labels) override {
     Heard first = ideal_ ? nearest_in_cone(world, viewpoint) : listen(world, viewpoint, random);
     labels.assign(1, first.label);
-    if (first.range > options_.max_range) return UltrasonicReading{};
-    return UltrasonicReading{first.range};
+    // Single precision, as a recording holds it.
+    const auto range = static_cast<float>(first.range);
+    if (range >= static_cast<float>(options_.min_range) && range < static_cast<float>(options_.max_range))
+      return UltrasonicReading{range};
+    labels[0] = from_nothing;
+    return UltrasonicReading{};
   }
 
  private:

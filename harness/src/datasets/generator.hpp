@@ -1,0 +1,14 @@
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace trackbench::harness {
+
+/// The files of one run, relative to its folder. The last, run.json, marks the run as complete.
+std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed);
+
+/// Writes one run, unless `folder` holds it already with the right checksums. Returns its entry for the
+/// manifest.
+Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,85 @@
+#include "plan/replay_job.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "core/files.hpp"
+#include "core/text.hpp"
+#include "recordings/writer.hpp"
+#include "sim/scenario.hpp"
+
+namespace trackbench::harness {
+
+ReplayJob read_recording_entry(Section& entry) {
+  namespace fs = std::filesystem;
+  const std::string& suite = entry.node().where.file;
+  ReplayJob job{.recording = fs::path(suite).parent_path() / entry.text("file"),
+                .truth = sim::path_in(entry, "truth"),
+                .argument = suite};
+  std::error_code ignored;
+  if (!fs::exists(job.recording, ignored))
+    entry.fail("file", "there is no file " + quote(job.recording.string()));
+  job.name = entry.text("name", job.recording.stem().string());
+  const std::vector<std::string> motions{"auto", "none", "scan-matching"};
+  job.playback = {entry.texts("topics"),
+                  entry.text("pose_topic", ""),
+                  {},
+                  motions[entry.choice("ego_motion", motions, 0)],
+                  entry.optional_number("rate", between(0.01, 500))};
+  if (const Node* mount = entry.find("mount")) {
+    const auto numbers = entry.to_numbers(*mount, coordinate, 3);
+    job.playback.mount = {{numbers[0], numbers[1]}, to_radians(numbers[2])};
+  }
+  job.sensor_frame = entry.choice("frame", {"world", "sensor"}, 0) == 1;
+  job.scoring.options = {entry.number("gate", positive_up_to(1000), 2),
+                         entry.number("cutoff", positive_up_to(1000), 2)};
+  if (const Node* bearing = entry.find("bearing_deg"))
+    job.scoring.bearing_deg = entry.to_numbers(*bearing, between(-360, 360), 2);
+  job.scoring.interpolate = entry.flag("interpolate", false);
+  entry.finish();
+
+  // The files count by their content, wherever they lie.
+  std::set<std::string> parts{recordings::checksum_of(job.truth)};
+  for (const Node& item : entry.node().items) {
+    if (item.key != "file" && item.key != "truth") parts.insert(item.key + to_json(item));
+  }
+  const bool split = fs::is_directory(job.recording, ignored);
+  for (const fs::path& file :
+       split ? std::set<fs::path>(fs::directory_iterator(job.recording), {}) : std::set{job.recording}) {
+    if (fs::is_regular_file(file, ignored)) parts.insert(recordings::checksum_of(file));
+  }
+  job.fingerprint = fmt::format("{:016x}", hash_text(join({parts.begin(), parts.end()})));
+  return job;
+}
+
+bool is_data_set(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(folder / "manifest.json", ignored);
+}
+
+std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder) {
+  const auto path = folder / "manifest.json";
+  const Node root = parse_json(read_text(path), {path.string()});
+  Section manifest(root, "");
+  manifest.check_format(1);
+  manifest.require("runs");
+  std::vector<ReplayJob> jobs;
+  for (Section& run : manifest.tables("runs")) {
+    const auto own = folder / run.text("folder");
+    jobs.push_back({run.text("scenario"),
+                    own / "recording.mcap",
+                    own / "truth.csv",
+                    {},
+                    false,
+                    {{run.number("gate", positive), run.number("cutoff", positive)}},
+                    static_cast<std::int64_t>(run.number("seed", between(0, 9e15))),
+                    folder.string(),
+                    run.text("fingerprint")});
+    require_file(jobs.back().recording);
+    require_file(jobs.back().truth);
+  }
+  return jobs;
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "core/files.hpp"
+#include "recordings/recording.hpp"
+#include "trackbench/core/rig.hpp"
+
+namespace trackbench::recordings {
+
+class McapFile;
+
+/// Writes records as standard ROS 2 messages to an indexed, zstd-compressed MCAP file.
+class RecordWriter {
+ public:
+  explicit RecordWriter(const std::filesystem::path& path);
+  RecordWriter(const RecordWriter&) = delete;
+  RecordWriter& operator=(const RecordWriter&) = delete;
+  ~RecordWriter();
+
+  /// Returns false for a record that holds nothing we decode.
+  bool write(const Record& record);
+  void write_rig_metadata(const std::string& text);
+  /// The file appears only now.
+  void finish();
+
+ private:
+  std::unique_ptr<McapFile> file_;
+};
+
+/// Writes a simulation so that viewers show it and open_playback() repeats it.
+class SimulationWriter {
+ public:
+  SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed);
+
+  void write(const Measurement& measurement);
+  void write(const Frame<Truth>& frame);
+  void finish();
+
+ private:
+  void write_metadata();
+
+  RecordWriter writer_;
+  Rig rig_;
+  std::int64_t seed_;
+  std::vector<std::string> names_, topics_, platform_frames_;
+  std::vector<LidarScan> patterns_;
+  bool metadata_current_ = false;
+};
+
+/// A NumPy array file that grows by rows.
+class NpyWriter {
+ public:
+  /// `type` is a NumPy descriptor such as "<f4"; `row_shape` the dimensions after the first.
+  NpyWriter(const std::filesystem::path& path, std::string type, std::vector<int> row_shape);
+
+  template <class T>
+  void add_row(const std::vector<T>& values) {
+    append({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
+  }
+  void finish();
+
+ private:
+  void append(std::string_view bytes);
+  [[nodiscard]] std::string header() const;
+
+  OutputFile file_;
+  std::string type_;
+  std::vector<int> row_shape_;
+  std::int64_t rows_ = 0;
+};
+
+/// CRC-32 of a whole file, as eight hex digits.
+std::string checksum_of(const std::filesystem::path& path);
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "recordings/recording.hpp"
+
+namespace trackbench::recordings {
+
+inline constexpr std::string_view ros1_magic = "#ROSBAG V2.0\n";
+inline constexpr std::string_view mcap_magic = "\x89MCAP0\r\n";
+
+/// The name of the MCAP metadata record, and of its key, that holds Recording::rig_metadata.
+inline constexpr std::string_view metadata_name = "trackbench";
+inline constexpr std::string_view metadata_key = "rig";
+
+/// Each reads one file front to back, without its index, so that one that was never closed opens too.
+using ReadFile = void (*)(const std::filesystem::path&, Recording&, const Visit&, const Warn&);
+void read_ros1_bag(const std::filesystem::path& path, Recording& recording, const Visit& visit,
+                   const Warn& warn);
+void read_mcap(const std::filesystem::path& path, Recording& recording, const Visit& visit, const Warn& warn);
+void read_db3(const std::filesystem::path& path, Recording& recording, const Visit& visit, const Warn& warn);
+void read_carmen(const std::filesystem::path& path, Recording& recording, const Visit& visit,
+                 const Warn& warn);
+void read_detections(const std::filesystem::path& path, Recording& recording, const Visit& visit,
+                     const Warn& warn);
+
+/// Whether the first lines, unpacked if need be, have a CARMEN message.
+bool looks_like_carmen(const std::filesystem::path& path);
+
+}  // namespace trackbench::recordings

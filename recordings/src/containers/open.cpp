@@ -1,0 +1,95 @@
+#include <algorithm>
+
+#include "containers/formats.hpp"
+#include "containers/source.hpp"
+#include "core/text.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Format {
+  std::string name;
+  ReadFile read;
+};
+
+Format sniff(const fs::path& path) {
+  const std::string start = Source(path).take_up_to(4096);
+  const Location where{path.string()};
+  if (start.empty()) throw InputError(where, "is empty");
+  if (start.starts_with(ros1_magic)) return {"ros1", read_ros1_bag};
+  if (start.starts_with(mcap_magic)) return {"mcap", read_mcap};
+  if (start.starts_with("SQLite format 3")) return {"db3", read_db3};
+  if (start.starts_with("#ROSRECORD") || start.starts_with("#ROSBAG")) {
+    throw InputError(where, "is a ROS bag of format " + printable(start.substr(start.find(' ') + 2, 3)) +
+                                "; only 2.0 is read, so run \"rosbag fix\" on it");
+  }
+  if (start.starts_with("\x28\xb5\x2f\xfd"))
+    throw InputError(where, "is compressed as a whole; unpack it with \"zstd -d\" first");
+  if (looks_like_carmen(path)) return {"carmen", read_carmen};
+  std::string text = lower_case(start);
+  std::erase(text, '\0');
+  if (text.substr(0, 1000).find("time") != std::string::npos) return {"csv", read_detections};
+  throw InputError(where,
+                   "is not a ROS bag, an MCAP or db3 file, a CARMEN log or a CSV file with time, x and y");
+}
+
+/// The parts of a split recording, with part 10 after part 9.
+std::vector<fs::path> parts_in(const fs::path& folder) {
+  std::vector<fs::path> parts;
+  for (const auto& entry : fs::directory_iterator(folder)) {
+    const fs::path extension = entry.path().extension();
+    if (extension == ".db3" || extension == ".mcap" || extension == ".bag" || extension == ".zstd")
+      parts.push_back(entry.path());
+  }
+  if (parts.empty()) throw InputError({folder.string()}, "holds no .db3, .mcap or .bag file");
+  std::sort(parts.begin(), parts.end(), [](const fs::path& a, const fs::path& b) {
+    return std::pair(a.native().size(), a) < std::pair(b.native().size(), b);
+  });
+  return parts;
+}
+
+class Files final : public Recording {
+ public:
+  explicit Files(std::vector<fs::path> paths) : paths_(std::move(paths)) {
+    for (const fs::path& path : paths_) formats_.push_back(sniff(path));
+  }
+
+  [[nodiscard]] std::string format() const override { return formats_.front().name; }
+
+  void read(const Visit& visit, const Warn& warn) override {
+    for (std::size_t i = 0; i < paths_.size(); ++i) formats_[i].read(paths_[i], *this, visit, warn);
+  }
+
+ private:
+  std::vector<fs::path> paths_;
+  std::vector<Format> formats_;
+};
+
+}  // namespace
+
+std::unique_ptr<Recording> open_recording(const fs::path& path) {
+  std::error_code ignored;
+  return std::make_unique<Files>(fs::is_directory(path, ignored) ? parts_in(path) : std::vector{path});
+}
+
+void LaserRecord::clean() {
+  // Limits that make no sense are no limits.
+  if (!(min_range >= 0)) min_range = 0;
+  if (!(max_range > min_range && max_range < 1e4)) max_range = 1e4;
+  const auto low = static_cast<float>(min_range);
+  const auto high = static_cast<float>(max_range);
+  for (float& range : scan.ranges) {
+    finite_sum += std::isfinite(range) ? range : 0;
+    if (!(range > 0 && range >= low && range <= high)) range = INFINITY;
+  }
+}
+
+std::optional<std::size_t> CloudRecord::field(std::initializer_list<std::string_view> names) const {
+  const auto found = std::find_first_of(fields.begin(), fields.end(), names.begin(), names.end());
+  return found == fields.end() ? std::nullopt : std::optional<std::size_t>(found - fields.begin());
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,91 @@
+#include "playback/scan_matcher.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace trackbench::recordings {
+namespace {
+
+using Triple = std::array<double, 3>;
+
+double triple_product(const Triple& a, const Triple& b, const Triple& c) {
+  return a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0]) +
+         a[2] * (b[0] * c[1] - b[1] * c[0]);
+}
+
+/// Returns at least 6 cm apart, so that what is near does not outvote the walls.
+std::vector<Vec2> thinned_points(const LidarScan& scan) {
+  std::vector<Vec2> points;
+  for (int beam = 0; beam < scan.beams; ++beam) {
+    const Vec2 point = scan.ranges[beam] * unit_vector(scan.angle(beam));
+    if (std::isfinite(scan.ranges[beam]) && (points.empty() || norm(point - points.back()) > 0.06))
+      points.push_back(point);
+  }
+  return points;
+}
+
+}  // namespace
+
+void ScanMatcher::set_key(const std::vector<Vec2>& points) {
+  key_.clear();
+  for (std::size_t i = 1; i + 1 < points.size(); ++i) {
+    const Vec2 chord = points[i + 1] - points[i - 1];
+    if (norm(chord) > 0 && norm(chord) < 0.4 + 0.1 * norm(points[i]))
+      key_.push_back({points[i], left_of(chord) / norm(chord)});
+  }
+  std::sort(key_.begin(), key_.end(), [](const Patch& a, const Patch& b) { return a.point.x < b.point.x; });
+}
+
+double ScanMatcher::refine(const std::vector<Vec2>& points, Pose2& key_from_scan, double reach) const {
+  // The damping keeps the prediction along a corridor, where the scan says nothing.
+  std::array<Triple, 3> normal{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  Triple gradient{};
+  double paired = 0;
+  const Vec2 axis = unit_vector(key_from_scan.yaw);
+  for (const Vec2 point : points) {
+    const Vec2 arm = rotate(point, axis);
+    const Vec2 place = key_from_scan.position + arm;
+    const Patch* nearest = nullptr;
+    double least = reach + 0.03 * norm(point);
+    auto patch = std::partition_point(key_.begin(), key_.end(),
+                                      [&](const Patch& p) { return p.point.x < place.x - least; });
+    for (; patch != key_.end() && patch->point.x < place.x + least; ++patch) {
+      if (std::abs(patch->point.y - place.y) >= least || norm(patch->point - place) >= least) continue;
+      least = norm(patch->point - place);
+      nearest = &*patch;
+    }
+    if (nearest == nullptr) continue;
+    const double residual = dot(nearest->normal, nearest->point - place);
+    const double weight = 1 / std::pow(1 + std::pow(residual / (0.25 * reach), 2), 2);
+    const Triple row{nearest->normal.x, nearest->normal.y, cross(arm, nearest->normal)};
+    for (int i = 0; i < 3; ++i) {
+      gradient[i] += weight * row[i] * residual;
+      for (int j = 0; j < 3; ++j) normal[i][j] += weight * row[i] * row[j];
+    }
+    ++paired;
+  }
+  const double whole = triple_product(normal[0], normal[1], normal[2]);
+  key_from_scan.position +=
+      Vec2{triple_product(gradient, normal[1], normal[2]), triple_product(normal[0], gradient, normal[2])} /
+      whole;
+  key_from_scan.yaw += triple_product(normal[0], normal[1], gradient) / whole;
+  return paired / std::max<double>(1, static_cast<double>(points.size()));
+}
+
+Pose2 ScanMatcher::match(const LidarScan& scan) {
+  const std::vector<Vec2> points = thinned_points(scan);
+  Pose2 key_from_scan = inverse(world_from_key_) * world_from_last_ * last_step_;
+  double overlap = 0;
+  for (const double reach : {1.2, 1.2, 0.8, 0.8, 0.6, 0.4, 0.4, 0.3, 0.2, 0.2, 0.2, 0.2})
+    overlap = refine(points, key_from_scan, reach);
+  const Pose2 pose = world_from_key_ * key_from_scan;
+  last_step_ = overlap > 0.15 ? inverse(world_from_last_) * pose : Pose2{};
+  world_from_last_ = pose;
+  if (overlap < 0.6 || norm(key_from_scan.position) > 0.8 || std::abs(key_from_scan.yaw) > 0.3) {
+    set_key(points);
+    world_from_key_ = pose;
+  }
+  return pose;
+}
+
+}  // namespace trackbench::recordings

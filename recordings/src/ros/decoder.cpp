@@ -1,0 +1,252 @@
+#include "ros/decoder.hpp"
+
+#include <fmt/core.h>
+
+#include <GeographicLib/UTMUPS.hpp>
+
+#include "core/text.hpp"
+#include "ros/wire.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+constexpr std::size_t most_echoes = 16;
+
+/// One array per beam becomes one array per echo.
+std::vector<float> read_echoes(WireReader& in, LidarScan& scan, bool sets_shape) {
+  std::vector<std::vector<float>> beams(in.count(4));
+  for (auto& beam : beams) beam = in.floats();
+  if (sets_shape) {
+    scan.beams = static_cast<int>(beams.size());
+    for (const auto& beam : beams)
+      scan.echoes = std::max(scan.echoes, static_cast<int>(std::min(beam.size(), most_echoes)));
+  }
+  if (std::ssize(beams) != scan.beams) return {};
+  std::vector<float> values(scan.index(0, 1), sets_shape ? INFINITY : 0);
+  for (int beam = 0; beam < scan.beams; ++beam) {
+    for (int echo = 0; echo < std::min<int>(scan.echoes, static_cast<int>(beams[beam].size())); ++echo)
+      values[scan.index(beam, 0, echo)] = beams[beam][echo];
+  }
+  return values;
+}
+
+LaserRecord read_laser(WireReader& in, bool multi_echo) {
+  LaserRecord laser;
+  LidarScan& scan = laser.scan;
+  scan.first_angle = in.get<float>();
+  const double last_angle = in.get<float>();
+  scan.angle_step = in.get<float>();
+  laser.time_increment = in.get<float>();
+  laser.scan_time = in.get<float>();
+  laser.min_range = in.get<float>();
+  laser.max_range = in.get<float>();
+  scan.ranges = multi_echo ? read_echoes(in, scan, true) : in.floats();
+  if (!multi_echo) scan.beams = static_cast<int>(scan.ranges.size());
+  scan.intensities = multi_echo ? read_echoes(in, scan, false) : in.floats();
+  if (scan.intensities.size() != scan.ranges.size()) scan.intensities.clear();
+  // Some drivers of clockwise scanners give rising limits with a negative step: the sweep starts at the upper
+  // one.
+  if (scan.angle_step < 0 && last_angle > scan.first_angle) scan.first_angle = last_angle;
+  if (!(std::abs(scan.first_angle) < 100 && std::abs(scan.angle_step) * (scan.beams - 1) < 7))
+    throw Malformed("its angles make no sense");
+  laser.clean();
+  return laser;
+}
+
+RangeRecord read_range(WireReader& in) {
+  in.get<std::uint8_t>();
+  RangeRecord record{{}, in.get<float>(), in.get<float>(), in.get<float>()};
+  if (const double range = in.get<float>(); range >= record.min_range && range < record.max_range)
+    record.reading.range = range;
+  return record;
+}
+
+double read_value(std::string_view bytes, int type) {
+  Bytes in(bytes);
+  switch (type) {
+    case 1:
+      return in.get<std::int8_t>();
+    case 2:
+      return in.get<std::uint8_t>();
+    case 3:
+      return in.get<std::int16_t>();
+    case 4:
+      return in.get<std::uint16_t>();
+    case 5:
+      return in.get<std::int32_t>();
+    case 6:
+      return in.get<std::uint32_t>();
+    case 7:
+      return in.get<float>();
+    case 8:
+      return in.get<double>();
+    default:
+      throw Malformed("a point field has an unknown type");
+  }
+}
+
+CloudRecord read_cloud(WireReader& in) {
+  constexpr std::size_t most_values = 200'000'000;
+  CloudRecord cloud;
+  const std::size_t rows = in.get<std::uint32_t>();
+  const std::size_t width = in.get<std::uint32_t>();
+  std::vector<std::pair<std::size_t, int>> layout(in.count(13));
+  for (auto& [offset, type] : layout) {
+    cloud.fields.push_back(in.text());
+    offset = in.get<std::uint32_t>();
+    type = in.get<std::uint8_t>();
+    in.get<std::uint32_t>();
+    cloud.single_precision = cloud.single_precision && type != 8;
+  }
+  if (in.get<std::uint8_t>() != 0) throw Malformed("big-endian point data is not supported");
+  const std::size_t point_step = in.get<std::uint32_t>();
+  const std::size_t row_step = std::max<std::size_t>(in.get<std::uint32_t>(), width * point_step);
+  const std::string_view data = in.blob();
+  if (rows * width == 0) return cloud;
+  if (point_step == 0 || rows > data.size() / row_step || layout.size() > most_values / (rows * width))
+    throw Malformed("its size does not fit its data");
+  cloud.rows = static_cast<int>(rows);
+  cloud.values.reserve(rows * width * layout.size());
+  for (std::size_t i = 0; i < rows * width; ++i) {
+    const std::string_view point = data.substr(i / width * row_step + i % width * point_step, point_step);
+    for (const auto& [offset, type] : layout)
+      cloud.values.push_back(read_value(point.substr(std::min(offset, point.size())), type));
+  }
+  return cloud;
+}
+
+Image read_image(WireReader& in) {
+  const std::size_t height = in.get<std::uint32_t>();
+  const std::size_t width = in.get<std::uint32_t>();
+  const std::string encoding = in.text();
+  in.get<std::uint8_t>();
+  const std::size_t step = in.get<std::uint32_t>();
+  const std::string_view data = in.blob();
+  const bool colour = encoding.starts_with("rgb") || encoding.starts_with("bgr");
+  if (!(colour && encoding.ends_with('8')) && encoding != "mono8" && encoding != "8UC1")
+    throw Malformed("the encoding " + quote(encoding) + " is not supported");
+  const std::size_t stride = !colour ? 1 : encoding.size() == 5 ? 4 : 3;
+  if (width == 0 || width * height > most_pixels || step < width * stride || step * height > data.size())
+    throw Malformed("its size does not fit its data");
+  Image image{static_cast<int>(width), static_cast<int>(height), colour ? 3 : 1};
+  image.pixels.reserve(width * height * image.channels);
+  const bool reversed = encoding[0] == 'b';
+  for (std::size_t i = 0; i < width * height; ++i) {
+    for (int c = 0; c < image.channels; ++c)
+      image.pixels.push_back(data[i / width * step + i % width * stride + (reversed ? 2 - c : c)]);
+  }
+  return image;
+}
+
+Transform read_transform(WireReader& in) {
+  Transform transform;
+  for (double& value : transform.translation) value = in.get<double>();
+  for (double& value : transform.rotation) value = in.get<double>();
+  const auto [x, y, z, w] = transform.rotation;
+  const double length = std::sqrt(x * x + y * y + z * z + w * w);
+  if (!(length < 1e6 &&
+        std::hypot(transform.translation[0], transform.translation[1], transform.translation[2]) < 1e9))
+    throw Malformed("a pose is not finite");
+  if (length == 0) return {transform.translation};
+  for (double& value : transform.rotation) value /= length;
+  return transform;
+}
+
+PoseRecord read_odometry(WireReader& in) {
+  PoseRecord record{.child_frame = in.frame()};
+  if (record.child_frame.empty()) record.child_frame = "base_link";
+  record.pose = read_transform(in);
+  std::array<double, 42> rest{};
+  for (double& value : rest) value = in.get<double>();
+  record.position_sigma = std::sqrt(std::max(0.0, rest[0]));
+  record.yaw_sigma = std::sqrt(std::max(0.0, rest[35]));
+  record.velocity = {rest[36], rest[37]};
+  record.yaw_rate = rest[41];
+  return record;
+}
+
+std::optional<PoseRecord> read_fix(WireReader& in, Topic& topic) {
+  const bool has_fix = in.get<std::int8_t>() >= 0;
+  in.get<std::uint16_t>();
+  const auto latitude = in.get<double>();
+  const auto longitude = in.get<double>();
+  if (!has_fix || !(std::abs(latitude) <= 90 && std::abs(longitude) <= 360)) return std::nullopt;
+  PoseRecord record{.has_heading = false};
+  auto& [east, north, up] = record.pose.translation;
+  try {
+    int zone = 0;
+    bool northern = true;
+    GeographicLib::UTMUPS::Forward(latitude, longitude, zone, northern, east, north, topic.utm_zone);
+    if (topic.utm_zone < 0) std::tie(topic.utm_zone, topic.utm_north) = std::pair(zone, northern);
+    if (northern != topic.utm_north) north += northern ? 1e7 : -1e7;
+  } catch (const GeographicLib::GeographicErr& error) {
+    throw Malformed(error.what());
+  }
+  return record;
+}
+
+void read_body(WireReader& in, Topic& topic, Record& record) {
+  const auto is = [&](std::string_view type) { return topic.type == type; };
+  const auto header = [&]() -> WireReader& {
+    record.stamp = in.stamp();
+    record.frame = in.frame();
+    return in;
+  };
+  if (is("sensor_msgs/LaserScan") || is("sensor_msgs/MultiEchoLaserScan")) {
+    record.data = read_laser(header(), !is("sensor_msgs/LaserScan"));
+  } else if (is("tf2_msgs/TFMessage") || is("tf/tfMessage")) {
+    auto& links = record.data.emplace<TransformsRecord>().links;
+    for (std::size_t left = in.count(64); left > 0; --left)
+      links.push_back({in.stamp(), in.frame(), in.frame(), read_transform(in)});
+  } else if (is("geometry_msgs/PoseStamped") || is("geometry_msgs/PoseWithCovarianceStamped")) {
+    record.data = PoseRecord{read_transform(header())};
+  } else if (is("nav_msgs/Odometry")) {
+    record.data = read_odometry(header());
+  } else if (is("sensor_msgs/Range")) {
+    record.data = read_range(header());
+  } else if (is("sensor_msgs/PointCloud2")) {
+    record.data = read_cloud(header());
+  } else if (is("sensor_msgs/Image")) {
+    record.data = read_image(header());
+  } else if (is("sensor_msgs/CompressedImage")) {
+    header().text();
+    record.data = decode_image(in.blob());
+  } else if (is("sensor_msgs/NavSatFix")) {
+    if (auto fix = read_fix(header(), topic)) record.data = *fix;
+  }
+}
+
+}  // namespace
+
+Topic::Topic(std::string topic_name, std::string type_name, std::string_view encoding)
+    : name(std::move(topic_name)),
+      type(std::move(type_name)),
+      cdr(encoding == "cdr"),
+      readable(cdr || encoding == "ros1") {
+  if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
+}
+
+void Decoder::decode(std::uint32_t topic_id, Time logged, std::string_view bytes) {
+  const auto found = topics.find(topic_id);
+  if (found == topics.end()) return;
+  Topic& topic = found->second;
+  logged = std::clamp(logged, Time(0), Time::max() / 2);
+  Record record{topic.name, topic.type, logged, logged};
+  try {
+    if (topic.readable) {
+      WireReader in(bytes, topic.cdr);
+      read_body(in, topic, record);
+    }
+  } catch (const Malformed& fault) {
+    ++faults_.try_emplace(topic.name, 0, fault.what()).first->second.first;
+    return;
+  }
+  visit_(record);
+}
+
+void Decoder::report(const std::string& file, const Warn& warn) const {
+  for (const auto& [topic, fault] : faults_)
+    warn(fmt::format("{}: skipped {} messages on {}: {}", file, fault.first, quote(topic), fault.second));
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <vector>
+
+#include "containers/bytes.hpp"
+#include "trackbench/core/time.hpp"
+
+namespace trackbench::recordings {
+
+/// Reads the fields of a ROS 1 message, or of a ROS 2 message in CDR of either byte order.
+class WireReader {
+ public:
+  WireReader(std::string_view bytes, bool cdr) : in_(bytes), cdr_(cdr) {
+    if (cdr) {
+      const std::string_view encapsulation = in_.take(4);
+      if (encapsulation[1] != 0 && encapsulation[1] != 1) throw Malformed("only plain CDR is supported");
+      swapped_ = encapsulation[1] == 0;
+    }
+    size_ = in_.left();
+  }
+
+  template <class T>
+  T get() {
+    if (cdr_) in_.take((in_.left() - size_) % sizeof(T));
+    auto bytes = in_.get<std::array<char, sizeof(T)>>();
+    if (swapped_) std::reverse(bytes.begin(), bytes.end());
+    return std::bit_cast<T>(bytes);
+  }
+
+  /// A length that the rest of the message can hold, at `each` bytes an item.
+  std::size_t count(std::size_t each) {
+    const std::size_t items = get<std::uint32_t>();
+    if (items * each > in_.left()) throw Malformed("an array is longer than its message");
+    return items;
+  }
+  std::string_view blob() { return in_.take(count(1)); }
+  std::string text() {
+    const std::string_view bytes = blob();
+    return std::string(bytes.substr(0, bytes.find('\0')));
+  }
+  /// tf spells one frame both with and without a leading slash.
+  std::string frame() {
+    std::string name = text();
+    return name.starts_with('/') ? name.substr(1) : name;
+  }
+  Time stamp() {
+    if (!cdr_) get<std::uint32_t>();  // The sequence number.
+    const std::chrono::seconds seconds(cdr_ ? std::int64_t{get<std::int32_t>()} : get<std::uint32_t>());
+    return seconds + Time(get<std::uint32_t>());
+  }
+  std::vector<float> floats() {
+    std::vector<float> values(count(sizeof(float)));
+    if (swapped_) {
+      for (float& value : values) value = get<float>();
+    } else if (!values.empty()) {
+      std::memcpy(values.data(), in_.take(values.size() * sizeof(float)).data(),
+                  values.size() * sizeof(float));
+    }
+    return values;
+  }
+
+ private:
+  Bytes in_;
+  bool cdr_;
+  bool swapped_ = false;
+  std::size_t size_ = 0;
+};
+
+}  // namespace trackbench::recordings

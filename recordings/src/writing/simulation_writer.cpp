@@ -1,0 +1,132 @@
+#include <algorithm>
+#include <set>
+
+#include "playback/generated.hpp"
+#include "recordings/writer.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+/// Letters, digits and underscores, starting with a letter, and not yet in `taken`.
+std::string ros_name(std::string name, std::set<std::string>& taken) {
+  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
+  name.resize(std::min<std::size_t>(name.size(), 80));
+  std::replace_if(
+      name.begin(), name.end(), [&](char c) { return !is_letter(c) && (c < '0' || c > '9'); }, '_');
+  if (name.empty() || !is_letter(name[0])) name.insert(0, "s");
+  std::string unique = name;
+  for (int number = 2; !taken.insert(unique).second; ++number) unique = name + "_" + std::to_string(number);
+  return unique;
+}
+
+/// A row per layer and echo. The extra `range` field keeps the measured value exactly.
+CloudRecord to_cloud(const LidarScan& scan, const SensorInfo& info) {
+  CloudRecord cloud{{"x", "y", "z", "intensity", "range"}, {}, scan.layers * scan.echoes};
+  cloud.values.reserve(5 * scan.ranges.size());
+  for (std::size_t i = 0; i < scan.ranges.size(); ++i) {
+    const double range = std::isfinite(scan.ranges[i]) ? scan.ranges[i] : NAN;
+    const double elevation = info.elevations.at(i / scan.index(0, 1));
+    const Vec2 place =
+        range * std::cos(elevation) * unit_vector(scan.angle(static_cast<int>(i % scan.beams)));
+    cloud.values.insert(cloud.values.end(),
+                        {place.x, place.y, range * std::sin(elevation), scan.intensities[i], scan.ranges[i]});
+  }
+  return cloud;
+}
+
+CloudRecord to_cloud(const Detections& detections, bool radar) {
+  CloudRecord cloud{{"x", "y", "z", "var_x", "cov_xy", "var_y"}, {}, 1, false};
+  if (radar) cloud.fields.insert(cloud.fields.end(), {"range_rate", "strength"});
+  for (const Detection& d : detections.items) {
+    cloud.values.insert(cloud.values.end(),
+                        {d.position.x, d.position.y, 0, d.covariance.xx, d.covariance.xy, d.covariance.yy});
+    if (radar)
+      cloud.values.insert(cloud.values.end(), {d.range_rate.value_or(NAN), d.strength.value_or(NAN)});
+  }
+  return cloud;
+}
+
+}  // namespace
+
+SimulationWriter::SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed)
+    : writer_(path), rig_(std::move(rig)), seed_(seed), patterns_(rig_.sensors.size()) {
+  std::set<std::string> taken{"world"};
+  for (const Platform& platform : rig_.platforms) platform_frames_.push_back(ros_name(platform.id, taken));
+  TransformsRecord mounts;
+  for (const SensorInfo& info : rig_.sensors) {
+    constexpr std::array suffixes{"/scan", "/range", "/detections", "/detections", "/image", "/odom"};
+    names_.push_back(ros_name(info.id, taken));
+    topics_.push_back(
+        "/" + names_.back() +
+        (info.elevations.size() > 1 ? "/points" : suffixes.at(static_cast<std::size_t>(info.kind))));
+    if (info.kind == SensorKind::pose) continue;
+    mounts.links.push_back({{},
+                            info.platform ? platform_frames_[*info.platform] : "world",
+                            names_.back(),
+                            Transform::from(info.mount, info.height)});
+  }
+  writer_.write({"/tf_static", {}, {}, {}, {}, mounts});
+}
+
+void SimulationWriter::write(const Measurement& measurement) {
+  const SensorInfo& info = rig_.sensors[measurement.sensor];
+  Record record{
+      topics_[measurement.sensor], {}, measurement.arrival, measurement.time, names_[measurement.sensor]};
+  if (const auto* scan = std::get_if<LidarScan>(&measurement.data)) {
+    if (LidarScan& pattern = patterns_[measurement.sensor]; pattern.beams == 0) {
+      pattern = {scan->beams,      scan->layers, scan->echoes, scan->first_angle,
+                 scan->angle_step, {},           {},           scan->beam_times};
+      metadata_current_ = false;
+    }
+    const double increment =
+        scan->beam_times.size() > 1 ? scan->beam_times.back() / static_cast<double>(scan->beams - 1) : 0;
+    if (scan->layers > 1) {
+      record.data = to_cloud(*scan, info);
+    } else {
+      record.data = LaserRecord{*scan, info.min_range, info.max_range, increment, info.period};
+    }
+  } else if (const auto* reading = std::get_if<UltrasonicReading>(&measurement.data)) {
+    record.data = RangeRecord{*reading, info.field_of_view, info.min_range, info.max_range};
+  } else if (const auto* detections = std::get_if<Detections>(&measurement.data)) {
+    record.data = to_cloud(*detections, info.kind == SensorKind::radar);
+  } else if (const auto* image = std::get_if<Image>(&measurement.data)) {
+    record.data = *image;
+  } else {
+    const Motion& m = std::get<PlatformPose>(measurement.data).motion;
+    const PoseRecord pose{Transform::from(m.pose, 0, m.tilt.x),
+                          platform_frames_[*info.platform],
+                          true,
+                          unrotate(m.velocity, unit_vector(m.pose.yaw)),
+                          m.yaw_rate,
+                          m.position_sigma,
+                          m.yaw_sigma};
+    writer_.write({"/tf",
+                   {},
+                   record.logged,
+                   record.stamp,
+                   {},
+                   TransformsRecord{{{record.stamp, "world", pose.child_frame, pose.pose}}}});
+    record.frame = "world";
+    record.data = pose;
+  }
+  writer_.write(record);
+}
+
+void SimulationWriter::write(const Frame<Truth>& frame) {
+  write_metadata();
+  writer_.write({truth_topic, {}, frame.time, frame.time, "world", frame.objects});
+}
+
+/// Early, so that a file that is cut short has it, and again if a late lidar adds its pattern. The last one
+/// counts.
+void SimulationWriter::write_metadata() {
+  if (!metadata_current_) writer_.write_rig_metadata(to_metadata({rig_, seed_, topics_, patterns_}));
+  metadata_current_ = true;
+}
+
+void SimulationWriter::finish() {
+  write_metadata();
+  writer_.finish();
+}
+
+}  // namespace trackbench::recordings
