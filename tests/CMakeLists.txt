@@ -40,6 +40,11 @@ add_executable(example_cpp ${PROJECT_SOURCE_DIR}/examples/cpp/main.cpp)
 trackbench_own_flags(example_cpp)
 target_link_libraries(example_cpp PRIVATE trackbench::trackbench)
 
+add_executable(measure_background ${PROJECT_SOURCE_DIR}/harness/measure/background.cpp)
+trackbench_own_flags(measure_background)
+target_include_directories(measure_background PRIVATE ${PROJECT_SOURCE_DIR}/trackers/src)
+target_link_libraries(measure_background PRIVATE trackbench_sensors trackbench_trackers fmt::fmt)
+
 find_package(benchmark REQUIRED)
 file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)
 add_executable(trackbench_benchmarks ${benchmark_sources})

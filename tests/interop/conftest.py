@@ -10,11 +10,11 @@ ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build/release/bin/trackbench"
 
 
-def trackbench(*arguments, code=0):
+def trackbench(*arguments, code=0, says=""):
     """Runs the program, with this Python first on the path for plug-ins, and returns its standard output."""
     environment = dict(os.environ, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}", OMP_NUM_THREADS="1")
     done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, env=environment)
-    assert done.returncode == code, done.stderr
+    assert done.returncode == code and says in done.stderr, done.stderr
     return done.stdout
 
 

@@ -6,6 +6,8 @@ namespace trackbench::recordings {
 
 inline constexpr std::string_view ros1_magic = "#ROSBAG V2.0\n";
 inline constexpr std::string_view mcap_magic = "\x89MCAP0\r\n";
+inline constexpr std::string_view sqlite_magic = "SQLite format 3";
+inline constexpr std::string_view zstd_magic = "\x28\xb5\x2f\xfd";
 
 /// The name of the MCAP metadata record, and of its key, that holds Recording::rig_metadata.
 inline constexpr std::string_view metadata_name = "trackbench";

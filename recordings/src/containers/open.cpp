@@ -1,7 +1,9 @@
 #include <algorithm>
 
+#include "containers/bytes.hpp"
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
+#include "containers/unpacked_copy.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -10,9 +12,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::uint64_t first_zstd_block = 129 * 1024;
+
 struct Format {
   std::string name;
   ReadFile read;
+  bool packed = false;
 };
 
 Format sniff(const fs::path& path) {
@@ -21,13 +26,22 @@ Format sniff(const fs::path& path) {
   if (start.empty()) throw InputError(where, "is empty");
   if (start.starts_with(ros1_magic)) return {"ros1", read_ros1_bag};
   if (start.starts_with(mcap_magic)) return {"mcap", read_mcap};
-  if (start.starts_with("SQLite format 3")) return {"db3", read_db3};
+  if (start.starts_with(sqlite_magic)) return {"db3", read_db3};
   if (start.starts_with("#ROSRECORD") || start.starts_with("#ROSBAG")) {
     throw InputError(where, "is a ROS bag of format " + printable(start.substr(start.find(' ') + 2, 3)) +
                                 "; only 2.0 is read, so run \"rosbag fix\" on it");
   }
-  if (start.starts_with("\x28\xb5\x2f\xfd"))
-    throw InputError(where, "is compressed as a whole; unpack it with \"zstd -d\" first");
+  if (start.starts_with(zstd_magic)) {
+    std::string inner;
+    try {
+      inner = unpack("zstd", Source(path).take_up_to(first_zstd_block)).bytes;
+    } catch (const Malformed& fault) {
+      throw InputError(where, fault.what());
+    }
+    if (inner.starts_with(mcap_magic)) return {"mcap", read_mcap, true};
+    if (inner.starts_with(sqlite_magic)) return {"db3", read_db3, true};
+    throw InputError(where, "is compressed with zstd, but holds no MCAP or db3 file");
+  }
   if (looks_like_carmen(path)) return {"carmen", read_carmen};
   std::string text = lower_case(start);
   std::erase(text, '\0');
@@ -60,7 +74,10 @@ class Files final : public Recording {
   [[nodiscard]] std::string format() const override { return formats_.front().name; }
 
   void read(const Visit& visit, const Warn& warn) override {
-    for (std::size_t i = 0; i < paths_.size(); ++i) formats_[i].read(paths_[i], *this, visit, warn);
+    for (std::size_t i = 0; i < paths_.size(); ++i) {
+      formats_[i].read(formats_[i].packed ? UnpackedCopy(paths_[i], warn).path() : paths_[i], *this, visit,
+                       warn);
+    }
   }
 
  private:

@@ -130,7 +130,8 @@ class RecordedPlayback final : public Playback {
             known.moves
                 ? clock_of("tf " + link.child, known.clock_offset, false, {}).map(link.stamp, record.logged)
                 : Time{};
-        history_.add(link.parent, link.child, time, known.moves ? link.parent_from_child : known.first, known.moves);
+        history_.add(link.parent, link.child, time, known.moves ? link.parent_from_child : known.first,
+                     known.moves);
       }
     }
     const auto* pose = std::get_if<PoseRecord>(&record.data);

@@ -29,8 +29,9 @@ void note_links(const Record& record, const TransformsRecord& transforms, Survey
                            .try_emplace(link.child, FrameLink{link.parent, link.parent_from_child,
                                                               link.stamp - record.logged})
                            .first->second;
-    if (record.stream.ends_with("tf_static")) known = {link.parent, link.parent_from_child};  // A later one is a correction.
-if (known.moves || known.parent != link.parent) continue;
+    if (record.stream.ends_with("tf_static"))
+      known = {link.parent, link.parent_from_child};  // A later one is a correction.
+    if (known.moves || known.parent != link.parent) continue;
     const Transform change = inverse(known.first) * link.parent_from_child;
     known.moves = norm(change.planar().position) > 1e-3 || std::abs(change.rotation[3]) < 1 - 1e-7;
   }

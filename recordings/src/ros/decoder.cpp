@@ -4,6 +4,8 @@
 
 #include <GeographicLib/UTMUPS.hpp>
 
+#include "containers/formats.hpp"
+#include "containers/source.hpp"
 #include "core/text.hpp"
 #include "ros/wire.hpp"
 
@@ -234,7 +236,10 @@ void Decoder::decode(std::uint32_t topic_id, Time logged, std::string_view bytes
   Record record{topic.name, topic.type, logged, logged};
   try {
     if (topic.readable) {
-      WireReader in(bytes, topic.cdr);
+      // "ros2 bag" can compress each message by itself. No CDR header starts as zstd does.
+      const bool packed = topic.cdr && bytes.starts_with(zstd_magic);
+      const std::string unpacked = packed ? unpack("zstd", std::string(bytes)).bytes : "";
+      WireReader in(packed ? unpacked : bytes, topic.cdr);
       read_body(in, topic, record);
     }
   } catch (const Malformed& fault) {

@@ -1,0 +1,84 @@
+"""What the measuring scripts share: running trackbench, intervals and Markdown tables."""
+
+import csv
+import json
+import math
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from scipy import stats
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = ROOT / "build/release/bin/trackbench"
+LIDAR_TRACKERS = ["ekf-imm", "gnn", "particle", "arx", "fusion"]
+Row = dict[str, str]
+Run = dict[str, Any]
+
+_scratch = tempfile.TemporaryDirectory()
+
+
+def new_folder() -> Path:
+    return Path(tempfile.mkdtemp(dir=_scratch.name))
+
+
+def output_of(*command: object) -> str:
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if done.returncode != 0:
+        raise SystemExit(done.stderr)
+    return done.stdout
+
+
+def trackbench(*arguments: object) -> str:
+    return output_of(PROGRAM, *arguments)
+
+
+def run(*arguments: object, trackers: Iterable[object] = ()) -> Path:
+    """Calls `trackbench run` and returns its folder."""
+    out = new_folder()
+    trackbench("run", *arguments, *(f"--tracker={name}" for name in trackers), "--out", out)
+    return out
+
+
+def runs_in(folder: Path, tracker: str = "", scenario: str = "") -> list[Run]:
+    """The runs that ended well, sorted by scenario, tracker and seed."""
+    runs = json.loads((folder / "results.json").read_text())["runs"]
+    return [
+        r for r in runs if r["status"] == "ok" and tracker in ("", r["tracker"]) and scenario in ("", r["scenario"])
+    ]
+
+
+def metric(runs: Iterable[Run], name: str) -> list[float]:
+    return [r["metrics"][name] for r in runs if name in r["metrics"]]
+
+
+def rows(path: Path) -> list[Row]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def place(row: Row) -> complex:
+    return complex(float(row["x"]), float(row["y"]))
+
+
+def mean(values: Sequence[float], digits: int = 3) -> str:
+    """With the half-width of its 95 % t interval."""
+    if len(values) < 2:
+        return "none"
+    margin = stats.t.ppf(0.975, len(values) - 1) * statistics.stdev(values) / math.sqrt(len(values))
+    return f"{statistics.fmean(values):.{digits}f} ± {margin:.{digits}f}"
+
+
+def share(part: float, whole: float) -> str:
+    """With its 95 % Wilson interval."""
+    interval = stats.binomtest(round(part), round(whole)).proportion_ci(method="wilson")
+    return f"{100 * part / whole:.1f} % ({100 * interval.low:.1f} to {100 * interval.high:.1f})"
+
+
+def table(title: str, header: Sequence[object], body: Iterable[Sequence[object]]) -> None:
+    print(f"\n## {title}\n")
+    for cells in (header, ["---"] * len(header), *body):
+        print("| " + " | ".join(map(str, cells)) + " |", flush=True)

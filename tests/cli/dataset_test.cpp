@@ -1,0 +1,108 @@
+#include <filesystem>
+
+#include "core/files.hpp"
+#include "support/catch.hpp"
+#include "support/command.hpp"
+#include "support/scratch.hpp"
+
+namespace trackbench::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+TEST_CASE("replaying a generated recording gives the tracks of the simulated run") {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"child-behind-van", "ekf-imm"},  {"thuy-two-scanners", "particle"},
+      {"late-scanner", "gnn"},          {"motorway-four-layer", "ekf-imm"},
+      {"point-targets", "gnn"},         {"koehler-overtaken", "ultrasonic-pf"},
+      {"gou-constant-velocity", "arx"}, {"darms-outage", "fusion"}};
+  for (const auto& [scene, tracker] : cases) {
+    INFO(scene);
+    const Scratch scratch;
+    const std::string run = scene + "-7";
+    REQUIRE(trackbench({"generate", scene, "--seed", "7", "--seeds", "1", "--set", "duration=4", "--out",
+                        scratch.path("set")})
+                .code == 0);
+    REQUIRE(trackbench({"run", scene, "--seed", "7", "--seeds", "1", "--set", "duration=4", "--tracker",
+                        tracker, "--save-tracks", "--out", scratch.path("run")})
+                .code == 0);
+    REQUIRE(trackbench({"replay", scratch.path("set/" + run + "/recording.mcap"), "--tracker", tracker,
+                        "--out", scratch.path("replay")})
+                .code == 0);
+    CHECK(read_rows(scratch.path("replay/tracks.csv"), {"id"}).size() > 10);
+    CHECK((scratch.read("replay/tracks.csv") ==
+           scratch.read("run/runs/" + run + "/tracks-" + tracker + ".csv")));
+    CHECK((scratch.read("set/" + run + "/truth.csv") == scratch.read("run/runs/" + run + "/truth.csv")));
+  }
+}
+
+TEST_CASE("a data set scores as its scenario does") {
+  const Scratch scratch;
+  REQUIRE(trackbench({"generate", "behind-kiosk", "--seeds", "2", "--out", scratch.path("set")}).code == 0);
+  for (const auto& [input, out] : {std::pair{scratch.path("set"), "a"}, {"behind-kiosk", "b"}}) {
+    REQUIRE(trackbench({"run", input, "--seeds", "2", "--tracker", "gnn", "--out", scratch.path(out)}).code ==
+            0);
+  }
+  const std::vector<std::string> columns{"scenario", "seed", "tp", "fp", "idsw", "occlusions"};
+  CHECK(read_rows(scratch.path("a/results.csv"), columns) ==
+        read_rows(scratch.path("b/results.csv"), columns));
+  CHECK(trackbench({"gate", scratch.path("b"), scratch.path("a")}).code == 0);
+}
+
+TEST_CASE("generate keeps finished runs and repairs damaged ones") {
+  const Scratch scratch;
+  const auto generate = [&](const std::string& seeds) {
+    REQUIRE(trackbench({"generate", "open-road", "--set", "duration=1", "--seed", "8", "--seeds", seeds,
+                        "--out", scratch.path("set")})
+                .code == 0);
+  };
+  generate("2");
+  const std::string kept = scratch.path("set/open-road-8/recording.mcap");
+  const auto long_ago = fs::last_write_time(kept) - std::chrono::hours(1);
+  fs::last_write_time(kept, long_ago);
+  const std::string whole = scratch.read("set/open-road-9/truth.csv");
+  scratch.write("set/open-road-9/truth.csv", whole.substr(0, whole.size() / 2));
+
+  generate("3");
+  CHECK((fs::last_write_time(kept) == long_ago));
+  CHECK(scratch.read("set/open-road-9/truth.csv") == whole);
+  const Node manifest = parse_json(scratch.read("set/manifest.json"), {});
+  std::vector<std::string> splits;
+  for (const Node& run : manifest.find("runs")->items) splits.push_back(run.find("split")->text);
+  CHECK(splits == std::vector<std::string>{"train", "validation", "test"});
+}
+
+TEST_CASE("the gate covers a recording that a suite lists") {
+  const Scratch scratch;
+  REQUIRE(trackbench({"generate", "open-road", "--out", scratch.path("set")}).code == 0);
+  const std::string suite =
+      scratch.write("drives.toml",
+                    "[[recording]]\nname = 'drive'\nfile = 'set/open-road-1/recording.mcap'\n"
+                    "truth = 'set/open-road-1/truth.csv'\n[gate]\nfloor.hota = 0.7");
+  REQUIRE(trackbench({"run", suite, "--tracker", "ekf-imm", "--out", scratch.path("good")}).code == 0);
+  REQUIRE(trackbench({"run", suite, "--tracker", "ekf-imm", "--set", "lifecycle.confirm_distance=40", "--out",
+                      scratch.path("bad")})
+              .code == 0);
+  CHECK(trackbench({"gate", scratch.path("good"), scratch.path("good")}).code == 0);
+  CHECK(trackbench({"gate", scratch.path("good"), scratch.path("bad")}).code == 1);
+}
+
+TEST_CASE("calibrate recovers a simulated scanner's noise, and its preset runs") {
+  const Scratch scratch;
+  const std::string room =
+      "duration = 10\nobstacle = [{wall = [[-1,-4],[4,-4],[4,4],[-1,4]], reflectivity = 0.9}]\n";
+  const std::string scene = scratch.write(
+      "room.toml",
+      room + "sensor = [{id='s', model='sick-lms291', range_sigma=0.02, quantisation=0.005, dropout=0.05}]");
+  REQUIRE(trackbench({"generate", scene, "--out", scratch.path("set")}).code == 0);
+  const Finished found = trackbench(
+      {"calibrate", scratch.path("set/room-1/recording.mcap"), "--json", "--out", scratch.path("own.toml")});
+  CHECK(found["range_sigma"] == within(0.001, 0.02));
+  CHECK(found["dropout"] == within(0.003, 0.05));
+  CHECK(found["quantisation"] == 0.005);
+  const std::string again = scratch.write("again.toml", room + "sensor = [{id='s', model='own.toml'}]");
+  CHECK(trackbench({"check", again}).code == 0);
+}
+
+}  // namespace
+}  // namespace trackbench::test
