@@ -14,7 +14,7 @@ from scipy import stats
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build/release/bin/trackbench"
-LIDAR_TRACKERS = ["ekf-imm", "gnn", "particle", "arx", "fusion"]
+LIDAR_TRACKERS = ["ekf-imm", "gnn", "particle", "arx", "fusion", "legs"]
 Row = dict[str, str]
 Run = dict[str, Any]
 

@@ -20,6 +20,32 @@ TEST_CASE("ekf-imm follows the model car in three real drives") {
   }
 }
 
+Finished follow_people(const std::string& name, const std::string& bearing) {
+  const std::string stem = real("recordings/leigh_people/" + name);
+  const Scratch scratch;
+  return trackbench({"replay", stem + ".bag", "--tracker", "legs", "--frame", "sensor", "--truth",
+                     stem + ".truth.csv", "--gate", "0.75", "--bearing=" + bearing, "--json", "--out",
+                     scratch.path()});
+}
+
+TEST_CASE("legs does as well as Leigh's published rows") {
+  const Finished outdoors = follow_people("person_following_outdoor_1", "-180,180");
+  CHECK(outdoors["idsw"] <= 21);
+  CHECK(outdoors["fn"] <= 104);
+  CHECK(outdoors["track_rows"] <= 2 * 7170);
+  CHECK(follow_people("general_tracking_moving_1", "-80,12")["mota"] > 0.112);
+}
+
+TEST_CASE("ekf-imm follows KITTI's van and cyclist") {
+  const std::string folder = real("recordings/kitti_drive/");
+  const Scratch scratch;
+  const Node scores =
+      trackbench({"replay", folder + "drive.clf", "--tracker", "ekf-imm", "--frame", "sensor", "--truth",
+                  folder + "truth.csv", "--bearing=-40,40", "--details", "--json", "--out", scratch.path()})
+          .json();
+  for (const char* kind : {"van", "bicycle"}) CHECK(at(scores, {"by_class", kind, "recall"}).number >= 0.7);
+}
+
 TEST_CASE("real trajectories load and run") {
   const std::vector<std::pair<std::string, std::string>> sets{
       {"trajectories/eth_ucy/eth.txt", "format = 'eth'"},

@@ -55,7 +55,7 @@ def test_mcap_reads_by_index_and_in_sequence(run, open_reader):
 
 
 def test_rosbags_reads_with_the_standard_definitions(run):
-    standard = get_typestore(Stores.ROS2_HUMBLE)
+    standard = get_typestore(Stores.ROS2_JAZZY)
     with AnyReader([run / "recording.mcap"]) as reader:
         check_messages(run, [(c.topic, standard.deserialize_cdr(data, c.msgtype)) for c, _, data in reader.messages()])
 

@@ -1,6 +1,7 @@
 #include "support/scratch.hpp"
 
 #include <cstdlib>
+#include <fstream>
 #include <stdexcept>
 
 #include "core/files.hpp"
@@ -23,6 +24,10 @@ std::string Scratch::write(const std::string& name, std::string_view content) co
   return path(name);
 }
 
-std::string Scratch::read(const std::string& name) const { return read_text(path(name)); }
+std::string Scratch::read(const std::string& name) const {
+  std::ifstream file(folder_ / name, std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read " + name);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
 
 }  // namespace trackbench::test

@@ -22,11 +22,19 @@ actor = [{id='ego', kind='car', path=[[0,0],[-60,0.1],[-200,0]], speed=25}, {id=
 rig = [{model='koehler', on='ego'}]
 )";
 
+/// A person walks past a scanner at leg height, along pi.
+const std::string walked = R"(duration = 5
+actor = [{id='a', kind='pedestrian', path=[[3,2.4],[0,2.5],[-9,2.2]], speed=1.2}]
+sensor = [{id='s', model='sick-lms291', mount={yaw_deg=90}}]
+)";
+
 template <class Check>
 void for_each_tracker(Check check) {
   for (const TrackerType& type : builtin_trackers()) {
     INFO(type.name);
-    const std::string& scene = type.supports(Recorded(scanned).rig) ? scanned : overtaken;
+    const std::string& scene = type.name == "legs"                    ? walked
+                               : type.supports(Recorded(scanned).rig) ? scanned
+                                                                      : overtaken;
     REQUIRE(type.supports(Recorded(scene).rig));
     check(type, scene);
   }

@@ -10,5 +10,6 @@ TrackerType particle_type();
 TrackerType arx_type();
 TrackerType ultrasonic_pf_type();
 TrackerType fusion_type();
+TrackerType legs_type();
 
 }  // namespace trackbench::trackers

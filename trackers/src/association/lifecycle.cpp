@@ -25,9 +25,12 @@ void Lifecycle::hit(Time time, const Estimate& estimate, double log_likelihood, 
   if (!confirmed()) origin_ += std::clamp(unseen(time) / 4, 0.0, 1.0) * (estimate.position - origin_);
   unproven_distance_ =
       shows_motion ? 0 : unproven_distance_ + std::clamp(unseen(time), 0.0, 0.2) * norm(estimate.velocity);
+
   last_hit_ = last_in_view_ = std::max(last_hit_, time);
   absence_ = 0;
-  score_ = std::min(highest_score, score_ + std::clamp(log_likelihood - log_clutter_density, -2.0, 3.0));
+  const double most_gained = confirmed() ? 3 : 3 / (1 + 10 * doubt_);
+  score_ =
+      std::min(highest_score, score_ + std::clamp(log_likelihood - log_clutter_density, -2.0, most_gained));
 
   motion_run_ = shows_motion ? motion_run_ + 1 : 0;
   const Vec2 moved = estimate.position - origin_;

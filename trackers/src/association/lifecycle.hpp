@@ -36,6 +36,8 @@ class Lifecycle {
   void hit(Time time, const Estimate& estimate, double log_likelihood, double sigma, bool shows_motion);
   /// `sight` is what a sensor saw at the predicted place.
   void miss(Time time, Sight sight, double period);
+  /// Makes hits count for less where `failures` candidates per scan come to nothing.
+  void doubt(double failures) { doubt_ = failures; }
   /// Follows a change of the reference point.
   void move_by(Vec2 offset) { origin_ += offset; }
   /// Gives the track an id as soon as it has earned one.
@@ -64,7 +66,9 @@ class Lifecycle {
   Vec2 origin_;
   double furthest_ = 0;
   double unproven_distance_ = 0;  ///< Travelled since the last evidence of motion, m.
+
   double score_ = 0;
+  double doubt_ = 0;
   double absence_ = 0;
   int motion_run_ = 0;  ///< Hits in a row that showed motion.
 };

@@ -1,4 +1,5 @@
 #include "association/claims.hpp"
+#include "association/clutter_map.hpp"
 #include "association/target.hpp"
 #include "filters/imm.hpp"
 #include "perception/front_end.hpp"
@@ -36,6 +37,7 @@ class EkfImm final : public Tracker {
     const Time time = measurement.time;
     const double period = period_of(front_end_.sensor(measurement));
     for (Object& object : objects_) object.prepare(time);
+    note_failures(time, period);
     advance(objects_, time, front_end_.slowest_period());
 
     if (std::holds_alternative<LidarScan>(measurement.data)) {
@@ -44,10 +46,11 @@ class EkfImm final : public Tracker {
 
       front_end_.remember(measurement, std::move(scan));
     } else {
-      update_from_points(
-          objects_, observe(measurement, front_end_.sensor(measurement)), time, period, options_.gate + 0.5,
-          nullptr, front_end_.detector_sight(measurement),
-          [&](const Observation& first) { return start(time, first.position, first.covariance, {}); });
+      update_from_points(objects_, observe(measurement, front_end_.sensor(measurement)), time, period,
+                         options_.gate + 0.5, nullptr, front_end_.detector_sight(measurement),
+                         [&](const Observation& first) {
+                           return start(time, first_estimate(first.position, first.covariance), {});
+                         });
     }
     for (Object& object : objects_) {
       const bool settled = object.life.confirmed() && to_seconds(time - object.life.born()) > 0.5;
@@ -72,6 +75,8 @@ class EkfImm final : public Tracker {
   struct Object : Target<Imm> {
     Body body;
     Vec2 steady_velocity;
+    Vec2 birthplace;
+    int most_returns = 0;
     bool straightened = false;
 
     /// Swinging legs and half-hidden bodies disturb the last velocity, so a walker coasts on its recent mean.
@@ -97,10 +102,33 @@ class EkfImm final : public Tracker {
     }
   };
 
-  [[nodiscard]] Object start(Time time, Vec2 position, const Covariance2& noise, const Body& body) const {
-    return {{{first_estimate(position, noise), options_.filter}, {options_.lifecycle, time, position}, time},
+  [[nodiscard]] Object start(Time time, const Estimate& first, const Body& body) const {
+    return {{{first, options_.filter}, {options_.lifecycle, time, first.position}, time},
             body,
-            {}};
+            {},
+            first.position};
+  }
+
+  [[nodiscard]] Object start(const PlanarScan& scan, const Segment& segment) const {
+    Body body;
+    const auto fix = body.measure(positions(scan, segment.points, {}), segment.surface(),
+                                  {segment.centroid, {}, {}, isotropic(1)}, scan, {});
+    Estimate first =
+        first_estimate(fix.centre, isotropic(body.is_box() ? std::min(fix.sigma, 0.3) : fix.sigma));
+    // Close by, what is this small is on foot. A wider guess would let it leap to its neighbours.
+    if (segment.extent < 2 * small_radius && scan.points[segment.points[0]].range < 8)
+      first.velocity_covariance = isotropic(1.5);
+    Object object = start(scan.time, first, body);
+    object.most_returns = static_cast<int>(segment.points.size());
+    return object;
+  }
+
+  void note_failures(Time time, double period) {
+    for (const Object& object : objects_) {
+      const bool vanished =
+          object.life.unseen(time) > 1.5 * period && object.life.expired(time, front_end_.slowest_period());
+      if (vanished && !object.life.confirmed()) clutter_.add(time, object.birthplace, object.most_returns);
+    }
   }
 
   void update_from_scan(PlanarScan& scan, double period) {
@@ -114,16 +142,17 @@ class EkfImm final : public Tracker {
       if (claim.points.empty()) {
         objects_[i].life.miss(scan.time, sight_of(claimants[i], scan), period);
       } else {
-        correct(objects_[i], claimants[i].estimate, {scan, claim.points}, claim.surface, scan);
+        Object& object = objects_[i];
+        if (!object.life.confirmed()) {
+          object.most_returns = std::max(object.most_returns, static_cast<int>(claim.points.size()));
+          object.life.doubt(clutter_.rate(scan.time, claimants[i].estimate.position, object.most_returns) *
+                            period);
+        }
+        correct(object, claimants[i].estimate, {scan, claim.points}, claim.surface, scan);
       }
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
-      if (!segment.shows_motion()) continue;
-      Body body;
-      const auto fix = body.measure(positions(scan, segment.points, {}), segment.surface(),
-                                    {segment.centroid, {}, {}, isotropic(1)}, scan, {});
-      const double sigma = body.is_box() ? std::min(fix.sigma, 0.3) : fix.sigma;
-      objects_.push_back(start(scan.time, fix.centre, isotropic(sigma), body));
+      if (segment.shows_motion()) objects_.push_back(start(scan, segment));
     }
   }
 
@@ -174,6 +203,7 @@ class EkfImm final : public Tracker {
 
   Options options_;
   FrontEnd front_end_;
+  ClutterMap clutter_;
   std::vector<Object> objects_;
   std::int64_t last_id_ = 0;
 };

@@ -110,7 +110,8 @@ Vec2 Body::likely_size(double range) const {
   const bool narrow = seen_.y < 1.1 && seen_.x < 2.6 &&
                       (length_known || (whole_views_.y >= 3 && range < 30) || top_speed_ < 7);
   if (narrow) return {std::max(seen_.x, length_known ? 0.4 : 1.5), std::max(seen_.y, 0.4)};
-  const bool truck = seen_.x > 6.5 || seen_.y > 2.35 || face_width_ > 2.27;
+  // The largest width ever seen would not do: one error in yaw makes a van that wide.
+  const bool truck = seen_.x > 6.5 || face_width_ > 2.27;
   const double length = length_known && seen_.x > 3.2 ? seen_.x : std::max(seen_.x, truck ? 9 : 4.4);
   return {length, std::max(seen_.y, truck ? 2.4 : 1.75)};
 }

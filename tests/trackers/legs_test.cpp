@@ -1,0 +1,26 @@
+#include "association/clutter_map.hpp"
+#include "tracked.hpp"
+
+namespace trackbench::test {
+namespace {
+
+TEST_CASE("legs finds a person who stands, and neither a post nor a wall") {
+  const Recorded recorded(R"(duration = 2
+    actor = [{id='a', kind='pedestrian', position=[3,0]}]
+    obstacle = [{circle={center=[3,2], radius=0.07}}, {wall=[[0,-2],[9,-2],[9,5]]}]
+    sensor = [{id='s', model='sick-tim571'}])");
+  const auto last = recorded.track(builtin("legs")).back().objects;
+  REQUIRE(last.size() == 1);
+  CHECK(norm(last[0].position - Vec2{3, 0}) < 0.2);
+}
+
+TEST_CASE("the clutter map counts recent failures of like size nearby") {
+  trackers::ClutterMap map;
+  map.add(from_seconds(0), {0, 0}, 3);
+  for (const Vec2 place : {Vec2{1, 0}, Vec2{0, 1}, Vec2{5, 0}}) map.add(from_seconds(3), place, 3);
+  CHECK(map.rate(from_seconds(5), {0, 0}, 4) == 2.0 / 4);
+  CHECK(map.rate(from_seconds(5), {0, 0}, 20) == 0);
+}
+
+}  // namespace
+}  // namespace trackbench::test

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <deque>
+
+#include "trackbench/core/pose2.hpp"
+#include "trackbench/core/time.hpp"
+
+namespace trackbench::trackers {
+
+/// Where candidates lately came to nothing. Sunlight, grass and foliage make many, all of few returns, so a
+/// new one of that size in that place has more to prove.
+class ClutterMap {
+ public:
+  void add(Time time, Vec2 position, int returns) { failures_.push_back({time, position, returns}); }
+
+  /// The recent failures near a place that had at least two thirds as many returns, per second.
+  double rate(Time now, Vec2 position, int returns) {
+    constexpr double memory = 4;  // s
+    constexpr double reach = 2;   // m
+    while (!failures_.empty() && std::abs(to_seconds(now - failures_.front().time)) > memory)
+      failures_.pop_front();
+    int count = 0;
+    for (const Failure& failure : failures_) {
+      const Vec2 offset = failure.position - position;
+      count += 3 * failure.returns >= 2 * returns && dot(offset, offset) < reach * reach ? 1 : 0;
+    }
+    return count / memory;
+  }
+
+ private:
+  struct Failure {
+    Time time;
+    Vec2 position;
+    int returns;
+  };
+
+  std::deque<Failure> failures_;
+};
+
+}  // namespace trackbench::trackers

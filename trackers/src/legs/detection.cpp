@@ -1,0 +1,104 @@
+#include "legs/detection.hpp"
+
+#include <algorithm>
+
+namespace trackbench::trackers {
+namespace {
+
+// All in metres, and for legs in trousers.
+constexpr double thinnest_leg = 0.06;
+constexpr double thickest_leg = 0.2;
+constexpr double both_legs = 0.5;
+constexpr double stride = 0.6;
+constexpr double elbow_room = 0.5;
+constexpr double shortest_wall = 1;
+
+/// Legs that touch give one segment with a notch between them.
+void split_at_notch(const PlanarScan& scan, const Segment& segment, std::vector<Segment>& blobs) {
+  const std::vector<int>& points = segment.points;
+  const auto nearer = [&](int a, int b) { return scan.points[a].range < scan.points[b].range; };
+  auto notch = points.end();
+  double deepest = 0.03;
+  for (auto point = points.begin() + 1; segment.extent < both_legs && point + 1 < points.end(); ++point) {
+    const int shoulder = std::max(*std::min_element(points.begin(), point, nearer),
+                                  *std::min_element(point + 1, points.end(), nearer), nearer);
+    const double depth = scan.points[*point].range - scan.points[shoulder].range;
+    if (depth > deepest) {
+      deepest = depth;
+      notch = point;
+    }
+  }
+  blobs.emplace_back(scan, std::vector(points.begin(), notch));
+  if (notch != points.end()) blobs.emplace_back(scan, std::vector(notch + 1, points.end()));
+}
+
+bool has_leg_width(const PlanarScan& scan, const Segment& blob) {
+  const double spacing = scan.spacing(scan.points[blob.points[0]].range);
+  const double width = spacing * static_cast<double>(blob.points.size());
+  return blob.points.size() >= 2 && width >= thinnest_leg && blob.extent <= thickest_leg &&
+         blob.extent < 1.5 * width + 0.03;
+}
+
+/// Two returns are too few to tell a leg from the scraps of a dark surface.
+bool is_other_leg(const PlanarScan& scan, const Segment& leg, const Segment& other) {
+  return other.points.size() >= 3 && has_leg_width(scan, other) &&
+         norm(other.centroid - leg.centroid) > 2 * thinnest_leg;
+}
+
+/// A fragment of wall or furniture has more of it close by.
+bool stands_alone(const PlanarScan& scan, const std::vector<int>& own, Vec2 centre) {
+  const auto [first, last] = std::minmax_element(own.begin(), own.end());
+  int strangers = 0;
+  for (int i = std::max(0, *first - 60); i <= *last + 60 && i < std::ssize(scan.points); ++i) {
+    const bool near = norm(scan.points[i].position - centre) < elbow_room;
+    strangers += near && std::find(own.begin(), own.end(), i) == own.end() ? 1 : 0;
+  }
+  return 4 * strangers <= static_cast<int>(own.size());
+}
+
+/// The small things in a scan, largest first.
+std::vector<Segment> find_blobs(const PlanarScan& scan) {
+  std::vector<Segment> blobs;
+  std::vector<bool> on_wall(scan.points.size());
+  for (const Segment& surface : find_segments(scan, {.gap = 0.05})) {
+    for (const int point : surface.points) on_wall[point] = surface.extent > shortest_wall;
+  }
+  for (const Segment& segment : split_at_jumps(scan, 0.03 + 2 * scan.range_sigma)) {
+    if (segment.extent < both_legs && !on_wall[segment.points[0]]) split_at_notch(scan, segment, blobs);
+  }
+  std::stable_sort(blobs.begin(), blobs.end(),
+                   [](const Segment& a, const Segment& b) { return a.points.size() > b.points.size(); });
+  return blobs;
+}
+
+}  // namespace
+
+std::vector<LegDetection> detect_legs(const PlanarScan& scan) {
+  // The largest blobs choose their partners first, so that a speck does not take a leg.
+  const std::vector<Segment> blobs = find_blobs(scan);
+  std::vector<LegDetection> detections;
+  std::vector<bool> taken(blobs.size());
+  for (std::size_t a = 0; a < blobs.size(); ++a) {
+    if (taken[a]) continue;
+    std::vector<int> points = blobs[a].points;
+    const Segment* partner = nullptr;
+    int firm = blobs[a].firm + blobs[a].weak;
+    for (std::size_t b = a + 1; b < blobs.size(); ++b) {
+      const double apart = norm(blobs[b].centroid - blobs[a].centroid);
+      if (taken[b] || apart > (partner == nullptr ? stride : 0.25)) continue;
+      taken[b] = true;
+      if (partner != nullptr) continue;
+      partner = &blobs[b];
+      firm += partner->firm + partner->weak;
+      points.insert(points.end(), partner->points.begin(), partner->points.end());
+    }
+    const Vec2 centre = partner != nullptr ? (blobs[a].centroid + partner->centroid) / 2 : blobs[a].centroid;
+    const bool is_leg = has_leg_width(scan, blobs[a]) && stands_alone(scan, points, centre);
+    detections.push_back({centre, static_cast<int>(points.size()),
+                          is_leg && partner != nullptr && is_other_leg(scan, blobs[a], *partner), is_leg,
+                          2 * firm > std::ssize(points)});
+  }
+  return detections;
+}
+
+}  // namespace trackbench::trackers
