@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <filesystem>
 
 #include "core/files.hpp"
@@ -31,7 +33,7 @@ TEST_CASE("replaying a generated recording gives the tracks of the simulated run
                 .code == 0);
     CHECK(read_rows(scratch.path("replay/tracks.csv"), {"id"}).size() > 10);
     CHECK((scratch.read("replay/tracks.csv") ==
-           scratch.read("run/runs/" + run + "/tracks-" + tracker + ".csv")));
+           scratch.read(fmt::format("run/runs/{}/tracks-{}.csv", run, tracker))));
     CHECK((scratch.read("set/" + run + "/truth.csv") == scratch.read("run/runs/" + run + "/truth.csv")));
   }
 }

@@ -44,6 +44,23 @@ TEST_CASE("ekf-imm reports nothing among walls and parked cars") {
   for (Row& row : ekf_imm_rows({"empty-street"})) CHECK(row["track_rows"] == "0");
 }
 
+TEST_CASE("a far origin changes no score of any tracker") {
+  const Scratch scratch;
+  const std::vector<std::string> names{"hota", "motp", "gospa", "track_rows"};
+  const auto scores = [&](const std::string& origin) {
+    REQUIRE(trackbench({"run", "park-path", "late-scanner", "--set", "duration=5", "--set",
+                        "origin=" + origin, "--out", scratch.path()})
+                .code == 0);
+    return read_rows(scratch.path("results.csv"), names);
+  };
+  auto near = scores("[0,0]");
+  auto far = scores("[500000.3,5000000.7]");
+  for (std::size_t i = 0; i < near.size(); ++i) {
+    for (const std::string& name : names)
+      CHECK(std::stod("0" + far[i][name]) == within(1e-6, std::stod("0" + near[i][name])));
+  }
+}
+
 TEST_CASE("saved tracks score as the run did") {
   const Scratch scratch;
   REQUIRE(

@@ -98,7 +98,7 @@ struct Beacon final : SensorModule {
   [[nodiscard]] bool supports(Model /*model*/) const override { return true; }
 
   std::vector<Report> interpret(const Measurement& measurement,
-                                std::span<const Prediction> predictions) override {
+                                std::span<const Forecast> predictions) override {
     const Vec2 place{5 * to_seconds(measurement.time), 3};
     Report report{
         predictions.empty() ? -1 : 0,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trackbench/trackers/tracker.hpp"
+#include "anchored.hpp"
 
 namespace trackbench::trackers {
 

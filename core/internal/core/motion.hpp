@@ -8,6 +8,10 @@
 
 namespace trackbench {
 
+/// The nearest multiples of 2^-24 m. Such positions add without rounding up to 5e8 m, so where a sensor is,
+/// counted from where it was, does not depend on the world's origin.
+Vec2 on_lattice(Vec2 position);
+
 /// The motion of a frame fixed at `mount` on a moving one.
 Motion motion_at_mount(const Motion& carrier, const Pose2& mount);
 

@@ -11,6 +11,11 @@ constexpr Time longest_extrapolation = std::chrono::seconds(1);
 
 }  // namespace
 
+Vec2 on_lattice(Vec2 position) {
+  constexpr double per_metre = 1 << 24;
+  return {std::rint(position.x * per_metre) / per_metre, std::rint(position.y * per_metre) / per_metre};
+}
+
 Motion motion_at_mount(const Motion& carrier, const Pose2& mount) {
   Motion motion = carrier;
   motion.pose = carrier.pose * mount;
@@ -53,8 +58,11 @@ bool Localiser::locate(Measurement& measurement) {
     --nearest;
   }
   if (std::chrono::abs(time - nearest->time) > longest_extrapolation) return false;
-  measurement.sensor_motion =
-      motion_at_mount(extrapolate(nearest->motion, to_seconds(time - nearest->time)), sensor.mount);
+  Motion platform = nearest->motion;
+  const Vec2 base = std::exchange(platform.pose.position, {});
+  Motion& motion = measurement.sensor_motion;
+  motion = motion_at_mount(extrapolate(platform, to_seconds(time - nearest->time)), sensor.mount);
+  motion.pose.position = base + on_lattice(motion.pose.position);
   return true;
 }
 

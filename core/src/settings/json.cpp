@@ -10,7 +10,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr int deepest = 64;
+constexpr int deepest_json = 64;
 
 Node from_json(const Json& json, const Location& where) {
   Node node;
@@ -62,7 +62,7 @@ Json from_node(const Node& node) {
 
 Node parse_json(std::string_view text, const Location& where) {
   const auto limit_depth = [&](int depth, Json::parse_event_t, const Json&) {
-    if (depth > deepest) throw InputError(where, "values are nested more than 64 deep");
+    if (depth > deepest_json) throw InputError(where, "values are nested more than 64 deep");
     return true;
   };
   try {

@@ -1,15 +1,19 @@
+#include "core/motion.hpp"
 #include "rig/sensor.hpp"
 
 namespace trackbench::sensors {
 namespace {
 
+PlatformPose with_origin(Motion motion, const sim::World& world) {
+  motion.pose.position = on_lattice(motion.pose.position) + on_lattice(world.scenario().origin);
+  return {motion};
+}
+
 class ExactPose : public Sensor {
  public:
   Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& /*random*/,
                 std::vector<int>& /*labels*/) override {
-    PlatformPose pose{viewpoint.motion};
-    pose.motion.pose.position += world.scenario().origin;
-    return pose;
+    return with_origin(viewpoint.motion, world);
   }
 
   void count_lines_of_sight(const sim::World& /*world*/, const Viewpoint& /*viewpoint*/,
@@ -47,14 +51,14 @@ class GnssImu final : public ExactPose {
   }
 
   Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
-                std::vector<int>& labels) override {
+                std::vector<int>& /*labels*/) override {
     const auto pair = [&] { return Vec2{random.normal(), random.normal()}; };
     const double renewal = std::sqrt(1 - memory_ * memory_);
     drift_.position = memory_ * drift_.position + renewal * options_.position_drift * pair();
     drift_.yaw = memory_ * drift_.yaw + renewal * to_radians(options_.yaw_drift_deg) * random.normal();
     memory_ = std::exp(-period_ / options_.drift_time);
 
-    Motion motion = std::get<PlatformPose>(ExactPose::sense(world, viewpoint, random, labels)).motion;
+    Motion motion = viewpoint.motion;
     motion.position_sigma = options_.position_sigma;
     motion.yaw_sigma = to_radians(options_.yaw_sigma_deg);
     motion.pose.position += drift_.position + motion.position_sigma * pair();
@@ -62,7 +66,7 @@ class GnssImu final : public ExactPose {
     motion.velocity += options_.velocity_sigma * pair();
     motion.yaw_rate += to_radians(options_.yaw_rate_sigma_deg) * random.normal();
     motion.tilt.x += motion.yaw_sigma * random.normal();
-    return PlatformPose{motion};
+    return with_origin(motion, world);
   }
 
  private:

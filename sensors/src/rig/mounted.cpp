@@ -135,7 +135,7 @@ void mount(const Entry& entry, const sim::Scenario& scenario, MountedRig& mounte
 
   sensor.model = entry.kind.model.make({section, info, scenario, mounted.rig.sensors, sensor.common.ideal});
   sensor.mount = info.mount;
-  if (!info.platform) info.mount.position += scenario.origin;
+  if (!info.platform) info.mount.position = on_lattice(info.mount.position) + on_lattice(scenario.origin);
   mounted.rig.sensors.push_back(info);
   mounted.sensors.push_back(std::move(sensor));
   mounted.resolved.items.push_back(entry.table);

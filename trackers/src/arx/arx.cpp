@@ -253,7 +253,8 @@ class ArxTracker final : public Tracker {
 }  // namespace
 
 TrackerType arx_type() {
-  return tracker_type<ArxTracker>("arx", "Gou's feature points with a motion model identified online");
+  return tracker_type<Anchored<ArxTracker>>("arx",
+                                            "Gou's feature points with a motion model identified online");
 }
 
 }  // namespace trackbench::trackers

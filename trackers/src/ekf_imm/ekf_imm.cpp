@@ -211,7 +211,7 @@ class EkfImm final : public Tracker {
 }  // namespace
 
 TrackerType ekf_imm_type() {
-  return tracker_type<EkfImm>("ekf-imm", "Boxes and walkers under four interacting motion models");
+  return tracker_type<Anchored<EkfImm>>("ekf-imm", "Boxes and walkers under four interacting motion models");
 }
 
 }  // namespace trackbench::trackers

@@ -55,6 +55,8 @@ class FusionTracker final : public Tracker {
     }
   }
 
+  void set_anchor(Vec2 anchor) { layer_.move_roads(-anchor); }
+
   void process(const Measurement& measurement) override {
     if (!modules_.at(measurement.sensor)) return;
     // The wait grows to the longest delay seen, so a rig without latency loses no time.
@@ -99,7 +101,7 @@ class FusionTracker final : public Tracker {
 }  // namespace
 
 TrackerType fusion_type() {
-  return tracker_type<FusionTracker>(
+  return tracker_type<Anchored<FusionTracker>>(
       "fusion", "Darms, Rybski and Urmson's radar and lidar fusion with point and box models");
 }
 

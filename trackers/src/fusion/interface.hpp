@@ -16,7 +16,7 @@ enum class Model : std::uint8_t { point, box };
 inline constexpr int model_count = 2;
 
 /// A hypothesis at a sensor's time.
-struct Prediction {
+struct Forecast {
   Model model;
   Estimate estimate;
   double yaw;
@@ -62,7 +62,7 @@ class SensorModule {
   /// Whether this sensor alone could observe the model.
   [[nodiscard]] virtual bool supports(Model model) const = 0;
   virtual std::vector<Report> interpret(const Measurement& measurement,
-                                        std::span<const Prediction> predictions) = 0;
+                                        std::span<const Forecast> predictions) = 0;
 };
 
 }  // namespace trackbench::trackers::fusion

@@ -10,7 +10,7 @@ namespace trackbench::trackers::fusion {
 void FusionLayer::update(const Measurement& measurement, SensorModule& module, double period) {
   const Time now = measurement.time;
   std::erase_if(hypotheses_, [&](const Hypothesis& h) { return now > h.expires || now < h.time; });
-  std::vector<Prediction> predictions;
+  std::vector<Forecast> predictions;
   predictions.reserve(hypotheses_.size());
   for (const Hypothesis& h : hypotheses_) {
     predictions.push_back({h.state.model(), h.state.estimate().shifted(to_seconds(now - h.time)),
@@ -156,6 +156,11 @@ void FusionLayer::merge_duplicates() {
     }
   }
   std::erase_if(hypotheses_, [&](const Hypothesis& h) { return gone[&h - hypotheses_.data()]; });
+}
+
+void FusionLayer::move_roads(Vec2 offset) {
+  const std::array shift{offset.x, offset.y, offset.x, offset.y, 0.0};
+  for (std::size_t i = 0; i < options_.roads.size(); ++i) options_.roads[i] += shift[i % shift.size()];
 }
 
 std::vector<Track> FusionLayer::tracks(Time time) const {

@@ -37,6 +37,8 @@ class FusionLayer {
   /// The hypotheses that are observed moving.
   [[nodiscard]] std::vector<Track> tracks(Time time) const;
 
+  void move_roads(Vec2 offset);
+
  private:
   /// What one sensor last said of a hypothesis.
   struct Contribution {

@@ -45,10 +45,10 @@ struct Sighting {
 
 /// For each sighting, the index of its prediction; -1 for none; -2 if it is a further part of a vehicle that
 /// another sighting already stands for.
-std::vector<int> associate(std::span<const Sighting> sightings, std::span<const Prediction> predictions,
+std::vector<int> associate(std::span<const Sighting> sightings, std::span<const Forecast> predictions,
                            Vec2 box);
 
 /// A position observation. On a box, a point somewhere on the surface gets very little weight.
-std::vector<Measured> observe_point(const Sighting& sighting, const Prediction& prediction, Vec2 box);
+std::vector<Measured> observe_point(const Sighting& sighting, const Forecast& prediction, Vec2 box);
 
 }  // namespace trackbench::trackers::fusion

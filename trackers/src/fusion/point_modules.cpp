@@ -8,7 +8,7 @@ namespace trackbench::trackers::fusion {
 namespace {
 
 /// From the nearest point of a prediction's outline to a place.
-Vec2 offset_from(const Prediction& prediction, Vec2 place, Vec2 half) {
+Vec2 offset_from(const Forecast& prediction, Vec2 place, Vec2 half) {
   const Vec2 offset = place - prediction.estimate.position;
   if (prediction.model == Model::point) return offset;
   const Vec2 axis = unit_vector(prediction.yaw);
@@ -24,7 +24,7 @@ class PointModule : public SensorModule {
 
  protected:
   [[nodiscard]] Report report_point(const Sighting& sighting, int index,
-                                    std::span<const Prediction> predictions) const {
+                                    std::span<const Forecast> predictions) const {
     Report report{index};
     if (index >= 0) report.observation = observe_point(sighting, predictions[index], box_);
     if (index < 0 || predictions[index].model != Model::point) {
@@ -43,7 +43,7 @@ class RadarModule final : public PointModule {
   using PointModule::PointModule;
 
   std::vector<Report> interpret(const Measurement& measurement,
-                                std::span<const Prediction> predictions) override {
+                                std::span<const Forecast> predictions) override {
     const auto observations = observe(measurement, info_);
     std::vector<Sighting> sightings;
     sightings.reserve(observations.size());
@@ -77,7 +77,7 @@ class FixedBeamModule final : public PointModule {
   using PointModule::PointModule;
 
   std::vector<Report> interpret(const Measurement& measurement,
-                                std::span<const Prediction> predictions) override {
+                                std::span<const Forecast> predictions) override {
     const PlanarScan scan(measurement, info_);
     std::vector<Sighting> sightings;
     for (const Segment& segment : split_at_jumps(scan, 1.5)) {
@@ -98,7 +98,7 @@ class FixedBeamModule final : public PointModule {
 
 }  // namespace
 
-std::vector<int> associate(std::span<const Sighting> sightings, std::span<const Prediction> predictions,
+std::vector<int> associate(std::span<const Sighting> sightings, std::span<const Forecast> predictions,
                            Vec2 box) {
   constexpr double gate_square = 13;
   std::vector<Candidate> candidates;
@@ -106,7 +106,7 @@ std::vector<int> associate(std::span<const Sighting> sightings, std::span<const 
   for (int row = 0; row < std::ssize(sightings); ++row) {
     const Sighting& sighting = sightings[row];
     for (int column = 0; column < std::ssize(predictions); ++column) {
-      const Prediction& prediction = predictions[column];
+      const Forecast& prediction = predictions[column];
       const Vec2 apart = sighting.position - prediction.estimate.position;
       if (dot(apart, apart) > 225) continue;
       const bool is_box = prediction.model == Model::box;
@@ -136,7 +136,7 @@ std::vector<int> associate(std::span<const Sighting> sightings, std::span<const 
   return matches;
 }
 
-std::vector<Measured> observe_point(const Sighting& sighting, const Prediction& prediction, Vec2 box) {
+std::vector<Measured> observe_point(const Sighting& sighting, const Forecast& prediction, Vec2 box) {
   const Covariance2& c = sighting.covariance;
   const Vec2 axis = unit_vector(std::atan2(2 * c.xy, c.xx - c.yy) / 2);
   const bool is_box = prediction.model == Model::box;

@@ -64,7 +64,7 @@ class ScannerModule : public SensorModule {
   [[nodiscard]] bool supports(Model /*model*/) const override { return true; }
 
   std::vector<Report> interpret(const Measurement& measurement,
-                                std::span<const Prediction> predictions) override {
+                                std::span<const Forecast> predictions) override {
     PlanarScan scan(measurement, info_);
     if (options_.skip_background) evidence_.label(scan);
     auto segments = pair_legs(scan, join_fragments(scan, find_segments(scan, {}), 1.2), {});
@@ -86,7 +86,7 @@ class ScannerModule : public SensorModule {
       const Segment& segment = segments[i];
       const bool doubtful = options_.skip_background && !segment.shows_motion();
       if (matches[i] == -2 || (matches[i] == -1 && doubtful)) continue;
-      const Prediction* prediction = matches[i] >= 0 ? &predictions[matches[i]] : nullptr;
+      const Forecast* prediction = matches[i] >= 0 ? &predictions[matches[i]] : nullptr;
       reports.push_back(report_feature(scan, segment, sightings[i], prediction));
       reports.back().hypothesis = matches[i];
       if (prediction == nullptr) continue;
@@ -113,7 +113,7 @@ class ScannerModule : public SensorModule {
 
  private:
   [[nodiscard]] Report report_feature(const PlanarScan& scan, const Segment& segment,
-                                      const Sighting& sighting, const Prediction* prediction) const {
+                                      const Sighting& sighting, const Forecast* prediction) const {
     Report report;
     const Proposal as_point{Model::point, sighting.position, std::sqrt(sighting.covariance.xx)};
     if (prediction == nullptr) return {.proposals = {as_point}};

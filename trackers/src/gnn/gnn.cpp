@@ -102,7 +102,8 @@ std::unique_ptr<Detector> make_detector(const Rig& rig) {
 }
 
 TrackerType gnn_type() {
-  return tracker_type<Gnn>("gnn", "Constant-velocity Kalman filters with optimal assignment: the baseline");
+  return tracker_type<Anchored<Gnn>>(
+      "gnn", "Constant-velocity Kalman filters with optimal assignment: the baseline");
 }
 
 }  // namespace trackbench::trackers

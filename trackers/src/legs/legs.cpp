@@ -169,8 +169,8 @@ class Legs final : public Tracker {
 }  // namespace
 
 TrackerType legs_type() {
-  return tracker_type<Legs>("legs",
-                            "People near a low scanner, standing or walking, by the shape of their legs");
+  return tracker_type<Anchored<Legs>>(
+      "legs", "People near a low scanner, standing or walking, by the shape of their legs");
 }
 
 }  // namespace trackbench::trackers

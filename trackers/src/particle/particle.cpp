@@ -295,7 +295,8 @@ class ParticleTracker final : public Tracker {
 }  // namespace
 
 TrackerType particle_type() {
-  return tracker_type<ParticleTracker>("particle", "Thuy and Puente Leon's multimodal particle filter");
+  return tracker_type<Anchored<ParticleTracker>>("particle",
+                                                 "Thuy and Puente Leon's multimodal particle filter");
 }
 
 }  // namespace trackbench::trackers

@@ -152,8 +152,8 @@ class UltrasonicPf final : public Tracker {
 }  // namespace
 
 TrackerType ultrasonic_pf_type() {
-  return tracker_type<UltrasonicPf>("ultrasonic-pf",
-                                    "Koehler, Connette and Verl's blind-spot particle filter");
+  return tracker_type<Anchored<UltrasonicPf>>("ultrasonic-pf",
+                                              "Koehler, Connette and Verl's blind-spot particle filter");
 }
 
 }  // namespace trackbench::trackers
