@@ -5,7 +5,7 @@ import statistics
 import sys
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from common import LIDAR_TRACKERS, metric, new_folder, rows, run, runs_in, table, trackbench
@@ -13,7 +13,7 @@ from drives import DATMO, datmo
 from numpy.typing import NDArray
 from rosbags.highlevel import AnyReader
 
-Points = NDArray[np.complex128]
+Points: TypeAlias = NDArray[np.complex128]
 SONAR_BEARINGS = [90, 50, 30, 10, -10, -30, -50, -90]
 SONAR_APERTURE = 25.2
 
@@ -108,7 +108,8 @@ def twin(bag: Path) -> Path:
     """The recorded paths of both cars, in the room that the first scan shows."""
     folder = new_folder()
     start, first_scan = messages(bag, "/scan")[0]
-    lines, first = ["time,id,x,y,yaw,length,width"], {}
+    lines = ["time,id,x,y,yaw,length,width"]
+    first: dict[str, tuple[complex, complex]] = {}
     for name, ahead in (("ego", 0.0), ("red", 0.09)):
         for time, message in messages(bag, f"/{name}_pose")[::12]:
             q, p = message.pose.orientation, message.pose.position
