@@ -31,7 +31,13 @@ def thuy() -> None:
                 mean(metric(runs_in(out, tracker, "thuy-barrier-and-grass"), "fp_per_frame"), 2),
             ]
         )
-    unlimited = run("thuy-barrier-and-grass", f"--seeds={SEEDS}", "--set=max_length=1000", trackers=["particle-plain"])
+    unlimited = run(
+        "thuy-barrier-and-grass",
+        f"--seeds={SEEDS}",
+        "--set=max_length=1000",
+        "--set=particles=1000",
+        trackers=["particle"],
+    )
     names = ["error, step 1", "error, step 10", "error, step 140", "three clusters", "two scanners", "false per frame"]
     table("Thuy", ["", "particle-plain", "particle"], zip(names, *columns, strict=True))
     print("\nFalse per frame without the length limit:", mean(metric(runs_in(unlimited), "fp_per_frame"), 2))
@@ -45,17 +51,15 @@ def gou() -> None:
     def values(scenario: str, tracker: str, name: str) -> list[float]:
         return metric((r for r in runs if (r["scenario"], r["tracker"]) == (scenario, tracker)), name)
 
-    for name in ("hota_footprint", "position_rmse", "idsw", "occlusion_rmse"):
-        body = ([s, *(mean(values(s, t, name), 3) for t in GOU_TRACKERS)] for s in scenarios)
-        table(f"Gou: {name}", ["scenario", *GOU_TRACKERS], body)
+    def cell(scenario: str, tracker: str) -> str:
+        switches = values(scenario, tracker, "idsw")
+        return f"{mean(values(scenario, tracker, 'hota_footprint'), 2)}, {switches.count(0)}"
 
-    def kept(scenario: str, tracker: str) -> str:
-        gaps = [count for count in values(scenario, tracker, "occlusions") if count > 0]
-        shares = values(scenario, tracker, "occlusion_id_kept")
-        return share(sum(a * b for a, b in zip(gaps, shares, strict=True)), sum(gaps)) if gaps else "none"
-
-    body = ([s, *(kept(s, t) for t in GOU_TRACKERS)] for s in scenarios)
-    table("Gou: ids kept through occlusion", ["scenario", *GOU_TRACKERS], body)
+    body = ([f"`{s}`", *(cell(s, t) for t in GOU_TRACKERS)] for s in scenarios)
+    table(f"Gou: footprint HOTA, and runs of {SEEDS} without a switch", ["scenario", *GOU_TRACKERS], body)
+    hidden = [s for s in scenarios if any(word in s for word in ("obstacle", "failure", "crossing"))]
+    body = ([f"`{s}`", *(mean(values(s, t, "occlusion_rmse"), 2) for t in GOU_TRACKERS)] for s in hidden)
+    table("Gou: error while hidden, m", ["scenario", *GOU_TRACKERS], body)
 
 
 def background() -> None:

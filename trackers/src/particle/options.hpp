@@ -32,7 +32,8 @@ struct ParticleOptions {
            "Without births, the set starts within this of the sensor, m.");
     option("jump_bias", jump_bias, positive,
            "d0 of Eq. 18: the step that ends a segment, beyond beam spacing, m.");
-    option("max_length", max_length, positive, "Longer segments are barriers or verges, m.");
+    option("max_length", max_length, positive,
+           "Longer segments, and rows of scraps over 0.6 of it, are barriers or verges, m.");
     option("sigma", sigma, positive,
            "Width of a term of Eq. 16 for a small object, m; it grows with the object.");
     option("position_noise", position_noise, non_negative, "m per root second; it grows with the object.");

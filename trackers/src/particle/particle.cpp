@@ -4,6 +4,7 @@
 #include "filters/resampling.hpp"
 #include "particle/cloud.hpp"
 #include "particle/options.hpp"
+#include "perception/dbscan.hpp"
 #include "perception/front_end.hpp"
 #include "registry.hpp"
 #include "trackbench/core/random.hpp"
@@ -13,6 +14,26 @@ namespace {
 
 constexpr double top_speed = 36;  // m/s
 constexpr double gate_square = 16;
+
+/// Drops what is longer than any vehicle. Grass and a grazing barrier fall into many scraps, so those are
+/// judged by the length of the row that they form.
+void drop_roadside(std::vector<Segment>& segments, const PlanarScan& scan, double max_length) {
+  constexpr double largest_scrap = 1.2;  // m
+  constexpr double widest_gap = 2.3;     // m
+  std::vector<int> scraps;
+  std::vector<Vec2> places;
+  for (const Segment& segment : segments) {
+    if (segment.surface() > largest_scrap) continue;
+    scraps.push_back(segment.points.front());
+    places.push_back(segment.centroid);
+  }
+  std::vector<bool> roadside(scan.points.size());
+  for (const Segment& row : group_by_label(scan, scraps, dbscan(places, widest_gap, 2))) {
+    for (const int point : row.points) roadside[point] = row.extent > 0.6 * max_length;
+  }
+  std::erase_if(segments,
+                [&](const Segment& s) { return s.extent > max_length || roadside[s.points.front()]; });
+}
 
 /// Thuy and Puente Leon's multimodal particle filter. The one particle set is stored cluster by cluster.
 class ParticleTracker final : public Tracker {
@@ -98,6 +119,7 @@ class ParticleTracker final : public Tracker {
     }
     PlanarScan& scan = scans_.emplace_back(front_end_.labelled_scan(measurement));
     auto segments = split_at_jumps(scan, options_.jump_bias);
+    drop_roadside(segments, scan, options_.max_length);
     if (options_.join_fragments)
       segments = pair_legs(scan, join_fragments(scan, std::move(segments), 1.5), {});
     for (Segment& segment : segments) {
