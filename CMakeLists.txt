@@ -19,6 +19,7 @@ add_subdirectory(sim)
 add_subdirectory(sensors)
 add_subdirectory(metrics)
 add_subdirectory(trackers)
+add_subdirectory(sick)
 add_subdirectory(recordings)
 add_subdirectory(harness)
 

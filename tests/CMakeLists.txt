@@ -32,9 +32,10 @@ trackbench_tests(metrics LINKS trackbench_metrics)
 trackbench_tests(sim LINKS trackbench_sim)
 trackbench_tests(sensors LINKS trackbench_sensors box2d::box2d hwy::hwy)
 trackbench_tests(trackers LINKS trackbench_trackers trackbench_sensors trackbench_metrics Eigen3::Eigen hwy::hwy TBB::tbb)
+trackbench_tests(sick LINKS trackbench_sick ZLIB::ZLIB)
 
 trackbench_tests(cli)
-trackbench_tests(data PROPERTIES LABELS data SKIP_RETURN_CODE 77)
+trackbench_tests(data LINKS trackbench_sick PROPERTIES LABELS data SKIP_RETURN_CODE 77)
 
 add_executable(example_cpp ${PROJECT_SOURCE_DIR}/examples/cpp/main.cpp)
 trackbench_own_flags(example_cpp)
@@ -50,5 +51,5 @@ file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benc
 add_executable(trackbench_benchmarks ${benchmark_sources})
 trackbench_own_flags(trackbench_benchmarks)
 target_include_directories(trackbench_benchmarks PRIVATE . ${PROJECT_SOURCE_DIR}/sensors/src ${PROJECT_SOURCE_DIR}/trackers/src)
-target_link_libraries(trackbench_benchmarks PRIVATE trackbench_sensors trackbench_trackers box2d::box2d TBB::tbb
-                                                    benchmark::benchmark_main)
+target_link_libraries(trackbench_benchmarks PRIVATE trackbench_sensors trackbench_trackers trackbench_sick box2d::box2d
+                                                    TBB::tbb benchmark::benchmark_main)

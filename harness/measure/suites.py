@@ -2,13 +2,12 @@
 
 import statistics
 
-from common import LIDAR_TRACKERS, mean, metric, rows, run, runs_in, table
+from common import LIDAR_TRACKERS, mean, metric, run, runs_in, table
 
 
 def leaderboard() -> None:
     out = run("standard")
     runs = runs_in(out)
-    timing = rows(out / "timing.csv")
     body = []
     for tracker in LIDAR_TRACKERS:
         own = [r for r in runs if r["tracker"] == tracker]
@@ -17,9 +16,8 @@ def leaderboard() -> None:
             mean([statistics.fmean(metric(group, name)) for group in by_seed], digits)
             for name, digits in (("hota", 3), ("hota_footprint", 3), ("mota", 2), ("idsw", 1))
         ]
-        cost = statistics.fmean(float(row["mean_ms"]) for row in timing if row["tracker"] == tracker)
-        body.append([f"`{tracker}`", *scores, f"{cost:.2f}"])
-    table("standard", ["tracker", "HOTA", "footprint HOTA", "MOTA", "switches per run", "ms per frame"], body)
+        body.append([f"`{tracker}`", *scores])
+    table("standard", ["tracker", "HOTA", "footprint HOTA", "MOTA", "switches per run"], body)
 
     def hota(scenario: str, tracker: str) -> str:
         own = [r for r in runs if (r["scenario"], r["tracker"]) == (scenario, tracker)]

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
 
 #include "core/node.hpp"
+#include "support/scratch.hpp"
 
 namespace trackbench::test {
 
@@ -17,6 +19,27 @@ struct Finished {
   /// A number from the JSON object that it printed.
   double operator[](std::string_view key) const;
 };
+
+/// The built program in the background. It is killed if it is still running when this ends.
+class Running {
+ public:
+  /// `wrapper` is a command that starts it.
+  explicit Running(const std::vector<std::string>& arguments, std::vector<std::string> wrapper = {});
+  Running(const Running&) = delete;
+  Running& operator=(const Running&) = delete;
+  ~Running();
+
+  [[nodiscard]] std::string output() const { return scratch_.read("out"); }
+  /// Sends the signal, unless it is 0, and waits.
+  Finished finish(int signal = 0);
+
+ private:
+  Scratch scratch_;
+  int process_ = 0;
+};
+
+/// Waits up to a minute for a condition.
+bool eventually(const std::function<bool()>& condition);
 
 /// Runs the built program, without a shell.
 Finished trackbench(const std::vector<std::string>& arguments);

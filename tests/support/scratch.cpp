@@ -24,9 +24,11 @@ std::string Scratch::write(const std::string& name, std::string_view content) co
   return path(name);
 }
 
-std::string Scratch::read(const std::string& name) const {
-  std::ifstream file(folder_ / name, std::ios::binary);
-  if (!file) throw std::runtime_error("cannot read " + name);
+std::string Scratch::read(const std::string& name) const { return read_bytes(folder_ / name); }
+
+std::string read_bytes(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read " + path.string());
   return {std::istreambuf_iterator<char>(file), {}};
 }
 

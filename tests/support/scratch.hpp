@@ -23,4 +23,6 @@ class Scratch {
   std::filesystem::path folder_;
 };
 
+std::string read_bytes(const std::filesystem::path& path);
+
 }  // namespace trackbench::test

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <string>
@@ -16,10 +17,14 @@ std::string read_text(const std::filesystem::path& path);
 /// Bytes that are not valid UTF-8 are read as Windows-1252.
 std::string to_utf8(std::string bytes);
 
-/// Writes to a temporary name. The file appears under its own name only when commit() succeeds.
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path path);
+  enum class Mode : std::uint8_t {
+    whole,    ///< Written under a temporary name. It appears under its own only when commit() succeeds.
+    growing,  ///< Written in place, for data that cannot be made again. It must not exist yet.
+  };
+
+  explicit OutputFile(std::filesystem::path path, Mode mode = Mode::whole);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -27,13 +32,15 @@ class OutputFile {
   void write(std::string_view text);
   /// Goes back to the start, to overwrite a header.
   void rewind();
+  /// Returns when all that was written is on the disk.
+  void flush();
   void commit();
 
  private:
   [[noreturn]] void fail() const;
 
   std::filesystem::path path_;
-  std::filesystem::path temporary_;
+  std::filesystem::path temporary_;  ///< Empty for a growing file.
   std::FILE* file_ = nullptr;
 };
 

@@ -88,12 +88,13 @@ std::string read_text(const std::filesystem::path& path) {
   return to_utf8(std::move(bytes));
 }
 
-OutputFile::OutputFile(std::filesystem::path path)
-    : path_(std::move(path)), temporary_(fmt::format("{}.{}.part", path_.string(), getpid())) {
+OutputFile::OutputFile(std::filesystem::path path, Mode mode)
+    : path_(std::move(path)),
+      temporary_(mode == Mode::whole ? fmt::format("{}.{}.part", path_.string(), getpid()) : "") {
   std::error_code error;
   if (path_.has_parent_path()) std::filesystem::create_directories(path_.parent_path(), error);
   if (error) throw InputError({path_.parent_path().string()}, "cannot make this folder: " + error.message());
-  file_ = std::fopen(temporary_.c_str(), "wbe");
+  file_ = mode == Mode::whole ? std::fopen(temporary_.c_str(), "wbe") : std::fopen(path_.c_str(), "wbex");
   if (file_ == nullptr) fail();
 }
 
@@ -111,9 +112,13 @@ void OutputFile::rewind() {
   if (std::fseek(file_, 0, SEEK_SET) != 0) fail();
 }
 
+void OutputFile::flush() {
+  if (std::fflush(file_) != 0 || fdatasync(fileno(file_)) != 0) fail();
+}
+
 void OutputFile::commit() {
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail();
-  if (std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
+  if (!temporary_.empty() && std::rename(temporary_.c_str(), path_.c_str()) != 0) fail();
 }
 
 void OutputFile::fail() const { throw InputError({path_.string()}, "cannot write: " + last_error()); }

@@ -6,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "core/text.hpp"
+#include "sick/emulator.hpp"
 
 namespace trackbench {
 namespace harness {
@@ -31,6 +32,12 @@ void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::strin
 
 void add_rate(CLI::App& app, std::optional<double>& rate) {
   app.add_option("--rate", rate, "Scans per second, for a recording without times")->check(within(0.01, 500));
+}
+
+void add_duration(CLI::App& app, std::optional<double>& duration) {
+  app.add_option("--duration", duration,
+                 "Stop reading a live scanner after this many seconds, and not only at Ctrl-C")
+      ->check(within(0.001, 1e7));
 }
 
 void add_jobs(CLI::App& app, int& jobs) {
@@ -91,7 +98,9 @@ void declare(CLI::App& app, ScoreCommand& command) {
 }
 
 void declare(CLI::App& app, ReplayCommand& command) {
-  app.add_option("recording", command.recording, "The recording")->required();
+  app.add_option("recording", command.recording, "The recording, or a live scanner as sick://HOST")
+      ->required();
+  add_duration(app, command.duration);
   app.add_option("--tracker", command.tracker, "A name or a tracker file")->required();
   add_repeated(app, "--set", command.settings, "KEY=VALUE for a tracker option");
   add_repeated(app, "--topic", command.playback.topics, "A sensor stream to use");
@@ -137,6 +146,34 @@ void declare(CLI::App& app, CalibrateCommand& command) {
   app.add_flag("--json", command.json, "Print the measurements instead of the preset");
 }
 
+void declare(CLI::App& app, RecordCommand& command) {
+  app.add_option("scanners", command.addresses,
+                 "sick://HOST[:PORT] or sick:///dev/DEVICE, with ?KEY=VALUE&...")
+      ->required();
+  app.add_option("--out", command.out, "The new .mcap file")->required();
+  add_duration(app, command.duration);
+  app.add_flag("--raw", command.raw, "Also keep each scanner's bytes, in a .bin file beside it");
+  app.add_flag("--save-settings", command.save_settings, "Write the settings to the scanner's EEPROM");
+}
+
+void declare(CLI::App& app, EmulateCommand& command) {
+  app.add_option("scenario", command.request.inputs, "A path or a bundled name")->required()->expected(1);
+  add_repeated(app, "--set", command.request.settings, "KEY=VALUE for a parameter or a scenario key");
+  app.add_option("--seed", command.request.first_seed, "The seed")
+      ->check(within(0, largest_seed))
+      ->capture_default_str();
+  app.add_option("--sensor", command.sensor, "The lidar's id; by default the first");
+  app.add_option("--protocol", command.protocol, "By default cola, which answers in either dialect")
+      ->check(CLI::IsMember({"cola", "cola-a", "cola-b", "lms2xx"}));
+  auto* pty = app.add_flag("--pty", command.pty, "Serve an LMS2xx on a pseudo-terminal");
+  app.add_option("--listen", command.listen, "The address to serve on")->capture_default_str()->excludes(pty);
+  app.add_option("--port", command.port, "The TCP port; by default any free one")
+      ->check(within(0, 65535))
+      ->excludes(pty);
+  app.add_flag("--loop", command.loop, "Start the scenario again at its end");
+  add_repeated(app, "--fault", command.faults, "KIND@SCAN, with a kind of " + join(sick::fault_names));
+}
+
 void declare(CLI::App& app, GateCommand& command) {
   app.add_option("baseline", command.baseline, "Results folder or results.json")->required();
   app.add_option("candidate", command.candidate, "Results folder or results.json")->required();
@@ -170,6 +207,9 @@ class Program {
     add<InspectCommand>(app_, "inspect", "List the streams of a recording");
     add<ConvertCommand>(app_, "convert", "Rewrite a recording as CSV or MCAP");
     add<CalibrateCommand>(app_, "calibrate", "Measure a real scanner's noise and make a preset of it");
+    CLI::App& sick = *app_.add_subcommand("sick", "Record or emulate SICK scanners")->require_subcommand(1);
+    add<RecordCommand>(sick, "record", "Record live scanners to MCAP");
+    add<EmulateCommand>(sick, "emulate", "Serve a scenario's lidar as a real device, and print its address");
     add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options");
     add<CheckCommand>(app_, "check", "Check files without running them");
   }

@@ -45,6 +45,7 @@ struct ReplayCommand {
   std::string frame = "world";
   std::string truth;
   ScoreFlags flags;
+  std::optional<double> duration;
   std::string out;
 };
 int execute(const ReplayCommand& command, const Registry& registry);
@@ -77,6 +78,27 @@ struct CalibrateCommand {
   bool json = false;
 };
 int execute(const CalibrateCommand& command, const Registry& registry);
+
+struct RecordCommand {
+  std::vector<std::string> addresses;
+  std::string out;
+  std::optional<double> duration;
+  bool raw = false;
+  bool save_settings = false;
+};
+int execute(const RecordCommand& command, const Registry& registry);
+
+struct EmulateCommand {
+  Request request;
+  std::string protocol;
+  std::string sensor;
+  std::string listen = "127.0.0.1";
+  int port = 0;
+  bool pty = false;
+  bool loop = false;
+  std::vector<std::string> faults;
+};
+int execute(const EmulateCommand& command, const Registry& registry);
 
 struct GateCommand {
   std::string baseline;

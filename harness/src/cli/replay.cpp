@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
+#include "cli/live.hpp"
 #include "cli/scoring.hpp"
 #include "core/files.hpp"
 #include "report/report.hpp"
 #include "results/output_folder.hpp"
 #include "run/replayer.hpp"
+#include "sick/address.hpp"
 
 namespace trackbench::harness {
 
@@ -22,11 +24,24 @@ int execute(const ReplayCommand& command, const Registry& registry) {
     const auto mount = parse_numbers("--mount", command.mount, "X,Y,YAW_DEG");
     job.playback.mount = {{mount[0], mount[1]}, to_radians(mount[2])};
   }
-  recordings::open_recording(path);  // A wrong path should not leave an empty folder behind.
+  // A wrong path or address should not leave an empty folder behind.
+  StatusLine line;
+  if (sick::is_address(command.recording)) {
+    job.name = sick::parse_address(command.recording).text;
+    job.playback.stopped = stop_request(command.duration);
+    job.playback.show_status = [&](const std::string& text) { line.show(text); };
+  } else {
+    if (command.duration) throw InputError("--duration is for a live scanner");
+    recordings::open_recording(path);
+  }
   const OutputFolder out(command.out, {"tracks.csv", "report.html", "scores.json"});
 
   IdNames names;
-  const Outcome outcome = replay_one(job, {&spec, 1}, 0, names, warn);
+  const Outcome outcome = replay_one(job, {&spec, 1}, 0, names, [&](const std::string& text) {
+    line.clear();
+    warn(text);
+  });
+  line.clear();
   const RunResult& run = outcome.results.front();
   const Timeline<Track>& tracks = outcome.tracks.front();
   if (run.status == Status::skipped)

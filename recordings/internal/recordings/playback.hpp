@@ -13,6 +13,10 @@ struct PlaybackOptions {
   std::optional<Pose2> mount;
   std::string ego_motion = "auto";  ///< Or "none", or "scan-matching".
   std::optional<double> rate;       ///< Replaces the recorded times.
+
+  // For a live scanner.
+  std::function<bool()> stopped;
+  std::function<void(const std::string&)> show_status;
 };
 
 /// Turns a recording into the rig and the measurements that a simulation would give.
@@ -31,6 +35,7 @@ class Playback {
   std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
 };
 
+/// `path` may also be a scanner's address.
 std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
                                         const Warn& warn);
 

@@ -11,7 +11,7 @@ class McapFile;
 /// Writes records as standard ROS 2 messages to an indexed, zstd-compressed MCAP file.
 class RecordWriter {
  public:
-  explicit RecordWriter(const std::filesystem::path& path);
+  explicit RecordWriter(const std::filesystem::path& path, OutputFile::Mode mode = OutputFile::Mode::whole);
   RecordWriter(const RecordWriter&) = delete;
   RecordWriter& operator=(const RecordWriter&) = delete;
   ~RecordWriter();
@@ -19,7 +19,8 @@ class RecordWriter {
   /// Returns false for a record that holds nothing we decode.
   bool write(const Record& record);
   void write_rig_metadata(const std::string& text);
-  /// The file appears only now.
+  /// Makes all that was written readable, even if finish() never comes.
+  void flush();
   void finish();
 
  private:

@@ -24,6 +24,12 @@ void read_carmen(const std::filesystem::path& path, Recording& recording, const 
 void read_detections(const std::filesystem::path& path, Recording& recording, const Visit& visit,
                      const Warn& warn);
 
+/// The bytes of a SICK scanner as they came. Their protocol is found from the first `telegram_sample` of
+/// them.
+void read_telegrams(const std::filesystem::path& path, Recording& recording, const Visit& visit,
+                    const Warn& warn);
+inline constexpr std::size_t telegram_sample = 1 << 18;
+
 /// Whether the first lines, unpacked if need be, have a CARMEN message.
 bool looks_like_carmen(const std::filesystem::path& path);
 

@@ -1,9 +1,9 @@
 #include <zlib.h>
 
-#include "containers/bytes.hpp"
 #include "containers/formats.hpp"
 #include "containers/mcap.hpp"
 #include "containers/source.hpp"
+#include "core/bytes.hpp"
 #include "ros/decoder.hpp"
 
 namespace trackbench::recordings {

@@ -1,10 +1,11 @@
 #include <algorithm>
 
-#include "containers/bytes.hpp"
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
 #include "containers/unpacked_copy.hpp"
+#include "core/bytes.hpp"
 #include "core/text.hpp"
+#include "sick/framer.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench::recordings {
@@ -42,12 +43,17 @@ Format sniff(const fs::path& path) {
     if (inner.starts_with(sqlite_magic)) return {"db3", read_db3, true};
     throw InputError(where, "is compressed with zstd, but holds no MCAP or db3 file");
   }
+  if (const auto family = sick::family_of(Source(path).take_up_to(telegram_sample))) {
+    constexpr std::array names{"sick-cola", "sick-lms2xx", "sick-compact"};
+    return {names.at(static_cast<std::size_t>(*family)), read_telegrams};
+  }
   if (looks_like_carmen(path)) return {"carmen", read_carmen};
   std::string text = lower_case(start);
   std::erase(text, '\0');
   if (text.substr(0, 1000).find("time") != std::string::npos) return {"csv", read_detections};
-  throw InputError(where,
-                   "is not a ROS bag, an MCAP or db3 file, a CARMEN log or a CSV file with time, x and y");
+  throw InputError(
+      where,
+      "is not a ROS bag, an MCAP or db3 file, a CARMEN log, SICK telegrams or a CSV file with time, x and y");
 }
 
 /// The parts of a split recording, with part 10 after part 9.

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "containers/bytes.hpp"
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
+#include "core/bytes.hpp"
 #include "ros/decoder.hpp"
 
 namespace trackbench::recordings {

@@ -7,13 +7,16 @@
 
 #include <memory>
 
-#include "containers/bytes.hpp"
+#include "core/bytes.hpp"
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench::recordings {
 namespace {
+
+/// No chunk or message may be larger, whatever its length field says.
+constexpr std::size_t largest_chunk = std::size_t{1} << 30;
 
 enum class Progress : std::uint8_t { more, done, failed };
 

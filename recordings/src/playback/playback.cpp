@@ -11,6 +11,7 @@
 #include "playback/generated.hpp"
 #include "playback/layout.hpp"
 #include "playback/scan_matcher.hpp"
+#include "recordings/sick.hpp"
 
 namespace trackbench::recordings {
 namespace {
@@ -165,7 +166,8 @@ class RecordedPlayback final : public Playback {
     }
     const bool timed = source.has_beam_times && laser.time_increment > 0 &&
                        laser.time_increment * laser.scan.beams < 1.1 * rig.sensors[sensor].period;
-    for (int beam = 0; timed && beam < laser.scan.beams; ++beam)
+    // SICK telegrams come with their own beam times, which may be interlaced.
+    for (int beam = static_cast<int>(laser.scan.beam_times.size()); timed && beam < laser.scan.beams; ++beam)
       laser.scan.beam_times.push_back(static_cast<float>(beam * laser.time_increment));
     return std::move(laser.scan);
   }
@@ -186,22 +188,11 @@ class RecordedPlayback final : public Playback {
                   pose_yaw_sigma};
   }
 
-  Motion matched_motion(const Measurement& measurement) {
-    const Pose2 pose = matcher_.match(std::get<LidarScan>(measurement.data)) * inverse(rig.sensors[0].mount);
-    const double dt = last_frame_ ? std::max(to_seconds(measurement.time - *last_frame_), 0.005) : 1e9;
-    const Pose2 before = std::exchange(matched_, pose);
-    return {pose,
-            (pose.position - before.position) / dt,
-            wrap_angle(pose.yaw - before.yaw) / dt,
-            {},
-            2 * pose_sigma,
-            pose_yaw_sigma};
-  }
-
   void deliver(Measurement& measurement, const OnMeasurement& on_measurement, const OnFrame& on_frame) {
     const Time time = measurement.time;
     if (!rig.platforms.empty() && (!layout_.scan_matching || measurement.sensor == 0)) {
-      if (const auto motion = layout_.scan_matching ? matched_motion(measurement) : recorded_motion(time)) {
+      if (const auto motion = layout_.scan_matching ? matcher_.locate(measurement, rig.sensors[0].mount)
+                                                    : recorded_motion(time)) {
         Measurement pose{time, time, static_cast<int>(layout_.sources.size()), {}, PlatformPose{*motion}};
         localiser_.locate(pose);
         on_measurement(pose);
@@ -227,7 +218,7 @@ class RecordedPlayback final : public Playback {
   Localiser localiser_;
   FrameHistory history_;
   ScanMatcher matcher_;
-  Pose2 matched_;
+
   std::optional<Vec2> course_start_;
   std::optional<double> course_;
   std::map<std::string, StreamClock> clocks_;
@@ -241,6 +232,7 @@ class RecordedPlayback final : public Playback {
 
 std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
                                         const Warn& warn) {
+  if (sick::is_address(path.native())) return open_live(sick::parse_address(path), options, warn);
   auto recording = open_recording(path);
   Survey found = survey(*recording, warn);
   const bool as_simulated = options.topics.empty() && options.pose_topic.empty() && !options.mount &&

@@ -72,6 +72,18 @@ double ScanMatcher::refine(const std::vector<Vec2>& points, Pose2& key_from_scan
   return paired / std::max<double>(1, static_cast<double>(points.size()));
 }
 
+Motion ScanMatcher::locate(const Measurement& scan, const Pose2& mount) {
+  const Pose2 before = world_from_last_ * inverse(mount);
+  const Pose2 pose = match(std::get<LidarScan>(scan.data)) * inverse(mount);
+  const double dt = last_time_ ? std::max(to_seconds(scan.time - *last_time_), 0.005) : 1e9;
+  last_time_ = scan.time;
+  return {.pose = pose,
+          .velocity = (pose.position - before.position) / dt,
+          .yaw_rate = wrap_angle(pose.yaw - before.yaw) / dt,
+          .position_sigma = 0.01,
+          .yaw_sigma = 0.003};
+}
+
 Pose2 ScanMatcher::match(const LidarScan& scan) {
   const std::vector<Vec2> points = thinned_points(scan);
   Pose2 key_from_scan = inverse(world_from_key_) * world_from_last_ * last_step_;

@@ -10,8 +10,8 @@ namespace trackbench::recordings {
 /// go.
 class ScanMatcher {
  public:
-  /// The scanner's pose, counted from where it was at the first scan.
-  Pose2 match(const LidarScan& scan);
+  /// The motion of the platform that has the scanner at `mount`, counted from the scanner at the first scan.
+  Motion locate(const Measurement& scan, const Pose2& mount);
 
  private:
   struct Patch {
@@ -19,6 +19,8 @@ class ScanMatcher {
     Vec2 normal;
   };
 
+  /// The scanner's pose.
+  Pose2 match(const LidarScan& scan);
   void set_key(const std::vector<Vec2>& points);
   /// One Gauss-Newton step. Returns the share of points that found a partner.
   double refine(const std::vector<Vec2>& points, Pose2& key_from_scan, double reach) const;
@@ -27,6 +29,7 @@ class ScanMatcher {
   Pose2 world_from_key_;
   Pose2 world_from_last_;
   Pose2 last_step_;
+  std::optional<Time> last_time_;
 };
 
 }  // namespace trackbench::recordings

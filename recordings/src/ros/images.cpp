@@ -5,7 +5,7 @@
 // This one needs FILE declared first.
 #include <jpeglib.h>
 
-#include "containers/bytes.hpp"
+#include "core/bytes.hpp"
 #include "ros/decoder.hpp"
 
 namespace trackbench::recordings {

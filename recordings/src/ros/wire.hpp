@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "containers/bytes.hpp"
+#include "core/bytes.hpp"
 #include "trackbench/core/time.hpp"
 
 namespace trackbench::recordings {

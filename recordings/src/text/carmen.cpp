@@ -5,9 +5,9 @@
 #include <array>
 #include <utility>
 
-#include "containers/bytes.hpp"
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
+#include "core/bytes.hpp"
 #include "core/text.hpp"
 
 namespace trackbench::recordings {

@@ -58,7 +58,7 @@ std::string definition_of(const std::string& type) {
 
 }  // namespace
 
-McapFile::McapFile(const std::filesystem::path& path) : file_(path) {
+McapFile::McapFile(const std::filesystem::path& path, OutputFile::Mode mode) : file_(path, mode) {
   emit(mcap_magic);
   emit(framed(McapOp::header, pack("ros2", "trackbench")));
 }
@@ -131,6 +131,11 @@ void McapFile::write_metadata(std::string_view name, std::string_view key, std::
       framed(McapOp::metadata_index, pack(position_, std::uint64_t{record.size()}, name));
   emit(record);
   ++metadata_;
+}
+
+void McapFile::flush() {
+  close_chunk();
+  file_.flush();
 }
 
 void McapFile::finish() {

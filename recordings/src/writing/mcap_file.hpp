@@ -12,11 +12,12 @@ namespace trackbench::recordings {
 /// The MCAP container with the ROS 2 profile: zstd chunks, message indexes and a summary.
 class McapFile {
  public:
-  explicit McapFile(const std::filesystem::path& path);
+  McapFile(const std::filesystem::path& path, OutputFile::Mode mode);
 
   /// `type` is as in ROS 1: "sensor_msgs/LaserScan".
   void write_message(const std::string& topic, const std::string& type, Time logged, std::string_view cdr);
   void write_metadata(std::string_view name, std::string_view key, std::string_view value);
+  void flush();
   void finish();
 
  private:

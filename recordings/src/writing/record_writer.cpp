@@ -156,7 +156,8 @@ class Encoder {
 
 }  // namespace
 
-RecordWriter::RecordWriter(const std::filesystem::path& path) : file_(std::make_unique<McapFile>(path)) {}
+RecordWriter::RecordWriter(const std::filesystem::path& path, OutputFile::Mode mode)
+    : file_(std::make_unique<McapFile>(path, mode)) {}
 RecordWriter::~RecordWriter() = default;
 
 bool RecordWriter::write(const Record& record) {
@@ -169,6 +170,7 @@ bool RecordWriter::write(const Record& record) {
 void RecordWriter::write_rig_metadata(const std::string& text) {
   file_->write_metadata(metadata_name, metadata_key, text);
 }
+void RecordWriter::flush() { file_->flush(); }
 void RecordWriter::finish() { file_->finish(); }
 
 }  // namespace trackbench::recordings

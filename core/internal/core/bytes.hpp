@@ -6,15 +6,12 @@
 #include <stdexcept>
 #include <string_view>
 
-namespace trackbench::recordings {
+namespace trackbench {
 
 /// Bytes that are not what their format says. Readers turn it into a warning or an InputError.
 struct Malformed : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
-
-/// No chunk or message may be larger, whatever its length field says.
-inline constexpr std::size_t largest_chunk = std::size_t{1} << 30;
 
 /// Reads little-endian values, never past the end.
 class Bytes {
@@ -50,4 +47,4 @@ class Bytes {
   std::string_view rest_;
 };
 
-}  // namespace trackbench::recordings
+}  // namespace trackbench

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace trackbench::sick {
+
+/// `cola` covers both the ASCII and the binary dialect.
+enum class Family : std::uint8_t { cola, lms2xx, compact };
+
+/// Cuts a byte stream into frames with good checksums, whatever its chunking. After damage it searches on
+/// from the byte after the bad frame's start, so a good frame that began inside it is still found.
+class Framer {
+ public:
+  explicit Framer(Family family) : family_(family) {}
+
+  void feed(std::string_view bytes);
+  /// Says that a frame begun by now will never be completed.
+  void cut() { final_ = buffer_.size(); }
+  /// The view lasts until the next feed(). An LMS2xx's ACK or NAK is a frame of one byte.
+  std::optional<std::string_view> next();
+
+  /// How many stretches of bytes belonged to no frame, since the last call.
+  int take_damage();
+
+ private:
+  Family family_;
+  std::string buffer_;
+  std::size_t start_ = 0;
+  std::size_t final_ = 0;
+  bool searching_ = false;
+  int damage_ = 0;
+};
+
+/// The family whose frames make up most of these bytes, if any does.
+std::optional<Family> family_of(std::string_view bytes);
+
+}  // namespace trackbench::sick

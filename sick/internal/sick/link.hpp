@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "trackbench/core/time.hpp"
+
+namespace trackbench::sick {
+
+/// A failure that another attempt may get past.
+struct LinkError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// A socket or a serial line. No call waits without a limit; each may throw LinkError.
+class Link {
+ public:
+  virtual ~Link() = default;
+
+  /// Empty if nothing came in time.
+  virtual std::string read(Time timeout) = 0;
+  virtual void write(std::string_view bytes) = 0;
+  /// None unless this is a serial line.
+  [[nodiscard]] virtual std::optional<int> baud() { return std::nullopt; }
+  virtual void set_baud(int /*rate*/) {}
+};
+
+std::unique_ptr<Link> connect_tcp(const std::string& host, int port);
+/// `host` is an address of this machine. The link can only be read.
+std::unique_ptr<Link> receive_udp(const std::string& host, int port);
+std::unique_ptr<Link> open_serial(const std::string& device);
+
+/// The device's end.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+
+  /// Null if no client came in time.
+  virtual std::unique_ptr<Link> accept(Time timeout) = 0;
+  /// "HOST:PORT", or the terminal's path.
+  [[nodiscard]] virtual std::string place() const = 0;
+};
+
+/// Port 0 takes any free one.
+std::unique_ptr<Listener> listen_tcp(const std::string& host, int port);
+std::unique_ptr<Listener> open_pseudo_terminal();
+
+}  // namespace trackbench::sick

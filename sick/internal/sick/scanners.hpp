@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "sick/address.hpp"
+#include "sick/decoder.hpp"
+
+namespace trackbench::sick {
+
+struct Arrival {
+  int scanner = 0;
+  Scan scan;  ///< Its time is the host's, and rises within each layer.
+  Time received{};
+};
+
+/// Live scanners, each read on a thread of its own, which reconnects whenever it must.
+class Scanners {
+ public:
+  struct Options {
+    std::size_t backlog = 4096;  ///< Beyond this many waiting scans, the oldest are skipped and counted.
+    bool level_layer_only = false;
+    bool keep_bytes = false;
+  };
+
+  /// `warn` is called from next() alone.
+  Scanners(const std::vector<Address>& addresses, const Options& options,
+           std::function<void(const std::string&)> warn);
+  Scanners(const Scanners&) = delete;
+  Scanners& operator=(const Scanners&) = delete;
+  ~Scanners();
+
+  /// Throws InputError if a scanner refuses a setting, or has sent no scan within its patience.
+  std::optional<Arrival> next(Time timeout);
+  /// Ends the reading. Scans that are waiting can still be taken.
+  void stop();
+  /// What has come from the device since the last call.
+  std::string take_bytes(int scanner);
+  [[nodiscard]] Health health(int scanner) const;
+
+ private:
+  struct State;
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace trackbench::sick

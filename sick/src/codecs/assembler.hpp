@@ -1,0 +1,53 @@
+#pragma once
+
+#include "sick/decoder.hpp"
+
+namespace trackbench::sick {
+
+/// Makes scans of one family's frames.
+class Assembler {
+ public:
+  virtual ~Assembler() = default;
+
+  /// May throw Malformed.
+  virtual void add(std::string_view frame, Health& health) = 0;
+  virtual void finish() {}
+
+  std::vector<Scan> ready;
+};
+
+std::unique_ptr<Assembler> make_cola_assembler();
+std::unique_ptr<Assembler> make_lms2xx_assembler();
+std::unique_ptr<Assembler> make_compact_assembler();
+
+/// Follows a telegram counter and a device clock through their wraps and through restarts.
+class Sequence {
+ public:
+  struct Step {
+    Time time{};
+    bool follows = false;
+    bool repeated = false;
+    std::int64_t missed = 0;
+  };
+
+  /// `tick` is the clock's unit, s.
+  Sequence(int counter_bits, int clock_bits, double tick);
+
+  /// Counts losses and repeats. `period` bridges a restart.
+  Step follow(std::uint64_t counter, std::uint64_t clock, double period, Health& health);
+  /// The next telegram starts afresh.
+  void interrupt() { broken_ = true; }
+
+ private:
+  std::uint64_t counter_mask_, clock_mask_;
+  double tick_;
+  std::uint64_t counter_ = 0, clock_ = 0;
+  std::optional<Time> time_;
+  double usual_step_ = 0;
+  bool broken_ = false;
+};
+
+/// A scan without returns.
+LidarScan blank_scan(int beams, int echoes, double first_angle, double step, bool has_intensities);
+
+}  // namespace trackbench::sick

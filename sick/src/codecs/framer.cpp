@@ -1,0 +1,53 @@
+#include "sick/framer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "codecs/probe.hpp"
+#include "sick/lms2xx.hpp"
+
+namespace trackbench::sick {
+
+void Framer::feed(std::string_view bytes) {
+  buffer_.erase(0, start_);
+  final_ -= std::min(final_, std::exchange(start_, 0));
+  buffer_.append(bytes);
+}
+
+std::optional<std::string_view> Framer::next() {
+  const auto probe = family_ == Family::cola     ? probe_cola
+                     : family_ == Family::lms2xx ? probe_lms2xx
+                                                 : probe_compact;
+  for (; start_ < buffer_.size(); ++start_) {
+    const bool is_final = start_ < final_;
+    const auto rest =
+        std::string_view(buffer_).substr(start_, is_final ? final_ - start_ : std::string::npos);
+    const bool handshake =
+        family_ == Family::lms2xx && !searching_ && (rest[0] == lms2xx::ack || rest[0] == lms2xx::nak);
+    const std::size_t size = handshake ? 1 : rest[0] == '\x02' ? probe(rest) : no_frame;
+    if (size == unfinished && !is_final) break;
+    if (size != unfinished && size != no_frame) {
+      searching_ = false;
+      start_ += size;
+      return rest.substr(0, size);
+    }
+    damage_ += std::exchange(searching_, true) ? 0 : 1;
+  }
+  return std::nullopt;
+}
+
+int Framer::take_damage() { return std::exchange(damage_, 0); }
+
+std::optional<Family> family_of(std::string_view bytes) {
+  for (const Family family : {Family::cola, Family::compact, Family::lms2xx}) {
+    Framer framer(family);
+    framer.feed(bytes);
+    framer.cut();
+    std::size_t framed = 0;
+    while (const auto frame = framer.next()) framed += frame->size() > 1 ? frame->size() : 0;
+    if (3 * framed > bytes.size()) return family;
+  }
+  return std::nullopt;
+}
+
+}  // namespace trackbench::sick

@@ -1,0 +1,120 @@
+#include "sick/emulator.hpp"
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+
+#include "driver/clock.hpp"
+#include "emulator/devices.hpp"
+#include "trackbench/core/random.hpp"
+
+namespace trackbench::sick {
+
+std::unique_ptr<Device> make_device(std::string_view protocol, const SensorInfo& sensor,
+                                    const LidarScan& pattern) {
+  if (protocol == "lms2xx") return make_lms2xx_device(sensor, pattern);
+  if (protocol == "cola") return make_cola_device({}, sensor, pattern);
+  return make_cola_device(protocol == "cola-a" ? cola::Dialect::ascii : cola::Dialect::binary, sensor,
+                          pattern);
+}
+
+Emulator::Emulator(Listener& listener, std::unique_ptr<Device> device, Faults faults,
+                   std::function<bool()> stopped)
+    : listener_(listener),
+      device_(std::move(device)),
+      faults_(std::move(faults)),
+      stopped_(std::move(stopped)),
+      requests_(device_->family()) {}
+
+bool Emulator::send(const LidarScan& scan, Time time) {
+  constexpr Time slice = std::chrono::milliseconds(20);
+  device_->refuses_next = device_->refuses_next || has(Fault::refuse);
+  do {
+    if (stopped_()) return false;
+    serve(epoch_ ? std::clamp(*epoch_ + time - host_time(), Time{}, slice) : slice);
+    if (!epoch_ && device_->wanted) epoch_ = host_time() - time;
+  } while (!epoch_ || host_time() < *epoch_ + time);
+
+  if (has(Fault::restart)) {
+    const std::string greeting = device_->restart(time);
+    write(greeting);
+    if (greeting.empty()) hang_up();
+  }
+  if (has(Fault::drop)) hang_up();
+  for (auto fault = faults_.begin(); count_ == 0 && fault != faults_.end(); ++fault) {
+    if (fault->second == Fault::wrap) device_->prepare_wrap(time, fault->first);
+  }
+  if (std::string bytes = device_->measure(scan, time); !bytes.empty() && !stalled_)
+    send_with_faults(std::move(bytes));
+  ++count_;
+  return true;
+}
+
+bool Emulator::has(Fault fault) const {
+  const auto [first, last] = faults_.equal_range(count_);
+  return std::any_of(first, last, [&](const auto& entry) { return entry.second == fault; });
+}
+
+void Emulator::send_with_faults(std::string bytes) {
+  if (has(Fault::checksum)) bytes[bytes.size() / 2] ^= '\x80';
+  if (has(Fault::repeat)) bytes += std::string(bytes);
+  stalled_ = has(Fault::stall);
+  if (stalled_ || has(Fault::cut)) bytes.resize(bytes.size() / 2);
+  if (has(Fault::noise)) {
+    RandomStream random(1, "noise", {}, count_);
+    for (int i = 0; i < 100; ++i) held_ += i % 20 < 4 ? '\x02' : static_cast<char>(random.bits());
+  }
+  held_ += bytes;
+  if (has(Fault::merge)) return;
+  const std::string all = std::exchange(held_, {});
+  std::size_t sent = 0;
+  for (std::size_t piece = 1; has(Fault::split) && sent + piece < all.size(); piece *= 3) {
+    write(all.substr(sent, piece));
+    sent += piece;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  write(all.substr(sent));
+}
+
+/// Both ends of a serial line must have the same rate.
+bool Emulator::in_step() const { return link_->baud().value_or(device_->baud) == device_->baud; }
+
+void Emulator::write(std::string_view bytes) {
+  if (!link_ || bytes.empty()) return;
+  try {
+    link_->write(in_step() ? bytes : std::string(bytes.size() / 8, '\xF8'));
+  } catch (const LinkError&) {
+    hang_up();
+  }
+}
+
+void Emulator::hang_up() {
+  link_.reset();
+  requests_ = Framer(device_->family());
+  device_->hang_up();
+}
+
+void Emulator::serve(Time timeout) {
+  if (!link_) {
+    link_ = listener_.accept(timeout);
+    return;
+  }
+  try {
+    if (const std::string bytes = link_->read(timeout); !bytes.empty()) {
+      last_byte_ = host_time();
+      if (in_step()) requests_.feed(bytes);
+    } else if (device_->family() == Family::lms2xx &&
+               host_time() - last_byte_ > std::chrono::milliseconds(50)) {
+      requests_.cut();
+    }
+    while (const auto request = requests_.next()) {
+      stalled_ = false;
+      link_->write(device_->answer(*request));  // A change of rate is confirmed at the old one.
+    }
+    if (requests_.take_damage() > 0) write(device_->complaint());
+  } catch (const LinkError&) {
+    hang_up();
+  }
+}
+
+}  // namespace trackbench::sick

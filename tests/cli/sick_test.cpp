@@ -1,0 +1,109 @@
+#include <csignal>
+#include <filesystem>
+
+#include "core/text.hpp"
+#include "support/catch.hpp"
+#include "support/command.hpp"
+#include "support/scratch.hpp"
+
+namespace trackbench::test {
+namespace {
+
+/// A walker on the left, and a wall on the right.
+const std::string lopsided = R"(duration = 120
+actor = [{id='a', kind='pedestrian', waypoints=[[0,3,2],[4,8,2],[8,3,2],[12,8,2],[16,3,2],[20,8,2]]}]
+obstacle = [{wall=[[0,-2],[30,-2]]}]
+sensor = [{id='s', model='sick-lms291'}]
+)";
+
+struct Emulated {
+  explicit Emulated(std::vector<std::string> flags = {}) {
+    flags.insert(flags.begin(), {"sick", "emulate", scene});
+    emulator.emplace(flags);
+    REQUIRE(eventually([&] { return emulator->output().ends_with('\n'); }));
+    address = trim(emulator->output());
+  }
+
+  [[nodiscard]] bool grows_to(const std::string& name, std::uintmax_t size) const {
+    return eventually([&] {
+      return std::filesystem::exists(scratch.path(name)) &&
+             std::filesystem::file_size(scratch.path(name)) >= size;
+    });
+  }
+
+  Scratch scratch;
+  std::string scene = scratch.write("lopsided.toml", lopsided);
+  std::optional<Running> emulator;
+  std::string address;
+};
+
+std::vector<Row> returns_in(const std::string& recording) {
+  const Scratch scratch;
+  REQUIRE(trackbench({"convert", recording, scratch.path("r.csv")}).code == 0);
+  return read_rows(scratch.path("r.csv"), {"sensor", "angle", "range"});
+}
+
+TEST_CASE("a recording of the emulator has the simulated ranges, and its tracks are not mirrored") {
+  for (const std::string flag : {"--protocol=cola-a", "--protocol=cola-b", "--protocol=lms2xx", "--pty"}) {
+    INFO(flag);
+    Emulated e({flag});
+    Running recorder({"sick", "record", e.address, "--raw", "--out", e.scratch.path("drive.mcap")});
+    REQUIRE(e.grows_to("drive.laser.bin", flag.starts_with("--protocol=cola") ? 130'000 : 55'000));
+    const Finished recorded = recorder.finish(SIGINT);
+    CHECK(recorded.code == 0);
+    CHECK(trackbench({"inspect", e.scratch.path("drive.mcap")}).err.empty());
+
+    REQUIRE(trackbench({"generate", e.scene, "--set", "duration=1", "--out", e.scratch.path("set")}).code ==
+            0);
+    auto simulated = returns_in(e.scratch.path("set/lopsided-1/recording.mcap"));
+    for (const char* name : {"drive.mcap", "drive.laser.bin"}) {
+      auto received = returns_in(e.scratch.path(name));
+      REQUIRE(received.size() >= simulated.size());
+      for (std::size_t i = 0; i < simulated.size(); ++i) {
+        for (const char* column : {"angle", "range"})
+          REQUIRE(std::stod(received[i][column]) == within(1e-5, std::stod(simulated[i][column])));
+      }
+      REQUIRE(
+          trackbench({"replay", e.scratch.path(name), "--tracker", "ekf-imm", "--out", e.scratch.path("o")})
+              .code == 0);
+      CHECK(std::stod(read_rows(e.scratch.path("o/tracks.csv"), {"y"}).at(0)["y"]) == within(0.3, 2));
+    }
+  }
+}
+
+TEST_CASE("replay tracks a live scanner") {
+  for (const std::string flag : {"--protocol=cola", "--pty"}) {
+    const Emulated e({flag});
+    const Finished run = trackbench({"replay", e.address, "--tracker", "ekf-imm", "--duration", "4", "--json",
+                                     "--out", e.scratch.path("o")});
+    CHECK(run["track_ids"] >= 1);
+    CHECK(std::stod(read_rows(e.scratch.path("o/tracks.csv"), {"y"}).at(0)["y"]) == within(0.3, 2));
+  }
+}
+
+TEST_CASE("two scanners with mounts make one recording that outlasts SIGKILL") {
+  const Emulated front, rear;
+  Running recorder({"sick", "record", front.address + "?name=front&mount=1,0,0",
+                    rear.address + "?name=rear&mount=-1,0,180", "--out", front.scratch.path("drive.mcap")});
+  REQUIRE(front.grows_to("drive.mcap", 60'000));
+  CHECK(recorder.finish(SIGKILL).code == 128 + SIGKILL);
+  const Finished inspected = trackbench({"inspect", front.scratch.path("drive.mcap")});
+  CHECK_CONTAINS(inspected.out, "/front/scan");
+  CHECK_CONTAINS(inspected.out, "/rear/scan");
+  CHECK_CONTAINS(inspected.err, "drive.mcap");
+  CHECK(trackbench({"replay", front.scratch.path("drive.mcap"), "--tracker", "gnn", "--json", "--out",
+                    front.scratch.path("o")})["frames"] > 10);
+}
+
+TEST_CASE("a recording that runs out of room fails, stays readable and is never replaced") {
+  const Emulated e;
+  const std::vector<std::string> record{"sick", "record", e.address, "--out", e.scratch.path("drive.mcap")};
+  const Finished full = Running(record, {"/bin/sh", "-c", "ulimit -f 80 && exec \"$@\"", "sh"}).finish();
+  CHECK(full.code == 2);
+  CHECK_CONTAINS(full.err, "drive.mcap: cannot write");
+  CHECK(returns_in(e.scratch.path("drive.mcap")).size() > 1000);
+  CHECK_CONTAINS(trackbench(record).err, "never replaces");
+}
+
+}  // namespace
+}  // namespace trackbench::test
