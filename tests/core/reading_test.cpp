@@ -84,6 +84,7 @@ TEST_CASE("a table that could be misread is refused with its line") {
   };
   CHECK_CONTAINS(error("title\ntime,y\n1,2"), "t.csv:2: no column \"x\"");
   CHECK_CONTAINS(error("time,x\n1,2\n\n2,nan"), "t.csv:4: column \"x\": \"nan\" is not a finite number");
+  CHECK_CONTAINS(error("time,x\n# a note, kept apart\n#N/A,2"), "t.csv:3: column \"time\": \"#N/A\"");
   CHECK_CONTAINS(error("time,x\n1,5,2,5"), "t.csv:2: 4 fields, but the header has 2");
   CHECK_CONTAINS(error("time,x\n1574080893123456789,1"), "too large for seconds");
   CHECK_CONTAINS(error("time,x [furlong]\n1,1"), "unknown unit");

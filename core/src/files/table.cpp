@@ -47,6 +47,14 @@ std::string with_decimal_point(std::string_view field) {
   return text;
 }
 
+/// A row may start with "#" too: with a spreadsheet's "#N/A", or with an id such as "#12".
+bool is_comment(std::string_view rest, char separator) {
+  if (!rest.starts_with('#')) return false;
+  const std::string_view first = rest.substr(0, rest.find_first_of(std::string{separator, ' ', '\n'}));
+  return separator == ' ' || first.size() == 1 || first.size() == rest.size() ||
+         rest[first.size()] != separator;
+}
+
 }  // namespace
 
 TableReader::TableReader(const std::filesystem::path& path, const std::vector<std::string>& required)
@@ -144,7 +152,7 @@ bool TableReader::read_record() {
 
 bool TableReader::next() {
   while (position_ < text_.size()) {
-    if (text_[position_] == '#') {
+    if (is_comment(std::string_view(text_).substr(position_), separator_)) {
       position_ = std::min(text_.find('\n', position_), text_.size() - 1) + 1;
       ++next_line_;
     } else if (read_record()) {
