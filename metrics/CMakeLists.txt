@@ -1,1 +1,1 @@
-trackbench_module(metrics USES core)
+trackbench_module(metrics USES core LINKS Threads::Threads)

@@ -20,7 +20,7 @@ def run_pool() -> list[Path]:
     return [run("standard", f"--tracker-seed={seed + 1}", trackers=["particle", worse]) for seed in range(POOL)]
 
 
-def alarms(pool: list[Path], candidate: str) -> str:
+def alarms(pool: list[Path], candidate: str, lower_by: float = 0) -> str:
     """For each comparison, every run draws two different tracker seeds from the pool.
 
     Runs are independent of each other, so each side is a set that one run of the suite could have given.
@@ -28,6 +28,9 @@ def alarms(pool: list[Path], candidate: str) -> str:
     dealer, out = random.Random(1), new_folder()
     document = json.loads((pool[0] / "results.json").read_text())
     sides = [[runs_in(folder, tracker) for folder in pool] for tracker in ("particle", candidate)]
+    for runs in sides[1]:
+        for each in runs:
+            each["metrics"]["hota"] -= lower_by
     raised = 0
     for _ in range(COMPARISONS):
         seeds = [dealer.sample(range(POOL), 2) for _ in sides[0][0]]
@@ -48,4 +51,5 @@ if __name__ == "__main__":
     pool = run_pool()
     loss = hota(pool, "particle") - hota(pool, "worse")
     body = [["itself", "0", alarms(pool, "particle")], [f"`{WORSE}`", f"{loss:.4f}", alarms(pool, "worse")]]
+    body.append(["itself, with HOTA alone lowered", "0.02", alarms(pool, "particle", 0.02)])
     table(f"{COMPARISONS} comparisons each", ["candidate", "true loss of HOTA", "exit code 1"], body)

@@ -49,6 +49,16 @@ TEST_CASE("poses compose, invert and wrap near pi") {
   CHECK((Pose2{{}, 3} * Pose2{{}, 0.5}).yaw == within(1e-12, 3.5 - 2 * pi));
 }
 
+TEST_CASE("decimals parse to the very doubles that strtod gives") {
+  RandomStream random(1, "decimals");
+  for (int i = 0; i < 20'000; ++i) {
+    std::string text = std::to_string(random.bits()) + std::to_string(random.bits() % 1'000'000);
+    text.insert(random.bits() % text.size(), ".").insert(0, i % 2, '-');
+    REQUIRE(parse_number(text) == std::strtod(text.c_str(), nullptr));
+  }
+  for (const char* text : {"", "-", ".", "-.", "1.2.3", "1-", "nan"}) CHECK_FALSE(parse_number(text));
+}
+
 TEST_CASE("times survive text to the nanosecond") {
   CHECK(parse_time("1574080893.123456789") == Time{1574080893123456789});
   CHECK(parse_time("-.5") == Time{-500000000});

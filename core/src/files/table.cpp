@@ -129,16 +129,20 @@ std::size_t TableReader::read_quoted(std::size_t at) {
 bool TableReader::read_record() {
   fields_.clear();
   line_ = next_line_++;
-  const auto separates = [&](char c) { return c == separator_ || (separator_ == ' ' && c == '\t'); };
+  const char separator = separator_;
+  const char other_separator = separator == ' ' ? '\t' : separator;
+  const char* const text = text_.c_str();
   const std::size_t size = text_.size();
   std::size_t at = position_;
   while (true) {
-    while (text_[at] == ' ' || (separator_ == ' ' && text_[at] == '\t')) ++at;
-    const bool quoted = text_[at] == '"';
+    while (text[at] == ' ' || (separator == ' ' && text[at] == '\t')) ++at;
+    const bool quoted = text[at] == '"';
     if (quoted) at = read_quoted(at);
     const std::size_t start = at;
-    while (at < size && text_[at] != '\n' && !separates(text_[at])) ++at;
-    const std::string_view rest = trim({text_.data() + start, at - start});
+    while (at < size && text[at] != '\n' && text[at] != separator && text[at] != other_separator) ++at;
+    std::string_view rest(text + start, at - start);
+    const auto is_plain = [](char c) { return c > ' ' && c <= '~'; };
+    if (!rest.empty() && !(is_plain(rest.front()) && is_plain(rest.back()))) rest = trim(rest);
     if (!quoted) {
       fields_.push_back(rest);
     } else if (!rest.empty() && !columns_.empty()) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 
 #include "analysis/failures.hpp"
 #include "core/files.hpp"
@@ -70,7 +71,8 @@ Frames read_boxes(const std::filesystem::path& path, std::optional<MotRules> rul
     }
     if (id != std::trunc(id) || id < 0 || id > 9e15)
       row.fail(fmt::format("id {} is not an identity; scoring needs whole ids from 0", id));
-    if (!rules && row.fields() > 7 && row.number(7) > 1 && row.number(7) == std::trunc(row.number(7))) {
+    if (const double kind = !rules && row.fields() > 7 ? row.number(7) : 0;
+        kind > 1 && kind == std::trunc(kind)) {
       row.fail("column 8 names a class other than pedestrian, which MOTChallenge does not score");
     }
     const double left = row.number(2);
@@ -104,6 +106,7 @@ metrics::RawFrame compare(const std::vector<Box>& truth, const std::vector<Box>&
     for (int column = 0; column < std::ssize(tracks); ++column) {
       const Box& b = tracks[column];
       const double width = std::min(a.right, b.right) - std::max(a.left, b.left);
+
       const double height = std::min(a.bottom, b.bottom) - std::max(a.top, b.top);
       if (std::min(width, height) <= 0 || std::min(a.area(), b.area()) <= metrics::slack) continue;
       raw.similarities.push_back({row, column, width * height / (a.area() + b.area() - width * height)});
@@ -144,8 +147,9 @@ std::vector<Failure> list_failures(const Frames& truth, const Frames& tracks,
 Evaluation evaluate_mot(const std::filesystem::path& truth, const std::filesystem::path& tracks,
                         MotRules rules) {
   const auto length = declared_length(truth);
+  auto reading = std::async(std::launch::async, read_boxes, tracks, std::nullopt, length);
   Frames truth_frames = read_boxes(truth, rules, length);
-  Frames track_frames = read_boxes(tracks, std::nullopt, length);
+  Frames track_frames = reading.get();
   for (const auto& frame : track_frames) truth_frames[frame.first];
   metrics::Sequence sequence;
   for (const auto& [number, boxes] : truth_frames) sequence.add(compare(boxes, track_frames[number]));

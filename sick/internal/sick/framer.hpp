@@ -31,6 +31,7 @@ class Framer {
   std::size_t start_ = 0;
   std::size_t final_ = 0;
   bool searching_ = false;
+  bool awaits_end_ = false;
   int damage_ = 0;
 };
 

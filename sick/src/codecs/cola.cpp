@@ -14,7 +14,15 @@ namespace trackbench::sick {
 namespace {
 
 constexpr std::size_t longest_payload = 1 << 16;
-constexpr std::size_t longest_text = 1 << 18;
+
+/// 16 for what is no hex digit.
+constexpr auto hex_values = [] {
+  std::array<std::uint8_t, 256> values{};
+  values.fill(16);
+  for (std::uint8_t digit = 0; digit < 16; ++digit)
+    values["0123456789ABCDEF"[digit]] = values["0123456789abcdef"[digit]] = digit;
+  return values;
+}();
 
 char exclusive_or(std::string_view bytes) {
   return std::accumulate(bytes.begin(), bytes.end(), '\0',
@@ -42,7 +50,7 @@ std::string_view take_token(std::string_view& rest) {
 std::size_t probe_cola(std::string_view bytes) {
   if (bytes.size() > 1 && bytes[1] == 's') {
     const auto text = bytes.substr(1, longest_text);
-    const auto* end = std::find_if(text.begin(), text.end(), [](std::uint8_t c) { return c < ' '; });
+    const auto* end = std::find_if(text.begin(), text.end(), is_control);
     if (end == text.end()) return text.size() < longest_text ? unfinished : no_frame;
     // Only arguments may hold other than ASCII.
     const auto* name_end =
@@ -119,14 +127,22 @@ std::string_view Reader::word(std::size_t length) {
 
 std::uint32_t Reader::number(int bytes) {
   if (dialect_ == Dialect::binary) return big_endian(word(bytes));
-  std::string_view token = take_token(rest_);
-  const bool decimal = token.starts_with('+') || token.starts_with('-');
-  if (token.starts_with('+')) token.remove_prefix(1);
-  std::int64_t value = 0;
-  const auto [end, error] = std::from_chars(token.begin(), token.end(), value, decimal ? 10 : 16);
   const std::int64_t limit = std::int64_t{1} << 8 * bytes;
-  if (error != std::errc{} || end != token.end() || value >= limit || value < -limit / 2)
+  const char* end = rest_.data();
+  const char* const last = end + rest_.size();
+  std::int64_t value = 0;
+  if (end < last && (*end == '+' || *end == '-')) {
+    const auto parsed = std::from_chars(end + (*end == '+' ? 1 : 0), last, value);
+    if (parsed.ec == std::errc{}) end = parsed.ptr;
+  } else {
+    // Nearly all of a scan is short hex numbers, for which from_chars is slow.
+    for (int digit = 0;
+         end < last && value < limit && (digit = hex_values[static_cast<std::uint8_t>(*end)]) < 16; ++end)
+      value = 16 * value + digit;
+  }
+  if (end == rest_.data() || (end < last && *end != ' ') || value >= limit || value < -limit / 2)
     throw Malformed("a field is not a number of its size");
+  rest_ = {end < last ? end + 1 : last, last};
   return static_cast<std::uint32_t>(value);
 }
 

@@ -12,12 +12,16 @@ void Framer::feed(std::string_view bytes) {
   buffer_.erase(0, start_);
   final_ -= std::min(final_, std::exchange(start_, 0));
   buffer_.append(bytes);
+  // A CoLa-A frame has no length field, and searching it anew for each piece would take quadratic time.
+  awaits_end_ =
+      awaits_end_ && buffer_.size() <= longest_text && std::none_of(bytes.begin(), bytes.end(), is_control);
 }
 
 std::optional<std::string_view> Framer::next() {
   const auto probe = family_ == Family::cola     ? probe_cola
                      : family_ == Family::lms2xx ? probe_lms2xx
                                                  : probe_compact;
+  if (awaits_end_ && start_ >= final_) return std::nullopt;
   for (; start_ < buffer_.size(); ++start_) {
     const bool is_final = start_ < final_;
     const auto rest =
@@ -25,6 +29,7 @@ std::optional<std::string_view> Framer::next() {
     const bool handshake =
         family_ == Family::lms2xx && !searching_ && (rest[0] == lms2xx::ack || rest[0] == lms2xx::nak);
     const std::size_t size = handshake ? 1 : rest[0] == '\x02' ? probe(rest) : no_frame;
+    awaits_end_ = size == unfinished && !is_final && family_ == Family::cola && rest.starts_with("\x02s");
     if (size == unfinished && !is_final) break;
     if (size != unfinished && size != no_frame) {
       searching_ = false;
