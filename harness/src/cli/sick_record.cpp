@@ -113,9 +113,10 @@ int execute(const RecordCommand& command, const Registry& /*registry*/) {
   std::optional<Tape> tape;
   const auto take = [&](Time timeout) {
     auto arrival = scanners.next(timeout);
-    if (arrival && !tape) tape.emplace(addresses, paths, arrival->scan.time);
-    if (arrival) tape->add(*std::move(arrival));
-    return arrival.has_value();
+    if (!arrival) return false;
+    if (!tape) tape.emplace(addresses, paths, arrival->scan.time);
+    tape->add(*std::move(arrival));
+    return true;
   };
   for (auto flushed = Clock::now(); !stopped();) {
     take(std::chrono::milliseconds(100));

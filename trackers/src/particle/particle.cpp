@@ -16,20 +16,25 @@ constexpr double top_speed = 36;  // m/s
 constexpr double gate_square = 16;
 
 /// Drops what is longer than any vehicle. Grass and a grazing barrier fall into many scraps, so those are
-/// judged by the length of the row that they form.
+/// judged by the row that they form. Most beams end on such a row, while most pass through a row of people.
 void drop_roadside(std::vector<Segment>& segments, const PlanarScan& scan, double max_length) {
   constexpr double largest_scrap = 1.2;  // m
   constexpr double widest_gap = 2.3;     // m
   std::vector<int> scraps;
+  std::vector<int> returns(scan.points.size());
   std::vector<Vec2> places;
   for (const Segment& segment : segments) {
     if (segment.surface() > largest_scrap) continue;
     scraps.push_back(segment.points.front());
+    returns[scraps.back()] = static_cast<int>(segment.points.size());
     places.push_back(segment.centroid);
   }
   std::vector<bool> roadside(scan.points.size());
   for (const Segment& row : group_by_label(scan, scraps, dbscan(places, widest_gap, 2))) {
-    for (const int point : row.points) roadside[point] = row.extent > 0.6 * max_length;
+    int hits = 0;
+    for (const int point : row.points) hits += returns[point];
+    const int beams = scan.points[row.points.back()].beam - scan.points[row.points.front()].beam;
+    for (const int point : row.points) roadside[point] = row.extent > 0.6 * max_length && 2 * hits > beams;
   }
   std::erase_if(segments,
                 [&](const Segment& s) { return s.extent > max_length || roadside[s.points.front()]; });
