@@ -35,7 +35,7 @@ class Playback {
   std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
 };
 
-/// `path` may also be a scanner's address.
+/// With `options.stopped` set, `path` may also be a scanner's address.
 std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
                                         const Warn& warn);
 

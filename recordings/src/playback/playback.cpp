@@ -232,7 +232,8 @@ class RecordedPlayback final : public Playback {
 
 std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
                                         const Warn& warn) {
-  if (sick::is_address(path.native())) return open_live(sick::parse_address(path), options, warn);
+  if (options.stopped && sick::is_address(path.native()))
+    return open_live(sick::parse_address(path), options, warn);
   auto recording = open_recording(path);
   Survey found = survey(*recording, warn);
   const bool as_simulated = options.topics.empty() && options.pose_topic.empty() && !options.mount &&
