@@ -102,7 +102,8 @@ class Driver final : public Conversation {
       decoder_.feed(bytes);
     }
     // An LMS2xx breaks a scan off to answer a request, and never finishes it.
-    const bool abandoned = address_.family == Family::lms2xx && host_time() - last_byte_ > 3 * time_slice;
+    const bool abandoned =
+        address_.family == Family::lms2xx && bytes.empty() && host_time() - last_byte_ > 3 * time_slice;
     if (abandoned || address_.transport == Address::Transport::udp) decoder_.cut();
     // Wrong baud rates and broken-off scans belong to a handshake.
     if (!streaming_ && address_.family == Family::lms2xx) decoder_.health.damaged = damaged;
