@@ -3,15 +3,16 @@
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 from common import LIDAR_TRACKERS, new_folder, rows, table, trackbench
 
 DATMO = ["overtakes", "overtake_ego", "parallel", "intersection"]
 
 
-def replay(recording: Path, tracker: str, *flags: object) -> dict[str, float]:
+def replay(recording: Path, tracker: str, *flags: object) -> dict[str, Any]:
     text = trackbench("replay", recording, "--tracker", tracker, *flags, "--json", "--out", new_folder())
-    scores: dict[str, float] = json.loads(text)
+    scores: dict[str, Any] = json.loads(text)
     return scores
 
 
@@ -42,9 +43,7 @@ def people(data: Path, tracker: str) -> list[object]:
 def kitti(data: Path, tracker: str) -> list[object]:
     folder = data / "kitti_drive"
     flags = ["--frame=sensor", "--truth", folder / "truth.csv", "--bearing=-40,40", "--details"]
-    found = json.loads(
-        trackbench("replay", folder / "drive.clf", "--tracker", tracker, *flags, "--json", "--out", new_folder())
-    )
+    found = replay(folder / "drive.clf", tracker, *flags)
     frames = len({row["time"] for row in rows(folder / "truth.csv")})
     return [*(f"{found['by_class'][kind]['recall']:.2f}" for kind in ("van", "bicycle")), f"{found['fp'] / frames:.2f}"]
 

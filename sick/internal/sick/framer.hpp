@@ -35,7 +35,7 @@ class Framer {
   int damage_ = 0;
 };
 
-/// The family whose frames make up most of these bytes, if any does.
+/// The family whose frames make up over a third of these bytes, if any does.
 std::optional<Family> family_of(std::string_view bytes);
 
 }  // namespace trackbench::sick

@@ -15,7 +15,8 @@ struct LinkError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// A socket or a serial line. No call waits without a limit; each may throw LinkError.
+/// A socket or a serial line. No call waits without a limit, though the system's resolver sets the one for a
+/// host name. Each call may throw LinkError.
 class Link {
  public:
   virtual ~Link() = default;

@@ -205,7 +205,7 @@ class ColaDevice final : public Device {
                                 ten_thousandths(first_ + from * step_),
                                 static_cast<std::uint16_t>(field_.step)};
     ScanData::Channel rssi{"RSSI" + digit, 1, 0, distances.start, distances.step};
-    for (int place = from; place <= place_of(state_.output.stop); ++place) {
+    for (int place = from, last = place_of(state_.output.stop); place <= last; ++place) {
       const int beam = beam_from_right(scan, place);
       int slot = echo;
       while (state_.echo_filter == 2 && slot + 1 < scan.echoes &&

@@ -19,7 +19,7 @@ void split_at_notch(const PlanarScan& scan, const Segment& segment, std::vector<
   const auto nearer = [&](int a, int b) { return scan.points[a].range < scan.points[b].range; };
   auto notch = points.end();
   double deepest = 0.03;
-  for (auto point = points.begin() + 1; segment.extent < both_legs && point + 1 < points.end(); ++point) {
+  for (auto point = points.begin() + 1; point + 1 < points.end(); ++point) {
     const int shoulder = std::max(*std::min_element(points.begin(), point, nearer),
                                   *std::min_element(point + 1, points.end(), nearer), nearer);
     const double depth = scan.points[*point].range - scan.points[shoulder].range;
