@@ -13,7 +13,7 @@ find_package(tomlplusplus 3.3 REQUIRED)
 find_package(ZLIB REQUIRED)
 
 # Debian ships no CMake package for these.
-foreach(library GeographicLib lz4 zstd)
+foreach(library GeographicLib lbfgs lz4 vl zstd)
   if(NOT TARGET trackbench::${library})
     find_library(TRACKBENCH_${library}_LIBRARY ${library} REQUIRED)
     add_library(trackbench::${library} UNKNOWN IMPORTED)

@@ -3,8 +3,9 @@ file(GLOB_RECURSE names RELATIVE ${FOLDER} ${FOLDER}/*)
 set(entries "")
 foreach(name ${names})
   file(READ ${FOLDER}/${name} bytes HEX)
+  file(SIZE ${FOLDER}/${name} size)
   string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
-  string(APPEND entries "    {\"${name}\", \"${bytes}\"},\n")
+  string(APPEND entries "    {\"${name}\", {\"${bytes}\", ${size}}},\n")
 endforeach()
 file(WRITE ${OUTPUT} "#include \"core/bundle.hpp\"
 namespace trackbench {

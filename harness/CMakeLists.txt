@@ -1,6 +1,6 @@
 find_package(CLI11 2 REQUIRED)
 
-trackbench_module(harness USES core sim sensors sick recordings trackers metrics
+trackbench_module(harness USES core sim sensors sick recordings detectors trackers metrics
                   LINKS TBB::tbb pugixml::pugixml $<BUILD_INTERFACE:CLI11::CLI11>)
 target_compile_definitions(trackbench_harness PRIVATE TRACKBENCH_VERSION="${PROJECT_VERSION}")
 trackbench_embed(trackbench_harness bundled_scenarios ${PROJECT_SOURCE_DIR}/scenarios)

@@ -1,3 +1,3 @@
-trackbench_module(recordings USES core sick LINKS BZip2::BZip2 JPEG::JPEG PNG::PNG SQLite::SQLite3 ZLIB::ZLIB
+trackbench_module(recordings USES core sick LINKS BZip2::BZip2 SQLite::SQLite3 ZLIB::ZLIB
                                                   trackbench::GeographicLib trackbench::lz4 trackbench::zstd)
 trackbench_embed(trackbench_recordings bundled_messages ${CMAKE_CURRENT_SOURCE_DIR}/messages)

@@ -11,5 +11,6 @@ TrackerType arx_type();
 TrackerType ultrasonic_pf_type();
 TrackerType fusion_type();
 TrackerType legs_type();
+TrackerType multiclass_type();
 
 }  // namespace trackbench::trackers

@@ -11,6 +11,9 @@ namespace trackbench {
 /// Throws InputError unless `path` names something that can be read as a file.
 void require_file(const std::filesystem::path& path);
 
+/// A whole file as it is.
+std::string read_binary(const std::filesystem::path& path);
+
 /// A text file as UTF-8 without a byte-order mark. UTF-16 and Windows-1252 are converted.
 std::string read_text(const std::filesystem::path& path);
 

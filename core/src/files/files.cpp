@@ -17,7 +17,7 @@
 namespace trackbench {
 namespace {
 
-constexpr std::size_t largest_text = std::size_t{2} << 30;
+constexpr std::size_t largest_file = std::size_t{2} << 30;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
@@ -43,6 +43,28 @@ const char* utf16_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+std::string read_whole(const std::filesystem::path& path, bool text) {
+  require_file(path);
+  const Location where{path.string()};
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) throw InputError(where, "cannot read: " + last_error());
+  std::string bytes;
+  std::error_code no_size;
+  const auto size = std::filesystem::file_size(path, no_size);
+  if (!no_size && size <= largest_file) bytes.reserve(size);
+  std::array<char, 1 << 16> block{};
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    bytes.append(block.data(), count);
+    if (text && !utf16_encoding(bytes) &&
+        std::string_view(block.data(), count).find('\0') != std::string_view::npos)
+      throw InputError(where, "is not a text file");
+    if (std::max<std::size_t>(bytes.size(), no_size ? 0 : size) > largest_file)
+      throw InputError(where, "is larger than the limit of 2 GiB");
+  }
+  if (std::ferror(file.get()) != 0) throw InputError(where, "cannot read: " + last_error());
+  return bytes;
+}
+
 }  // namespace
 
 void require_file(const std::filesystem::path& path) {
@@ -60,25 +82,11 @@ std::string to_utf8(std::string bytes) {
   return bytes;
 }
 
-std::string read_text(const std::filesystem::path& path) {
-  require_file(path);
-  const Location where{path.string()};
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) throw InputError(where, "cannot read: " + last_error());
-  std::string bytes;
-  std::error_code no_size;
-  if (const auto size = std::filesystem::file_size(path, no_size); size <= largest_text) bytes.reserve(size);
-  std::array<char, 1 << 16> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), count);
-    if (!utf16_encoding(bytes) &&
-        std::string_view(block.data(), count).find('\0') != std::string_view::npos) {
-      throw InputError(where, "is not a text file");
-    }
-    if (bytes.size() > largest_text) throw InputError(where, "is larger than the limit of 2 GiB");
-  }
-  if (std::ferror(file.get()) != 0) throw InputError(where, "cannot read: " + last_error());
+std::string read_binary(const std::filesystem::path& path) { return read_whole(path, false); }
 
+std::string read_text(const std::filesystem::path& path) {
+  const Location where{path.string()};
+  std::string bytes = read_whole(path, true);
   if (const char* encoding = utf16_encoding(bytes)) {
     auto text = convert(bytes, encoding);
     if (!text) throw InputError(where, "is neither UTF-8 nor valid UTF-16 text");

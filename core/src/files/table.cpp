@@ -22,7 +22,7 @@ std::optional<double> unit_scale(const std::string& unit) {
       {"cm", 0.01},   {"mm", 1e-3},      {"km", 1e3},      {"ft", 0.3048},
       {"m/s", 1},     {"km/h", 1 / 3.6}, {"mph", 0.44704}, {"rad", 1},
       {"radians", 1}, {"deg", pi / 180}, {"°", pi / 180},  {"degrees", pi / 180},
-      {"%", 0.01}};
+      {"%", 0.01},    {"px", 1},         {"pixels", 1}};
   const auto found = scales.find(unit);
   return found == scales.end() ? std::nullopt : std::optional(found->second);
 }

@@ -126,6 +126,49 @@ void declare(CLI::App& app, GenerateCommand& command) {
       ->required();
 }
 
+void add_samples(CLI::App& app, SampleRequest& samples) {
+  app.add_option("inputs", samples.inputs,
+                 "Generated data sets, KITTI folders, tables of boxes, images or recordings")
+      ->required();
+  app.add_option("--masks", samples.masks, "Folder with an instance mask for each image file");
+  app.add_option("--truth", samples.truth, "Truth CSV of a recording, in its sensor's frame");
+  app.add_option("--class", samples.object_class, "The class of labels that have none")
+      ->check(CLI::IsMember({"pedestrian", "car"}));
+  add_repeated(app, "--topic", samples.topics, "A stream of a recording to use");
+  app.add_option("--every", samples.every, "Use only every Nth scan or image")->check(within(1, 1e6));
+}
+
+void declare(CLI::App& app, TrainCommand& command) {
+  app.add_option("sensor", command.sensor, "Which model to train")
+      ->required()
+      ->check(CLI::IsMember({"laser", "camera"}));
+  add_samples(app, command.samples);
+  add_repeated(app, "--set", command.settings, "KEY=VALUE for an option that \"list train\" shows");
+  add_jobs(app, command.jobs);
+  app.add_option("--out", command.out, "The model file")->required();
+}
+
+void declare(CLI::App& app, DetectCommand& command) {
+  add_samples(app, command.samples);
+  app.add_option("--model", command.models,
+                 "A model file, or the bundled laser or camera; give one of each to fuse them")
+      ->required()
+      ->allow_extra_args(false);
+  add_repeated(app, "--set", command.settings, "KEY=VALUE for an option that \"list detect\" shows");
+  app.add_option("--heights", command.heights,
+                 "MIN,MAX in pixels; by default half to twice the training height");
+  app.add_option("--range", command.range, "Only what is this near a lidar counts, m")
+      ->check(within(1, 1000))
+      ->capture_default_str();
+  app.add_option("--bearing", command.bearing, "MIN_DEG,MAX_DEG: only this sector of a scan counts");
+  app.add_option("--draw", command.draw, "How many images or scans to draw")
+      ->check(within(0, 100000))
+      ->capture_default_str();
+  app.add_flag("--json", command.json, "Print the rates as JSON");
+  add_jobs(app, command.jobs);
+  app.add_option("--out", command.out, "Folder for the results")->required();
+}
+
 void declare(CLI::App& app, InspectCommand& command) {
   app.add_option("recording", command.recording, "A file, or the folder of a ROS 2 or split recording")
       ->required();
@@ -204,6 +247,8 @@ class Program {
     add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
     add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's");
     add<GenerateCommand>(app_, "generate", "Write scenarios out as a data set");
+    add<TrainCommand>(app_, "train", "Learn to detect pedestrians and cars in scans or images");
+    add<DetectCommand>(app_, "detect", "Find pedestrians and cars in scans or images, and rate the result");
     add<InspectCommand>(app_, "inspect", "List the streams of a recording");
     add<ConvertCommand>(app_, "convert", "Rewrite a recording as CSV or MCAP");
     add<CalibrateCommand>(app_, "calibrate", "Measure a real scanner's noise and make a preset of it");

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "labelled/samples.hpp"
 #include "plan/plan.hpp"
 #include "trackbench/metrics/score.hpp"
 
@@ -56,6 +57,29 @@ struct GenerateCommand {
   std::string out;
 };
 int execute(const GenerateCommand& command, const Registry& registry);
+
+struct TrainCommand {
+  std::string sensor;
+  SampleRequest samples;
+  std::vector<std::string> settings;
+  int jobs = 0;
+  std::string out;
+};
+int execute(const TrainCommand& command, const Registry& registry);
+
+struct DetectCommand {
+  SampleRequest samples;
+  std::vector<std::string> models;
+  std::vector<std::string> settings;
+  std::string heights;
+  std::string bearing;
+  double range = 15;
+  int draw = 20;
+  bool json = false;
+  int jobs = 0;
+  std::string out;
+};
+int execute(const DetectCommand& command, const Registry& registry);
 
 struct InspectCommand {
   std::string recording;
@@ -124,6 +148,10 @@ int execute(const CheckCommand& command, const Registry& registry);
 /// Writes to standard output, and throws if that fails.
 void print_result(std::string_view text);
 void warn(const std::string& text);
+
+/// Writes each KEY=VALUE into the options that `describe` visits.
+void read_settings(const std::vector<std::string>& settings,
+                   const std::function<void(OptionVisitor&)>& describe);
 
 /// A flag's value as comma-separated numbers, one for each part of `shape`, such as "X,Y".
 std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape);

@@ -13,6 +13,18 @@ void print_result(std::string_view text) {
 
 void warn(const std::string& text) { fmt::print(stderr, "warning: {}\n", text); }
 
+void read_settings(const std::vector<std::string>& settings,
+                   const std::function<void(OptionVisitor&)>& describe) {
+  Node table{.kind = Node::Kind::table, .where = {"--set"}};
+  for (const std::string& setting : settings) {
+    auto [key, value] = parse_setting(setting);
+    if (!table.set_path(key, std::move(value))) throw InputError({"--set"}, "unknown key " + quote(key));
+  }
+  Section section(table, "");
+  describe(section);
+  section.finish();
+}
+
 std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape) {
   const auto pieces = split(text, ',');
   std::vector<double> numbers;

@@ -4,7 +4,7 @@
 #include "core/files.hpp"
 #include "datasets/generator.hpp"
 #include "results/output_folder.hpp"
-#include "run/runner.hpp"
+#include "run/jobs.hpp"
 
 namespace trackbench::harness {
 

@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "core/text.hpp"
+#include "detection/findings.hpp"
 #include "sensors/presets.hpp"
 
 namespace trackbench::harness {
@@ -18,6 +19,13 @@ std::string options_text(const std::vector<OptionList::Entry>& entries) {
   for (const auto& entry : entries)
     text += fmt::format("{:<36} # {}\n", entry.name + " = " + entry.value, entry.help);
   return text;
+}
+
+template <class Options>
+std::string options_of() {
+  OptionList list;
+  Options().describe(list);
+  return options_text(list.entries);
 }
 
 std::string shelf_text(const Shelf& shelf) {
@@ -48,6 +56,11 @@ int execute(const ListCommand& command, const Registry& registry) {
     OptionList list;
     type.describe(list);
     text = fmt::format("# {}\n{}", type.summary, options_text(list.entries));
+  }
+  if (wanted == "detect") text = options_of<Detectors>();
+  if (wanted == "train") {
+    text = "# laser\n" + options_of<detectors::LaserTrainingOptions>() + "# camera\n" +
+           options_of<detectors::CameraTrainingOptions>();
   }
   for (const Shelf& shelf : shelves) {
     known.push_back(shelf.title);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "datasets/camera_files.hpp"
 #include "metrics/object_csv.hpp"
 #include "recordings/writer.hpp"
 #include "results/output_folder.hpp"
@@ -58,9 +59,15 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
   OutputFile truth(folder / "truth.csv");
   truth.write(truth_csv_header());
   std::map<int, LidarArrays> arrays;
+  std::map<int, CameraFiles> cameras;
+  for (int i = 0; i < std::ssize(sensors); ++i) {
+    if (sensors[i].kind == SensorKind::camera) cameras.try_emplace(i, folder, sensors[i]);
+  }
   simulation.run(
       [&](const Measurement& measurement, std::span<const int> labels) {
         recording.write(measurement);
+        if (cameras.contains(measurement.sensor))
+          cameras.at(measurement.sensor).add(measurement, labels, scenario);
         const auto* scan = std::get_if<LidarScan>(&measurement.data);
         if (scan == nullptr) return;
         const std::vector shape{scan->layers, scan->echoes, scan->beams};
@@ -70,11 +77,13 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
       [&](const Frame<Truth>& frame) {
         recording.write(frame);
         truth.write(csv_rows(frame));
+        for (auto& entry : cameras) entry.second.add(frame);
       });
   for (int i = 0; i < std::ssize(sensors); ++i) {
     if (sensors[i].kind == SensorKind::lidar)
       arrays.try_emplace(i, folder, sensors[i], std::vector<int>{}).first->second.finish();
   }
+  for (auto& entry : cameras) entry.second.finish();
   truth.commit();
   recording.finish();
 }
@@ -96,7 +105,9 @@ Node describe_run(const Scene& scene, const sim::Scenario& scenario, const std::
   for (const auto& [name, value] : scenario.parameters) parameters.set(name, Node::of(value));
   Node& checksums = run.set("crc32", Node::table());
   for (const std::string& name : generated_files(scene, seed)) {
-    if (name != "run.json") checksums.set(name, Node::of(recordings::checksum_of(folder / name)));
+    if (name == "run.json" || !std::filesystem::exists(folder / name)) continue;
+    checksums.items.push_back(Node::of(recordings::checksum_of(folder / name)));
+    checksums.items.back().key = name;
   }
   return run;
 }
@@ -110,6 +121,8 @@ std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed) 
   for (const SensorInfo& sensor : simulation.rig().sensors) {
     for (int which = 0; sensor.kind == SensorKind::lidar && which < std::ssize(array_names); ++which)
       names.push_back(array_file(sensor, which));
+    if (sensor.kind != SensorKind::camera) continue;
+    for (std::string& name : CameraFiles::names(sensor, scenario.duration)) names.push_back(std::move(name));
   }
   names.emplace_back("run.json");
   return names;
@@ -117,12 +130,11 @@ std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed) 
 
 Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder) {
   const sim::Scenario scenario = scene.file.instantiate(seed);
-  const auto names = generated_files(scene, seed);
-  if (std::all_of(names.begin(), names.end(),
-                  [&](const std::string& name) { return std::filesystem::exists(folder / name); })) {
+  if (std::filesystem::exists(folder / "run.json")) {
     Node run = describe_run(scene, scenario, folder);
     if (to_json(run, true) == read_text(folder / "run.json")) return run;
   }
+  for (const std::string& name : generated_files(scene, seed)) std::filesystem::remove(folder / name);
   write_run(scenario, folder);
   Node run = describe_run(scene, scenario, folder);
   write_file(folder / "run.json", to_json(run, true));

@@ -4,7 +4,7 @@
 
 namespace trackbench::harness {
 
-/// The files of one run, relative to its folder. The last, run.json, marks the run as complete.
+/// The files that one run may have, relative to its folder. The last, run.json, marks the run as complete.
 std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed);
 
 /// Writes one run, unless `folder` holds it already with the right checksums. Returns its entry for the

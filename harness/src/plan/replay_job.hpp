@@ -16,6 +16,12 @@ struct Scoring {
   double max_gap = 1;
 };
 
+/// Whether a place lies in the sector that runs counter-clockwise between two bearings from the origin.
+inline bool in_sector(Vec2 place, double from_deg, double to_deg) {
+  const double turn = to_degrees(angle_of(place)) - from_deg;
+  return turn - 360 * std::floor(turn / 360) <= to_deg - from_deg + (to_deg >= from_deg ? 0 : 360);
+}
+
 /// A recording to be tracked.
 struct ReplayJob {
   std::string name;

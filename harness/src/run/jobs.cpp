@@ -6,16 +6,20 @@
 
 #include <atomic>
 
-#include "run/runner.hpp"
+#include "run/jobs.hpp"
 
 namespace trackbench::harness {
 
-void for_each_job(std::size_t count, int jobs, const std::function<void(std::size_t)>& work) {
+void with_threads(int jobs, const std::function<void()>& work) {
   if (jobs == 0) jobs = tbb::this_task_arena::max_concurrency();
-  const bool shows_progress = isatty(STDERR_FILENO) != 0;
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, jobs);
+  tbb::task_arena(jobs).execute(work);
+}
+
+void for_each_job(std::size_t count, int jobs, const std::function<void(std::size_t)>& work) {
+  const bool shows_progress = isatty(STDERR_FILENO) != 0;
   std::atomic<std::size_t> done = 0;
-  tbb::task_arena(jobs).execute([&] {
+  with_threads(jobs, [&] {
     tbb::parallel_for(
         std::size_t{0}, count,
         [&](std::size_t index) {

@@ -10,13 +10,9 @@ namespace {
 
 template <class Object>
 void keep_sector(Timeline<Object>& timeline, double from_deg, double to_deg) {
-  const double width = to_deg >= from_deg ? to_deg - from_deg : to_deg - from_deg + 360;
-  for (auto& frame : timeline) {
-    std::erase_if(frame.objects, [&](const Object& object) {
-      const double turn = to_degrees(angle_of(object.position)) - from_deg;
-      return turn - 360 * std::floor(turn / 360) > width;
-    });
-  }
+  for (auto& frame : timeline)
+    std::erase_if(frame.objects,
+                  [&](const Object& object) { return !in_sector(object.position, from_deg, to_deg); });
 }
 
 void change_frame(Track& track, const Pose2& new_from_old) {

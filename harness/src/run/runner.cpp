@@ -2,6 +2,7 @@
 
 #include "metrics/warnings.hpp"
 #include "run/contender.hpp"
+#include "run/jobs.hpp"
 #include "run/replayer.hpp"
 #include "sensors/simulation.hpp"
 

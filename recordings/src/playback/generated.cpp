@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/image_file.hpp"
 #include "core/motion.hpp"
 #include "core/section.hpp"
 #include "recordings/survey.hpp"
@@ -117,6 +118,7 @@ class GeneratedPlayback final : public Playback {
       measurement.data = echo->reading;
     } else if (auto* image = std::get_if<Image>(&record.data);
                image != nullptr && kind == SensorKind::camera) {
+      set_pinhole(*image, rig.sensors[measurement.sensor].field_of_view);
       measurement.data = std::move(*image);
     } else if (cloud != nullptr && (kind == SensorKind::radar || kind == SensorKind::points)) {
       measurement.data = to_detections(*cloud);

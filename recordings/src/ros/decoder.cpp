@@ -6,6 +6,7 @@
 
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
+#include "core/image_file.hpp"
 #include "core/text.hpp"
 #include "ros/wire.hpp"
 

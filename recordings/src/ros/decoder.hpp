@@ -35,10 +35,4 @@ class Decoder {
   std::map<std::string, std::pair<int, std::string>> faults_;
 };
 
-/// PNG or JPEG, as 8-bit RGB. Throws Malformed.
-Image decode_image(std::string_view bytes);
-
-/// No image may have more pixels.
-inline constexpr std::size_t most_pixels = 100'000'000;
-
 }  // namespace trackbench::recordings

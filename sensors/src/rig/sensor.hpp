@@ -63,6 +63,7 @@ SensorModel lidar_model();
 SensorModel ultrasonic_model();
 SensorModel radar_model();
 SensorModel point_detector_model();
+SensorModel camera_model();
 SensorModel pose_model();
 
 /// Reports its platform's motion exactly.

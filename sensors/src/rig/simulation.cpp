@@ -85,7 +85,7 @@ int Simulation::run(const OnMeasurement& on_measurement, const OnFrame& on_frame
       measurement.arrival +=
           from_seconds(sensor.common.jitter * RandomStream(scenario_.seed, "jitter", id, count).uniform());
     }
-    truth.note_returns(index, labels);
+    if (rig().sensors[index].kind != SensorKind::camera) truth.note_returns(index, labels);
     mailbox.post(std::move(measurement), std::move(labels));
   };
 

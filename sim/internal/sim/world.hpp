@@ -13,6 +13,15 @@ struct ActorState {
   double travelled = 0;  ///< m
 };
 
+/// A walker's legs, which swing in opposite phase.
+struct Gait {
+  double stride = 0;  ///< The distance of one cycle, m.
+  double swing = 0;   ///< How far each leg reaches, m.
+  double phase = 0;
+};
+
+Gait gait_of(const Actor& actor, const ActorState& state);
+
 /// The scene in motion. It steps at a fixed 100 Hz and interpolates, so when it is looked at never changes
 /// what happens. The scenario must outlive it.
 class World {

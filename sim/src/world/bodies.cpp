@@ -27,10 +27,8 @@ class Builder {
                                     static_cast<float>(motion_.yaw_rate), index_, material});
   }
 
-  /// Two legs in opposite phase. `swing` is their reach in metres, `stride` the distance of one cycle.
-  void add_legs(double travelled, double stride, double swing, double apart, Vec2 heights,
-                const Material& material) {
-    const double phase = actor_.gait_phase + 2 * pi * travelled / stride;
+  void add_legs(const Gait& gait, double apart, Vec2 heights, const Material& material) {
+    const auto [stride, swing, phase] = gait;
     const double phase_rate = 2 * pi * norm(motion_.velocity) / stride;
     const double thickness = std::min(0.086 * actor_.height, 0.4 * actor_.width);
     for (const double side : {-1.0, 1.0}) {
@@ -81,27 +79,32 @@ Actor typical_actor(ObjectClass kind) {
   }
 }
 
+Gait gait_of(const Actor& actor, const ActorState& state) {
+  const double stride = 0.8 * actor.height;
+  return {stride, 0.125 * actor.height * std::min(1.0, norm(state.motion.velocity)),
+          actor.gait_phase + 2 * pi * state.travelled / stride};
+}
+
 void shape_body(const Actor& actor, int index, const ActorState& state, std::vector<Part>& parts) {
   constexpr Vec2 shell{0.9999, 0.9995};
   parts.clear();
   Builder body(actor, index, state.motion, parts);
   switch (actor.kind) {
     case ObjectClass::pedestrian:
-      body.add_legs(state.travelled, 0.8 * actor.height,
-                    0.125 * actor.height * std::min(1.0, norm(state.motion.velocity)), 0.2, {0, 0.5},
-                    actor.material);
+      body.add_legs(gait_of(actor, state), 0.2, {0, 0.5}, actor.material);
       body.add({}, {0.55, 1}, 1, 0.5, 1, actor.material);
       break;
     case ObjectClass::bicycle:
       for (const double end : {-1.0, 1.0}) body.add({0.31 * end, 0}, {0.38, 0.08}, 1, 0, 0.4, spokes);
       body.add({}, {0.3, 0.1}, 1, 0.15, 0.5, actor.material);
-      body.add_legs(state.travelled, 5, 0.17, 0.25, {0.1, 0.55}, actor.material);
+      body.add_legs({5, 0.17, actor.gait_phase + 2 * pi * state.travelled / 5}, 0.25, {0.1, 0.55},
+                    actor.material);
       body.add({}, {0.3, 0.85}, 1, 0.55, 1, actor.material);
       break;
     case ObjectClass::motorcycle:
       for (const double end : {-1.0, 1.0}) body.add({0.35 * end, 0}, {0.3, 0.18}, 1, 0, 0.42, wheel);
       body.add({}, {0.55, 0.55}, 1, 0.12, 0.62, actor.material);
-      body.add_legs(0, 1, 0, 0.38, {0.2, 0.6}, clothing);
+      body.add_legs({.stride = 1}, 0.38, {0.2, 0.6}, clothing);
       body.add({-0.05, 0}, {0.22, 0.7}, 1, 0.6, 1, clothing);
       break;
     case ObjectClass::truck:

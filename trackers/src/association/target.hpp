@@ -52,7 +52,7 @@ void advance(Targets& targets, Time now, double slowest_period) {
 
 /// Updates the targets from one sensor's observations by global nearest neighbour. `sight_of(position)`
 /// judges a miss, and `start(observation)` makes a target. `scan` is the one observed, if any. Returns the
-/// observations that confirmed tracks took.
+/// observations that confirmed tracks took. A target with a member `took` gets its observation's index there.
 template <class Targets, class SightOf, class Start>
 std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time,
                                     double period, double gate, const PlanarScan* scan, SightOf sight_of,
@@ -77,6 +77,7 @@ std::vector<int> update_from_points(Targets& targets, std::span<const Observatio
                                        : targets[i].trail.verify(*scan, {*scan, observation.points},
                                                                  norm(predictions[i].estimate.velocity));
     targets[i].correct(time, observation.position, observation.covariance, sigma, moves);
+    if constexpr (requires { targets[i].took; }) targets[i].took = matches[i];
     taken[matches[i]] = true;
     if (targets[i].life.confirmed()) followed.push_back(matches[i]);
   }

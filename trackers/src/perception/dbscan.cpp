@@ -1,6 +1,6 @@
 #include "perception/dbscan.hpp"
 
-#include "perception/disjoint_sets.hpp"
+#include "core/disjoint_sets.hpp"
 
 namespace trackbench::trackers {
 

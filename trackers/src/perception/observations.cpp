@@ -1,8 +1,8 @@
 #include "perception/observations.hpp"
 
 #include "core/covariance.hpp"
+#include "core/disjoint_sets.hpp"
 #include "perception/box_fit.hpp"
-#include "perception/disjoint_sets.hpp"
 
 namespace trackbench::trackers {
 

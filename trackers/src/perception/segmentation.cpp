@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include "perception/disjoint_sets.hpp"
+#include "core/disjoint_sets.hpp"
 
 namespace trackbench::trackers {
 namespace {

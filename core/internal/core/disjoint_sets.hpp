@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace trackbench::trackers {
+namespace trackbench {
 
 /// Union-find. A set is named by its smallest member.
 class DisjointSets {
@@ -26,4 +26,4 @@ class DisjointSets {
   std::vector<int> parents_;
 };
 
-}  // namespace trackbench::trackers
+}  // namespace trackbench

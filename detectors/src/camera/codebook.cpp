@@ -1,0 +1,135 @@
+#include "camera/codebook.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <mutex>
+#include <numeric>
+
+#include "camera/kmeans.hpp"
+
+extern "C" {
+#include <vl/kdtree.h>
+}
+
+namespace trackbench::detectors {
+namespace {
+
+struct Growing : Cluster {
+  float variance = 0;
+};
+
+float link_distance(const Growing& a, const Growing& b) {
+  return squared_distance(a.centre, b.centre) + a.variance + b.variance;
+}
+
+void absorb(Growing& a, const Growing& b) {
+  const float share =
+      static_cast<float>(b.members.size()) / static_cast<float>(a.members.size() + b.members.size());
+  a.variance =
+      std::lerp(a.variance, b.variance, share) + share * (1 - share) * squared_distance(a.centre, b.centre);
+  for (int i = 0; i < descriptor_size; ++i) a.centre[i] += share * (b.centre[i] - a.centre[i]);
+  a.members.insert(a.members.end(), b.members.begin(), b.members.end());
+}
+
+/// Follows nearest neighbours until two are each other's, and joins those.
+std::vector<Cluster> join_neighbours(std::vector<Growing> rest, float limit) {
+  std::vector<Cluster> done;
+  std::vector<Growing> chain;
+  while (!rest.empty() || !chain.empty()) {
+    float least = chain.size() > 1 ? link_distance(chain.back(), chain[chain.size() - 2]) : limit;
+    Growing* next = chain.empty() ? &rest.back() : nullptr;
+    for (std::size_t i = 0; !chain.empty() && i < rest.size(); ++i) {
+      if (const float distance = link_distance(chain.back(), rest[i]); distance < least) {
+        least = distance;
+        next = &rest[i];
+      }
+    }
+    if (next != nullptr) {
+      std::swap(*next, rest.back());
+      chain.push_back(std::move(rest.back()));
+      rest.pop_back();
+      continue;
+    }
+    Growing last = std::move(chain.back());
+    chain.pop_back();
+    if (chain.empty()) {
+      done.push_back({last.centre, std::move(last.members)});
+    } else {
+      absorb(last, chain.back());
+      chain.pop_back();
+      rest.push_back(std::move(last));
+    }
+  }
+  return done;
+}
+
+}  // namespace
+
+std::vector<Cluster> agglomerate(std::span<const Descriptor> descriptors, double distance) {
+  constexpr int cell_size = 3000;
+  if (descriptors.empty()) return {};
+  const int count = static_cast<int>(descriptors.size());
+  std::vector<std::vector<Growing>> cells(1 + count / cell_size);
+  const KMeans split = k_means({descriptors[0].data(), descriptors.size() * descriptor_size}, descriptor_size,
+                               static_cast<int>(cells.size()), 6);
+  for (int i = 0; i < count; ++i) cells[split.labels[i]].push_back({{descriptors[i], {i}}});
+  std::vector<std::vector<Cluster>> joined(cells.size());
+  tbb::parallel_for(std::size_t{0}, cells.size(), [&](std::size_t i) {
+    joined[i] = join_neighbours(std::move(cells[i]), static_cast<float>(distance * distance));
+  });
+  std::vector<Cluster> clusters;
+  for (auto& part : joined) std::move(part.begin(), part.end(), std::back_inserter(clusters));
+  return clusters;
+}
+
+struct Codebook::Forest {
+  std::vector<Descriptor> centres;
+  std::unique_ptr<VlKDForest, void (*)(VlKDForest*)> trees{
+      vl_kdforest_new(VL_TYPE_FLOAT, descriptor_size, 4, VlDistanceL2), vl_kdforest_delete};
+  std::mutex mutex;
+  std::vector<VlKDForestSearcher*> idle;  ///< The forest owns them. Each serves one thread at a time.
+};
+
+Codebook::Codebook(std::vector<Entry> list) : entries(std::move(list)) {
+  if (entries.empty()) return;
+  forest_ = std::make_shared<Forest>();
+  for (const Entry& entry : entries) forest_->centres.push_back(entry.centre);
+  vl_rand_seed(vl_get_rand(), 1);
+  vl_kdforest_build(forest_->trees.get(), entries.size(), forest_->centres.data());
+  vl_kdforest_set_max_num_comparisons(forest_->trees.get(), 100);
+}
+
+std::vector<Match> Codebook::match(std::span<const Feature> features) const {
+  // Weights fall off with the squared distance; at `unmatched`, half of a feature's weight is lost.
+  constexpr float softness = 0.2F;
+  constexpr float unmatched = 0.4F;
+  if (!forest_) return {};
+  std::unique_lock lock(forest_->mutex);
+  if (forest_->idle.empty()) forest_->idle.push_back(vl_kdforest_new_searcher(forest_->trees.get()));
+  VlKDForestSearcher* searcher = forest_->idle.back();
+  forest_->idle.pop_back();
+  lock.unlock();
+
+  std::vector<Match> matches;
+  std::vector<VlKDForestNeighbor> nearest(std::min<std::size_t>(16, entries.size()));
+  for (int i = 0; i < std::ssize(features); ++i) {
+    vl_kdforestsearcher_query(searcher, nearest.data(), nearest.size(), features[i].descriptor.data());
+    const std::size_t first = matches.size();
+    float total = 1;
+    for (const auto& [distance, index] : nearest) {
+      if (index >= entries.size()) continue;
+      matches.push_back(
+          {i, static_cast<int>(index), std::exp((unmatched - static_cast<float>(distance)) / softness)});
+      total += matches.back().weight;
+    }
+    for (std::size_t m = first; m < matches.size(); ++m) matches[m].weight /= total;
+    matches.erase(std::remove_if(matches.begin() + static_cast<std::ptrdiff_t>(first), matches.end(),
+                                 [](const Match& match) { return match.weight < 0.02F; }),
+                  matches.end());
+  }
+  lock.lock();
+  forest_->idle.push_back(searcher);
+  return matches;
+}
+
+}  // namespace trackbench::detectors

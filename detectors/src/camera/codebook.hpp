@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "camera/features.hpp"
+
+namespace trackbench::detectors {
+
+struct Cluster {
+  Descriptor centre;
+  std::vector<int> members;
+};
+
+/// Average-link agglomerative clustering by reciprocal nearest neighbours, until the mean squared distance
+/// between any two clusters' members exceeds the square of `distance`. A large set is first split by k-means.
+std::vector<Cluster> agglomerate(std::span<const Descriptor> descriptors, double distance);
+
+/// Where a codebook entry was seen on a training object. Lengths are in units of the object's height.
+struct Occurrence {
+  Vec2 offset;  ///< From the object's centre.
+  double size = 0;
+  int view = 0;
+  int example = -1;  ///< Known only during training.
+};
+
+struct Entry {
+  Descriptor centre;
+  float weight = 0;  ///< Of each of its votes: low if it has many, or is common in the background.
+  std::vector<Occurrence> occurrences;
+};
+
+struct Match {
+  int feature = 0;
+  int entry = 0;
+  float weight = 0;  ///< Those of one feature sum to less than 1.
+};
+
+/// Entries with a kd-forest over them.
+class Codebook {
+ public:
+  explicit Codebook(std::vector<Entry> list = {});
+  /// The entries that each feature activates.
+  [[nodiscard]] std::vector<Match> match(std::span<const Feature> features) const;
+
+  std::vector<Entry> entries;  ///< Their centres must stay as they are.
+
+ private:
+  struct Forest;
+  std::shared_ptr<Forest> forest_;
+};
+
+}  // namespace trackbench::detectors

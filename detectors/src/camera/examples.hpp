@@ -1,0 +1,26 @@
+#pragma once
+
+#include "camera/model.hpp"
+
+namespace trackbench::detectors {
+
+/// A training object. Positions count from its centre, and lengths are in units of its height.
+struct Example {
+  Kind kind = pedestrian;
+  double height = 0;  ///< In its image, pixels.
+  double aspect = 1;
+  std::optional<double> view;
+  std::array<std::uint8_t, template_side * template_side> outline{};
+  std::vector<Feature> features;  ///< Those on the object.
+  Portrait portrait;
+
+  [[nodiscard]] Example mirror_image() const;
+};
+
+/// `size` is the side of a square with the area that the object is rescaled to.
+Example cut_example(const LabelledImage& labelled, const ImageLabel& label, double size);
+
+/// A sample of the features outside all labels, found at this magnification.
+std::vector<Feature> background_features(const LabelledImage& labelled, double zoom);
+
+}  // namespace trackbench::detectors

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace trackbench::detectors {
+
+struct KMeans {
+  std::vector<float> centres;
+  std::vector<unsigned> labels;
+  double squared_error = 0;
+};
+
+/// VLFeat's k-means from a fixed seed. There must be at least `k` points.
+KMeans k_means(std::span<const float> points, int dimensions, int k, int iterations);
+
+/// The k-means of at most `most` clusters that the Bayesian information criterion prefers, taking the
+/// clusters for round Gaussians of one variance.
+KMeans k_means_by_bic(std::span<const float> points, int dimensions, int most);
+
+}  // namespace trackbench::detectors

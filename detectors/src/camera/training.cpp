@@ -1,0 +1,312 @@
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <map>
+#include <numeric>
+
+#include "camera/examples.hpp"
+#include "camera/kmeans.hpp"
+#include "camera/selection.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::detectors {
+namespace {
+
+using Model = CameraModel::Data;
+
+double median_of(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
+}
+
+/// Cars are seen from eight sides and pedestrians from two, if most labels say from which.
+std::vector<std::vector<int>> sort_into_views(const std::vector<Example>& examples, Kind kind) {
+  constexpr std::size_t fewest = 6;
+  std::map<long, std::vector<int>> sides;
+  std::vector<int> all;
+  std::size_t known = 0;
+  for (int i = 0; i < std::ssize(examples); ++i) {
+    if (examples[i].kind != kind) continue;
+    all.push_back(i);
+    if (!examples[i].view) continue;
+    ++known;
+    const double view = wrap_angle(examples[i].view.value_or(0));
+    sides[kind == car ? (std::lround(view / (pi / 4)) + 8) % 8 : (std::signbit(view) ? 1 : 0)].push_back(i);
+  }
+  std::vector<std::vector<int>> views;
+  for (auto& [side, members] : sides) {
+    if (2 * known > all.size() && members.size() >= fewest) views.push_back(std::move(members));
+  }
+  if (views.empty() && !all.empty()) views.push_back(all);
+  return views;
+}
+
+View learn_view(const std::vector<Example>& examples, const std::vector<int>& members) {
+  constexpr std::size_t most_points = 4000;
+  View view{examples[members[0]].kind};
+  std::vector<double> aspects;
+  std::array<std::size_t, template_side * template_side> sums{};
+  std::vector<float> directions;
+  for (const int member : members) {
+    const Example& example = examples[member];
+    aspects.push_back(example.aspect);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += example.outline[i];
+    const std::size_t step = 1 + members.size() * example.features.size() / most_points;
+    for (std::size_t i = 0; i < example.features.size(); i += step) {
+      const Vec2 place = example.features[i].position;
+      const Vec2 direction = unit_vector(std::atan2(place.y, place.x / example.aspect));
+      directions.insert(directions.end(), {static_cast<float>(direction.x), static_cast<float>(direction.y)});
+    }
+  }
+  view.aspect = std::clamp(median_of(aspects), 0.05, 20.0);
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    view.outline[i] = static_cast<std::uint8_t>(sums[i] / members.size());
+  const KMeans parts = k_means_by_bic(directions, 2, most_parts);
+  for (std::size_t i = 0; i < parts.centres.size(); i += 2)
+    view.parts.push_back(unit_vector(std::atan2(parts.centres[i + 1], parts.centres[i])));
+  view.part_shares.assign(view.parts.size(), 1 / static_cast<double>(view.parts.size()));
+  return view;
+}
+
+/// Every training feature, and where it was.
+struct Seen {
+  std::vector<Descriptor> descriptors;
+  std::vector<Occurrence> occurrences;
+
+  void add(const Descriptor& descriptor, const Occurrence& occurrence) {
+    descriptors.push_back(descriptor);
+    occurrences.push_back(occurrence);
+  }
+  /// Largest first. What was seen only once is left out.
+  [[nodiscard]] std::vector<Entry> entries(double distance) const {
+    std::vector<Entry> list;
+    for (const Cluster& cluster : agglomerate(descriptors, distance)) {
+      if (cluster.members.size() < 2) continue;
+      list.push_back({cluster.centre});
+      for (const int member : cluster.members) list.back().occurrences.push_back(occurrences[member]);
+    }
+    std::stable_sort(list.begin(), list.end(), [](const Entry& a, const Entry& b) {
+      return a.occurrences.size() > b.occurrences.size();
+    });
+    return list;
+  }
+};
+
+/// The features that lie in the denser half of the mean-shift modes of (x, y, scale), view by view.
+Seen in_dense_places(const Seen& seen, int views) {
+  constexpr double usual_size = 0.03;  // A kernel for objects, at this feature size, is one for features.
+  Seen dense;
+  for (int view = 0; view < views; ++view) {
+    std::vector<Vote> points;
+    for (int i = 0; i < std::ssize(seen.occurrences); ++i) {
+      const Occurrence& o = seen.occurrences[i];
+      if (o.view != view) continue;
+      points.push_back({{static_cast<float>(o.offset.x), static_cast<float>(o.offset.y),
+                         static_cast<float>(std::log(0.5 * o.size / usual_size))},
+                        1,
+                        i});
+    }
+    std::vector<Mode> modes = find_modes(points, Kernel(1), 200);
+    std::stable_sort(modes.begin(), modes.end(),
+                     [](const Mode& a, const Mode& b) { return a.votes.size() > b.votes.size(); });
+    std::vector<bool> taken(seen.occurrences.size());
+    for (const Mode& mode : std::span(modes).first((modes.size() + 1) / 2)) {
+      for (const Vote& point : mode.votes) {
+        if (!taken[point.feature])
+          dense.add(seen.descriptors[point.feature], seen.occurrences[point.feature]);
+        taken[point.feature] = true;
+      }
+    }
+  }
+  return dense;
+}
+
+/// A vote's weight is the chance that a feature which matches its entry is that very occurrence, and neither
+/// another nor background. `clutter` is how many features each of `background` stands for.
+Codebook weigh(std::vector<Entry> entries, const std::vector<View>& views,
+               std::span<const Feature> background, double clutter) {
+  Codebook codebook(std::move(entries));
+  std::vector<double> totals(codebook.entries.size(), 5);
+  for (const Match& match : codebook.match(background)) totals[match.entry] += clutter * match.weight;
+  for (std::size_t i = 0; i < totals.size(); ++i) {
+    for (const Occurrence& occurrence : codebook.entries[i].occurrences)
+      totals[i] += views[occurrence.view].vote_weight;
+    codebook.entries[i].weight = static_cast<float>(1 / totals[i]);
+  }
+  return codebook;
+}
+
+/// Finds how strongly, and from which parts, the other examples vote for each.
+void calibrate(Model& model, int index, const std::vector<Example>& examples,
+               const std::vector<int>& members) {
+  View& view = model.views[index];
+  const Kernel kernel(view.aspect);
+  const Search search{view.kind, 1, 1};
+  std::vector<double> strengths(members.size());
+  std::vector<Histogram> parts(members.size());
+  tbb::parallel_for(std::size_t{0}, members.size(), [&](std::size_t i) {
+    const std::vector<Feature>& features = examples[members[i]].features;
+    Mode mode;
+    const auto votes = cast_votes(model, {features, {&search, 1}, {}, members[i] / 2});
+    for (const Vote& vote : votes[index]) {
+      if (const float value = Kernel::at(vote, {}, kernel.radii(0)); value > 0)
+        mode.votes.emplace_back(vote).weight *= value;
+    }
+    Hypothesis hypothesis(view, std::move(mode));
+    hypothesis.count(std::vector<bool>(features.size()), {});
+    strengths[i] = hypothesis.strength;
+    parts[i] = hypothesis.parts;
+  });
+  for (std::size_t part = 0; part < view.parts.size(); ++part) {
+    view.part_shares[part] = 1e-9;
+    for (const Histogram& histogram : parts) view.part_shares[part] += histogram[part];
+  }
+  const double total = std::accumulate(view.part_shares.begin(), view.part_shares.end(), 0.0);
+  for (double& share : view.part_shares) share /= total;
+  view.typical_strength = std::max(1e-3, median_of(strengths));
+}
+
+/// An even sample of the training images, within a number of pixels.
+struct KeptImages {
+  std::vector<LabelledImage> images;
+  std::size_t offered = 0, stride = 1, pixels = 0;
+
+  void offer(const LabelledImage& labelled) {
+    constexpr std::size_t most_pixels_kept = 20'000'000;
+    if (offered++ % stride != 0) return;
+    images.push_back({labelled.image, {}, labelled.labels});
+    pixels += std::size_t{1} * labelled.image.width * labelled.image.height;
+    if (pixels <= most_pixels_kept) return;
+    std::erase_if(images, [&](const LabelledImage& image) { return (&image - images.data()) % 2 == 1; });
+    pixels /= 2;
+    stride *= 2;
+  }
+};
+
+void train_verifiers(Model& model, const std::vector<Example>& examples,
+                     const std::vector<std::vector<int>>& members, const std::vector<LabelledImage>& images) {
+  double finest = INFINITY;
+  for (const View& view : model.views)
+    finest = std::min(
+        finest, Verifier::for_aspect(view.aspect).cell_size(model.scales[view.kind].training_height / 2));
+  std::vector<Backdrop> backdrops(images.size());
+  tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
+    const Image& image = images[i].image;
+    backdrops[i].pyramid = cell_pyramid(image, {0, 0, 1.0 * image.width, 1.0 * image.height},
+                                        std::max(finest, 7.0), INFINITY, 1.25);
+    for (const ImageLabel& label : images[i].labels) backdrops[i].objects.push_back(label.box);
+  });
+  tbb::parallel_for(std::size_t{0}, members.size(), [&](std::size_t view) {
+    std::vector<Portrait> portraits;
+    for (const int member : members[view]) portraits.push_back(examples[member].portrait);
+    model.views[view].verifier = train_verifier(model.views[view].aspect, portraits, backdrops);
+  });
+}
+
+}  // namespace
+
+struct CameraTrainer::State {
+  KeptImages kept;
+  CameraTrainingOptions options;
+  std::vector<Example> examples;  ///< Each is followed by its mirror image.
+  ByKind<int> counts{};
+  std::vector<Feature> background;
+  double zoom = 1;  ///< That of the latest example.
+};
+
+CameraTrainer::CameraTrainer(const CameraTrainingOptions& options) : state_(new State{.options = options}) {}
+CameraTrainer::~CameraTrainer() = default;
+
+void CameraTrainer::add(std::span<const LabelledImage* const> images) {
+  constexpr std::size_t most_background = 200'000;
+  State& state = *state_;
+  struct Task {
+    const LabelledImage* image;
+    const ImageLabel* label;  ///< None for the background.
+    double zoom;
+    Example result;
+  };
+  std::vector<Task> tasks;
+  for (const LabelledImage* image : images) {
+    for (const ImageLabel& label : image->labels) {
+      const auto kind = kind_of(label.object_class);
+      if (!kind || label.ignore || label.partial || label.box.height() < state.options.min_height ||
+          label.box.width() < 2 || state.counts[*kind]++ >= state.options.examples) {
+        continue;
+      }
+      state.zoom = state.options.size / std::sqrt(label.box.area());
+      tasks.push_back({image, &label});
+    }
+    state.kept.offer(*image);
+    if (state.background.size() < most_background) tasks.push_back({image, nullptr, state.zoom});
+  }
+  tbb::parallel_for(std::size_t{0}, tasks.size(), [&](std::size_t i) {
+    Task& task = tasks[i];
+    task.result = task.label != nullptr ? cut_example(*task.image, *task.label, state.options.size)
+                                        : Example{.features = background_features(*task.image, task.zoom)};
+  });
+  for (const Task& task : tasks) {
+    const std::vector<Feature>& features = task.result.features;
+    if (task.label == nullptr) {
+      state.background.insert(state.background.end(), features.begin(), features.end());
+    } else if (!features.empty()) {
+      state.examples.insert(state.examples.end(), {task.result, task.result.mirror_image()});
+    }
+  }
+}
+
+CameraModel CameraTrainer::finish(const Progress& progress) {
+  constexpr double background_odds = 20;
+  const auto& [kept, options, examples, counts, background, zoom] = *state_;
+  auto model = std::make_shared<Model>();
+  std::vector<std::vector<int>> members;
+  for (const Kind kind : object_kinds) {
+    std::vector<double> heights, aspects;
+    for (std::vector<int>& view : sort_into_views(examples, kind)) {
+      for (const int member : view) {
+        heights.push_back(examples[member].height);
+        aspects.push_back(examples[member].aspect);
+      }
+      model->views.push_back(learn_view(examples, view));
+      members.push_back(std::move(view));
+    }
+    if (!heights.empty())
+      model->scales[kind] = {options.size / std::sqrt(median_of(aspects)), median_of(heights)};
+  }
+
+  Seen seen;
+  for (int view = 0; view < std::ssize(members); ++view) {
+    model->views[view].vote_weight = std::sqrt(static_cast<double>(examples.size()) /
+                                               static_cast<double>(members.size() * members[view].size()));
+    for (const int member : members[view]) {
+      for (const Feature& feature : examples[member].features)
+        seen.add(feature.descriptor, {feature.position, feature.size, view, member / 2});
+    }
+  }
+  progress(fmt::format("clustering {} features of {} objects and their mirror images",
+                       seen.descriptors.size(), examples.size() / 2));
+  const double clutter = background_odds * static_cast<double>(seen.descriptors.size()) /
+                         static_cast<double>(background.size() + 1);
+  model->codebook = weigh(seen.entries(options.cluster_distance), model->views, background, clutter);
+  if (examples.size() < 4 || model->codebook.entries.empty()) {
+    throw InputError(
+        fmt::format("there is too little to learn from: it takes two pedestrians or cars that are in plain "
+                    "view, have some "
+                    "texture, and are at least {} pixels high",
+                    options.min_height));
+  }
+
+  progress("finding superfeatures");
+  std::vector<Entry> stable =
+      in_dense_places(seen, static_cast<int>(members.size())).entries(options.cluster_distance);
+  stable.resize(stable.size() / 2);
+  model->superfeatures = weigh(std::move(stable), model->views, background, clutter);
+
+  progress("measuring the strength of the votes");
+  for (int view = 0; view < std::ssize(members); ++view) calibrate(*model, view, examples, members[view]);
+  progress("training the verifiers");
+  train_verifiers(*model, examples, members, kept.images);
+  return CameraModel(model);
+}
+
+}  // namespace trackbench::detectors

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "laser/graph.hpp"
+
+namespace trackbench::detectors {
+
+inline constexpr int shape_size = 30;
+/// The geometry and statistics of a return's neighbourhood. Saved models depend on their order and meaning.
+using Shape = std::array<float, shape_size>;
+
+/// One per return. Lengths are in metres rather than beams, so that a model serves other scanners too.
+std::vector<Shape> describe_returns(const ScanGraph& graph);
+
+}  // namespace trackbench::detectors

@@ -1,0 +1,122 @@
+#include <array>
+
+#include "camera/figures.hpp"
+#include "core/image_file.hpp"
+#include "rig/sensor.hpp"
+
+namespace trackbench::sensors {
+namespace {
+
+/// A pinhole camera with a global shutter. Its pictures are schematic.
+class Camera final : public FanSensor {
+ public:
+  struct Options {
+    int width = 640;
+    int height = 480;
+    double fov_deg = 55;
+    double max_range = 40;
+    double blur = 0.7;
+    double noise = 2.5;
+
+    void describe(OptionVisitor& option) {
+      option("width", width, between(16, 4096), "Pixels.");
+      option("height", height, between(16, 4096), "Pixels.");
+      option("fov_deg", fov_deg, between(1, 150), "Horizontal field of view.");
+      option("max_range", max_range, positive_up_to(2000),
+             "Of its line of sight for scoring, m. It draws what is further too.");
+      option("blur", blur, between(0, 0.8), "Deviation of the lens's blur, pixels.");
+      option("noise", noise, between(0, 100), "Deviation of a mid-grey pixel, of 255 levels.");
+    }
+  };
+
+  Camera(const Options& options, const SensorSetup& setup)
+      : FanSensor(thin_fan(to_radians(options.fov_deg), to_radians(0.2), options.max_range)),
+        options_(options),
+        ideal_(setup.ideal) {
+    if (ideal_) options_.blur = options_.noise = 0;
+    setup.info.field_of_view = to_radians(options.fov_deg);
+    setup.info.max_range = options.max_range;
+  }
+
+  /// `labels` gets two planes: the actor that each pixel shows, and the nearest one hidden there.
+  Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
+                std::vector<int>& labels) override {
+    const sim::Scenario& scenario = world.scenario();
+    Image image{options_.width, options_.height};
+    set_pinhole(image, to_radians(options_.fov_deg));
+    const Vec2 elevation = unit_vector(to_radians(scenario.weather.sun_elevation_deg));
+    const Vec2 sun = elevation.x * unit_vector(to_radians(scenario.weather.sun_azimuth_deg));
+    Canvas canvas(image.width, image.height, image.focal_length, viewpoint, {sun.x, sun.y, elevation.y});
+    for (int i = 0; i < std::ssize(scenario.obstacles); ++i) draw_obstacle(canvas, scenario, i);
+    for (const int actor : world.present()) {
+      if (actor != viewpoint.blind_to) draw_actor(canvas, world, actor);
+    }
+    labels.clear();
+    for (const Canvas::Pixel& pixel : canvas.pixels()) labels.push_back(pixel.actor);
+    for (const Canvas::Pixel& pixel : canvas.pixels())
+      labels.push_back(pixel.hidden_actor == pixel.actor ? from_scenery : pixel.hidden_actor);
+    expose(light_of(canvas, scenario, viewpoint), random, image);
+    return image;
+  }
+
+ private:
+  /// The colour that reaches each pixel. Fog follows Koschmieder's law, with 5% contrast at the visibility.
+  [[nodiscard]] std::vector<Colour> light_of(const Canvas& canvas, const sim::Scenario& scenario,
+                                             const Viewpoint& viewpoint) const {
+    constexpr double horizon = 2000;  // m
+    RandomStream day(scenario.seed, "daylight");
+    const Paint ground{Colour::grey(day.uniform(0.25, 0.5)), Paint::Pattern::ground, day.bits()};
+    const Colour sky = mix({0.45, 0.62, 0.95}, Colour::grey(0.75), day.uniform());
+    const double visibility = ideal_ ? 0 : scenario.weather.fog_visibility;
+    std::vector<Colour> light;
+    light.reserve(canvas.pixels().size());
+    for (int row = 0; row < options_.height; ++row) {
+      for (int column = 0; column < options_.width; ++column) {
+        const Canvas::Pixel& pixel = canvas.pixels()[light.size()];
+        const Vec3 ray = canvas.ray(column, row);
+        const double to_ground = viewpoint.height / std::max(-ray.z, viewpoint.height / horizon);
+        const double depth = pixel.face >= 0 ? 1 / pixel.nearness : to_ground;
+        const Vec2 place = viewpoint.motion.pose.position + depth * Vec2{ray.x, ray.y};
+        const Colour colour =
+            pixel.face >= 0 ? canvas.colour(pixel.face, {place.x, place.y, viewpoint.height + depth * ray.z})
+            : ray.z < 0
+                ? ground.at(place)
+                : mix(sky, Colour::grey(0.95), value_noise(Vec2{ray.x, ray.y} / (ray.z + 0.1), ground.salt));
+        light.push_back(visibility > 0
+                            ? mix(Colour::grey(0.8), colour,
+                                  std::exp(-3 * depth * std::hypot(ray.x, ray.y, ray.z) / visibility))
+                            : colour);
+      }
+    }
+    return light;
+  }
+
+  /// Blurs, and adds shot noise, which grows with the root of the light.
+  void expose(std::vector<Colour> light, RandomStream& random, Image& image) const {
+    const double spill = options_.blur * options_.blur / 2;
+    for (const bool across : {true, false}) {
+      const std::vector<Colour> sharp = light;
+      const int step = across ? 1 : image.width;
+      for (int row = across ? 0 : 1; row < image.height - (across ? 0 : 1); ++row) {
+        for (int i = row * image.width + (across ? 1 : 0); i < (row + 1) * image.width - (across ? 1 : 0);
+             ++i)
+          light[i] = (1 - 2 * spill) * sharp[i] + spill * (sharp[i - step] + sharp[i + step]);
+      }
+    }
+    image.pixels.reserve(3 * light.size());
+    for (const Colour& colour : light) {
+      const double noise = options_.noise * std::sqrt(0.2 + 1.6 * colour.green) * random.normal();
+      for (const double value : {colour.red, colour.green, colour.blue})
+        image.pixels.push_back(static_cast<std::uint8_t>(std::clamp(255 * value + noise + 0.5, 0.0, 255.0)));
+    }
+  }
+
+  Options options_;
+  bool ideal_;
+};
+
+}  // namespace
+
+SensorModel camera_model() { return model_of<Camera>(); }
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "camera/paint.hpp"
+#include "sweep/sweep.hpp"
+
+namespace trackbench::sensors {
+
+struct Vec3 {
+  double x = 0, y = 0, z = 0;
+};
+
+/// A level rectangle with its corners cut off.
+struct Ring {
+  Vec3 centre;
+  Vec2 half;
+  double cut = 0.586;  ///< As a share of the smaller half. This much makes a square a regular octagon.
+};
+
+/// Draws flat faces through a pinhole into a depth buffer. Colours are looked up once all are drawn.
+class Canvas {
+ public:
+  struct Pixel {
+    float nearness = 0;  ///< One over the depth.
+    int face = -1;
+    int actor = -1;
+    float hidden_nearness = 0;
+    int hidden_actor = -1;  ///< The nearest other actor behind what is seen.
+  };
+
+  Canvas(int width, int height, double focal_length, const Viewpoint& viewpoint, Vec3 sun);
+
+  /// What follows is given in this frame, and belongs to this actor, or to the scenery if it is -1.
+  void place(const Pose2& world_from_object, int actor);
+  /// Whether anything within `radius` of a place in the world could be in the picture.
+  [[nodiscard]] bool may_show(Vec2 place, double radius) const;
+
+  /// A convex polygon of up to 16 corners.
+  void polygon(std::span<const Vec3> corners, const Paint& paint);
+  /// A closed solid through the rings. `corners` is the paint of the faces that the cuts make, and of the
+  /// ends.
+  void loft(std::initializer_list<Ring> rings, const Paint& sides, const Paint& corners);
+  void loft(std::initializer_list<Ring> rings, const Paint& paint) { loft(rings, paint, paint); }
+
+  [[nodiscard]] const std::vector<Pixel>& pixels() const { return pixels_; }
+  /// From the camera through the middle of a pixel, to a depth of 1.
+  [[nodiscard]] Vec3 ray(int column, int row) const;
+  /// The lit colour of a face at a place in the world.
+  [[nodiscard]] Colour colour(int face, Vec3 place) const;
+
+ private:
+  struct Face {
+    Paint paint;
+    Vec2 along;
+    double light = 1;
+  };
+
+  void fill(std::span<const Vec3> corners);
+
+  int width_, height_;
+  double focal_length_;
+  Viewpoint viewpoint_;
+  Vec2 axis_;
+  Vec3 sun_;
+  Vec2 object_position_, object_axis_{1, 0};
+  int actor_ = -1;
+  std::vector<Face> faces_;
+  std::vector<Pixel> pixels_;
+};
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,78 @@
+#include "camera/paint.hpp"
+
+#include <cmath>
+
+namespace trackbench::sensors {
+namespace {
+
+double cell_value(double x, double y, std::uint32_t salt) {
+  auto bits = static_cast<std::uint32_t>(static_cast<std::int64_t>(x) * 0x9e3779b1 +
+                                         static_cast<std::int64_t>(y) * 0x85ebca77) ^
+              salt;
+  bits = (bits ^ (bits >> 15)) * 0x2c1b3c6dU;
+  bits = (bits ^ (bits >> 12)) * 0x297a2d39U;
+  return (bits ^ (bits >> 15)) / 4294967296.0;
+}
+
+/// A row of houses, each with its own colour, windows, doors and signs.
+Colour house_front(const Paint& paint, Vec2 place) {
+  constexpr double house_width = 9, storey = 2.9;
+  const double house = std::floor(place.x / house_width);
+  const auto own = [&](int which) { return cell_value(house, which, paint.salt); };
+  const Colour wall = mix(paint.colour, {0.3 + 0.6 * own(0), 0.3 + 0.5 * own(0), 0.2 + 0.6 * own(1)}, 0.7);
+  const double bays = (place.x / house_width - house) * std::floor(3 + 4 * own(2));
+  const double across = std::abs(bays - std::floor(bays) - 0.5);
+  const double floor = std::floor(place.y / storey), up = place.y - floor * storey;
+  const double choice = cell_value(8 * house + std::floor(bays), floor, paint.salt + 1);
+  const double half_width = 0.15 + 0.2 * own(3);
+  const double sill = floor == 0 && choice < 0.35 ? 0 : 0.7 + 0.5 * own(4);
+  if (across < half_width && up > sill && up < 2.2) {
+    const bool frame = across > half_width - 0.03 || across < 0.015 || up > 2.13;
+    return frame ? Colour::grey(own(5))
+                 : (0.1 + 0.5 * choice * value_noise(3 * place, paint.salt)) * Colour{0.9, 1, 1.2};
+  }
+  if (floor == 0 && up > 2.35 && up < 2.75 && choice > 0.6)
+    return cell_value(std::floor(7 * place.x), std::floor(8 * up), paint.salt) > 0.6
+               ? Colour::grey(0.9)
+               : Colour{own(6), own(7), 0.3};
+  return (place.y < 0.6 * own(8) ? 0.6 : 0.9 + 0.2 * value_noise(2 * place, paint.salt)) * wall;
+}
+
+}  // namespace
+
+Colour Colour::draw(RandomStream& random, double low, double high) {
+  const double lightness = random.uniform(low, high);
+  const double saturation = std::pow(random.uniform(), 2);
+  return lightness *
+         mix(grey(1), {random.uniform(0, 1.6), random.uniform(0, 1.4), random.uniform(0, 1.6)}, saturation);
+}
+
+double value_noise(Vec2 place, std::uint32_t salt) {
+  const double x = std::floor(place.x), y = std::floor(place.y);
+  const auto row = [&](double at) {
+    const double first = cell_value(x, at, salt);
+    return first + (place.x - x) * (cell_value(x + 1, at, salt) - first);
+  };
+  const double first = row(y);
+  return first + (place.y - y) * (row(y + 1) - first);
+}
+
+Colour Paint::at(Vec2 place) const {
+  switch (pattern) {
+    case Pattern::stripes:
+      return (std::sin(place.y * (30 + salt % 40)) > 0 ? 1.2 : 0.55) * colour;
+    case Pattern::mottled:
+      return (0.7 + 0.6 * value_noise(7 * place, salt)) * colour;
+    case Pattern::facade:
+      return house_front(*this, place);
+    case Pattern::leaves:
+      return (0.2 + 1.1 * value_noise(9 * place, salt) + 0.7 * value_noise(2 * place, salt)) * colour;
+    case Pattern::ground:
+      return ((value_noise(0.3 * place, salt) > 0.68 ? 0.65 : 0.9) + 0.2 * value_noise(3 * place, salt)) *
+             colour;
+    default:
+      return colour;
+  }
+}
+
+}  // namespace trackbench::sensors

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+
+#include "trackbench/core/pose2.hpp"
+#include "trackbench/core/random.hpp"
+
+namespace trackbench::sensors {
+
+/// Red, green and blue from 0 to 1.
+struct Colour {
+  double red = 0, green = 0, blue = 0;
+
+  static Colour grey(double value) { return {value, value, value}; }
+  /// Of a lightness between `low` and `high`, and more often dull than bright.
+  static Colour draw(RandomStream& random, double low, double high);
+
+  friend Colour operator*(double k, Colour c) { return {k * c.red, k * c.green, k * c.blue}; }
+  friend Colour operator+(Colour a, Colour b) { return {a.red + b.red, a.green + b.green, a.blue + b.blue}; }
+};
+
+inline Colour mix(Colour a, Colour b, double share_of_b) { return (1 - share_of_b) * a + share_of_b * b; }
+
+struct Paint {
+  enum class Pattern : std::uint8_t { plain, stripes, mottled, facade, leaves, ground };
+
+  Colour colour;
+  Pattern pattern = Pattern::plain;
+  std::uint32_t salt = 0;
+
+  /// `place` is in metres: along a wall and up it, or on the ground.
+  [[nodiscard]] Colour at(Vec2 place) const;
+};
+
+/// From 0 to 1, smooth over a distance of 1.
+double value_noise(Vec2 place, std::uint32_t salt);
+
+}  // namespace trackbench::sensors
