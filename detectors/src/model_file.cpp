@@ -94,8 +94,6 @@ void visit_fields(Archive& file, CameraModel::Data& model) {
     file.list(view.parts, 1, most_parts, [&](Vec2& part) {
       for (double* value : {&part.x, &part.y}) file.template field<float>(*value, -1, 1);
     });
-    file.list(view.part_shares, view.parts.size(), view.parts.size(),
-              [&](double& share) { file.template field<float>(share, 0, 1); });
   });
   for (Codebook* codebook : {&model.codebook, &model.superfeatures}) {
     file.list(codebook->entries, 0, 10'000'000, [&](Entry& entry) {

@@ -20,15 +20,14 @@ VARIANTS = {
     "with superfeatures": ["superfeatures"],
     "with sub-parts and their ordering": ["sub_parts", "ordering"],
     "with all the paper's extensions": PAPER,
-    "and our `balance`": [*PAPER, "balance"],
-    "and our `verify`: the default": [*PAPER, "balance", "verify"],
+    "and our `verify`: the default": [*PAPER, "verify"],
 }
 BOTH = ["--model=laser", "--model=camera"]
 CLASSES = ["pedestrian", "car"]
 
 
 def switches(on: list[str]) -> list[str]:
-    return [f"--set=camera.{name}={str(name in on).lower()}" for name in [*PAPER, "balance", "verify"]]
+    return [f"--set=camera.{name}={str(name in on).lower()}" for name in [*PAPER, "verify"]]
 
 
 def rates(*arguments: object) -> dict[tuple[str, str], str]:

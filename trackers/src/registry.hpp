@@ -11,6 +11,7 @@ TrackerType arx_type();
 TrackerType ultrasonic_pf_type();
 TrackerType fusion_type();
 TrackerType legs_type();
+TrackerType pmb_type();
 TrackerType multiclass_type();
 
 }  // namespace trackbench::trackers

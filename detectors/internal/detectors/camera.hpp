@@ -48,7 +48,6 @@ struct CameraOptions {
   bool superfeatures = true;
   bool ordering = true;
   bool class_by_area = true;
-  bool balance = true;
   bool verify = true;
   double min_strength = 0.15;
 
@@ -58,7 +57,6 @@ struct CameraOptions {
     option("superfeatures", superfeatures, "Add the votes of the most stable features, at double weight.");
     option("ordering", ordering, "Prefer the hypothesis that wins in more sub-parts, not the stronger.");
     option("class_by_area", class_by_area, "Choose between classes by the area that their voters cover.");
-    option("balance", balance, "Discount votes that crowd into few sub-parts. This is not in the paper.");
     option("verify", verify,
            "Weigh and adjust each hypothesis by an SVM on its gradients. This is not in the paper.");
     option("min_strength", min_strength, between(0.01, 10),

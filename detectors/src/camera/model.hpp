@@ -19,7 +19,6 @@ struct View {
       outline{};            ///< The mean mask over its box, 0 to 255.
   std::vector<Vec2> parts;  ///< The direction of each sub-part from the centre, with the box made square.
   Verifier verifier;
-  std::vector<double> part_shares;  ///< Of the votes for a typical object.
 
   /// Offsets are from the centre, in units of the height.
   [[nodiscard]] bool within_template(Vec2 offset) const {

@@ -81,19 +81,12 @@ Hypothesis::Hypothesis(const View& seen, Mode mode)
   for (Vote& voter : voters) voter.weight = std::pow(voter.weight, 0.75F);
 }
 
-void Hypothesis::count(const std::vector<bool>& spent, const CameraOptions& options) {
+void Hypothesis::count(const std::vector<bool>& spent) {
   parts = {};
   for (const Vote& vote : voters) {
     if (!spent[vote.feature]) parts[vote.part] += vote.weight / view->typical_strength;
   }
   strength = std::accumulate(parts.begin(), parts.end(), 0.0);
-  if (options.sub_parts && options.balance && strength > 0) {
-    // This is 1 if the votes are shared as usual, and less otherwise.
-    double evenness = 0;
-    for (std::size_t i = 0; i < view->parts.size(); ++i)
-      evenness += std::sqrt(parts[i] / strength * view->part_shares[i]);
-    strength *= std::pow(evenness, 5);
-  }
   if (verdict) strength = std::sqrt(strength) * std::exp(*verdict - 0.5);
 }
 
@@ -107,7 +100,7 @@ std::vector<ImageDetection> select(std::vector<Hypothesis> hypotheses, std::span
                                    const CameraOptions& options) {
   constexpr double same_object = 0.5;  // Overlap.
   std::vector<bool> spent(features.size());
-  for (Hypothesis& hypothesis : hypotheses) hypothesis.count(spent, options);
+  for (Hypothesis& hypothesis : hypotheses) hypothesis.count(spent);
   std::vector<ImageDetection> found;
   while (true) {
     std::erase_if(hypotheses, [&](const Hypothesis& h) { return !(h.strength >= options.min_strength); });
@@ -126,7 +119,7 @@ std::vector<ImageDetection> select(std::vector<Hypothesis> hypotheses, std::span
     for (const Vote& vote : taken.voters) spent[vote.feature] = true;
     for (Hypothesis& hypothesis : hypotheses) {
       if (intersection(hypothesis.box.grown(0.3 * hypothesis.box.height()), taken.box).area() > 0)
-        hypothesis.count(spent, options);
+        hypothesis.count(spent);
       if (overlap(hypothesis.box, taken.box) > same_object) hypothesis.strength = 0;
     }
   }

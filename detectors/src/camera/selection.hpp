@@ -9,7 +9,7 @@ using Histogram = std::array<double, most_parts>;
 struct Hypothesis {
   Hypothesis(const View& seen, Mode mode);
   /// Sums the votes of the features that are not yet `spent`.
-  void count(const std::vector<bool>& spent, const CameraOptions& options);
+  void count(const std::vector<bool>& spent);
 
   const View* view;
   Box box;

@@ -64,7 +64,6 @@ View learn_view(const std::vector<Example>& examples, const std::vector<int>& me
   const KMeans parts = k_means_by_bic(directions, 2, most_parts);
   for (std::size_t i = 0; i < parts.centres.size(); i += 2)
     view.parts.push_back(unit_vector(std::atan2(parts.centres[i + 1], parts.centres[i])));
-  view.part_shares.assign(view.parts.size(), 1 / static_cast<double>(view.parts.size()));
   return view;
 }
 
@@ -136,14 +135,13 @@ Codebook weigh(std::vector<Entry> entries, const std::vector<View>& views,
   return codebook;
 }
 
-/// Finds how strongly, and from which parts, the other examples vote for each.
+/// Finds how strongly the other examples vote for each.
 void calibrate(Model& model, int index, const std::vector<Example>& examples,
                const std::vector<int>& members) {
   View& view = model.views[index];
   const Kernel kernel(view.aspect);
   const Search search{view.kind, 1, 1};
   std::vector<double> strengths(members.size());
-  std::vector<Histogram> parts(members.size());
   tbb::parallel_for(std::size_t{0}, members.size(), [&](std::size_t i) {
     const std::vector<Feature>& features = examples[members[i]].features;
     Mode mode;
@@ -153,16 +151,9 @@ void calibrate(Model& model, int index, const std::vector<Example>& examples,
         mode.votes.emplace_back(vote).weight *= value;
     }
     Hypothesis hypothesis(view, std::move(mode));
-    hypothesis.count(std::vector<bool>(features.size()), {});
+    hypothesis.count(std::vector<bool>(features.size()));
     strengths[i] = hypothesis.strength;
-    parts[i] = hypothesis.parts;
   });
-  for (std::size_t part = 0; part < view.parts.size(); ++part) {
-    view.part_shares[part] = 1e-9;
-    for (const Histogram& histogram : parts) view.part_shares[part] += histogram[part];
-  }
-  const double total = std::accumulate(view.part_shares.begin(), view.part_shares.end(), 0.0);
-  for (double& share : view.part_shares) share /= total;
   view.typical_strength = std::max(1e-3, median_of(strengths));
 }
 

@@ -43,6 +43,14 @@ void add_portrait(const Verifier& window, const Portrait& portrait, std::vector<
   add_window(window, Cells(crop, {}, columns, rows), 1, 1, samples);
 }
 
+/// Cropped examples have a made-up border, by which they must not be known.
+void blank_borders(const Verifier& window, std::vector<float>& samples) {
+  for (std::size_t cell = 0; cell < samples.size() / Cells::depth; ++cell) {
+    const auto column = static_cast<int>(cell % window.columns), row = static_cast<int>(cell / window.columns % window.rows);
+    if (column % (window.columns - 1) == 0 || row % (window.rows - 1) == 0) std::fill_n(&samples[cell * Cells::depth], Cells::depth, 0.0F);
+  }
+}
+
 /// The first `positives` samples are objects.
 void fit_svm(Verifier& verifier, std::vector<float>& samples, std::size_t positives) {
   constexpr double penalty = 0.01;
@@ -191,18 +199,20 @@ Portrait portrait_of(const Image& image, const Box& box) {
   const double side = std::sqrt(box.area()), zoom = object_side / side;
   const Plane plane = grey_plane(image, box.grown(0.5 * side));
   return {resized(plane, static_cast<int>(plane.width * zoom), static_cast<int>(plane.height * zoom)),
-          box.height() * zoom};
+          box.height() * zoom, overlap(box, {0, 0, 1.0 * image.width, 1.0 * image.height}) > 0.7};
 }
 
 Verifier train_verifier(double aspect, std::span<const Portrait> objects,
                         std::span<const Backdrop> backdrops) {
   constexpr int rounds = 3;
   Verifier verifier = Verifier::for_aspect(aspect);
+  const bool cropped = 2 * std::count_if(objects.begin(), objects.end(), [](const Portrait& p) { return p.cropped; }) > std::ssize(objects);
   std::vector<float> samples;
   for (const Portrait& object : objects) add_portrait(verifier, object, samples);
   for (int round = 0; round < rounds; ++round) {
     for (const Window& window : hardest_windows(verifier, backdrops, round))
       add_window(verifier, *window.cells, window.column, window.row, samples);
+    if (cropped) blank_borders(verifier, samples);
     fit_svm(verifier, samples, objects.size());
   }
   return verifier;

@@ -42,6 +42,7 @@ struct Verifier {
 struct Portrait {
   Plane plane;
   double height = 0;  ///< Of the object, pixels.
+  bool cropped = false;  ///< Its image shows nothing around it.
   bool mirrored = false;
 };
 Portrait portrait_of(const Image& image, const Box& box);

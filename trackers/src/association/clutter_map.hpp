@@ -11,14 +11,15 @@ namespace trackbench::trackers {
 /// new one of that size in that place has more to prove.
 class ClutterMap {
  public:
-  void add(Time time, Vec2 position, int returns) { failures_.push_back({time, position, returns}); }
+  void add(Time time, Vec2 position, int returns) {
+    forget(time);
+    failures_.push_back({time, position, returns});
+  }
 
   /// The recent failures near a place that had at least two thirds as many returns, per second.
   double rate(Time now, Vec2 position, int returns) {
-    constexpr double memory = 4;  // s
     constexpr double reach = 2;   // m
-    while (!failures_.empty() && std::abs(to_seconds(now - failures_.front().time)) > memory)
-      failures_.pop_front();
+    forget(now);
     int count = 0;
     for (const Failure& failure : failures_) {
       const Vec2 offset = failure.position - position;
@@ -28,6 +29,12 @@ class ClutterMap {
   }
 
  private:
+  static constexpr double memory = 4;  // s
+
+  void forget(Time now) {
+    while (!failures_.empty() && std::abs(to_seconds(now - failures_.front().time)) > memory) failures_.pop_front();
+  }
+
   struct Failure {
     Time time;
     Vec2 position;

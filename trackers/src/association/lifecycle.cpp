@@ -5,7 +5,6 @@
 namespace trackbench::trackers {
 namespace {
 
-constexpr double longest_vehicle = 20;  // A real object cannot slide further along itself unnoticed, m.
 constexpr double highest_score = 20;
 constexpr double log_clutter_density = -6;  // Per square metre.
 
@@ -69,7 +68,7 @@ bool Lifecycle::expired(Time now, double period) const {
   // What stopped before it had gone a metre was more likely never moving.
   return absence_ > std::max(options_.max_absence, 3.5 * period) ||
          unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2) ||
-         unproven_distance_ > longest_vehicle;
+         unproven_distance_ > std::clamp(furthest_, std::min(20.0, options_.max_unproven), options_.max_unproven);
 }
 
 bool Lifecycle::reported(Time now) const {

@@ -14,6 +14,7 @@ struct LifecycleOptions {
   double confirm_distance = 0.25;
   double max_absence = 0.4;
   double max_coast = 3.5;
+  double max_unproven = 20;
 
   void describe(OptionVisitor& option) {
     option("confirm_score", confirm_score, between(0, 20),
@@ -23,6 +24,8 @@ struct LifecycleOptions {
     option("max_absence", max_absence, positive,
            "A track is dropped when its place is seen empty this long, s.");
     option("max_coast", max_coast, positive_up_to(60), "A track is dropped when hidden this long, s.");
+    option("max_unproven", max_unproven, positive,
+           "A track is dropped when it has slid this far along itself with no evidence of motion, m.");
   }
 };
 
@@ -45,6 +48,10 @@ class Lifecycle {
   /// Takes over the identity of a track on the same object, if that one is older.
   void inherit(const Lifecycle& other);
 
+  /// Gives up its id to an heir; id() is then negative.
+  void disown() { id_ = -1; }
+
+  [[nodiscard]] bool earned() const { return earned_; }
   [[nodiscard]] bool confirmed() const { return id_ > 0; }
   [[nodiscard]] std::int64_t id() const { return id_; }
   /// How far it has been seen to get from where it started, m.

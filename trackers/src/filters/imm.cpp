@@ -86,6 +86,46 @@ void Imm::predict(double dt) {
 void Imm::correct(Vec2 position, const Covariance2& noise) {
   std::array<double, models> logs{};
   for (int model = 0; model < models; ++model) logs[model] = bank_->states[model].correct(position, noise);
+  reweigh(logs);
+}
+
+void Imm::correct_speed(Vec2 direction, double speed, double sigma) {
+  std::array<double, models> logs{};
+  for (int model = 0; model < models; ++model) logs[model] = bank_->states[model].correct_speed(direction, speed, sigma);
+  reweigh(logs);
+}
+
+void Imm::correct(std::span<const Hypothesis> hypotheses) {
+  double miss = 1;
+  std::array<std::vector<std::pair<double, FullState>>, models> branches;
+  for (const auto& [position, noise, chance] : hypotheses) {
+    miss -= chance;
+    double total = 1e-300;
+    for (int model = 0; model < models; ++model) {
+      auto& [weight, state] = branches[model].emplace_back(0, bank_->states[model]);
+      weight = std::exp(state.correct(position, noise));
+      total += weight * bank_->probabilities[model];
+    }
+    for (auto& own : branches) own.back().first *= chance / total;
+  }
+  std::array<double, models> logs{};
+  for (int model = 0; model < models; ++model) {
+    branches[model].emplace_back(std::max(miss, 1e-12), bank_->states[model]);
+    double total = 0;
+    FullState mixed;
+    for (const auto& branch : branches[model]) total += branch.first;
+    for (const auto& [weight, state] : branches[model]) mixed.mean += weight / total * state.mean;
+    for (const auto& [weight, state] : branches[model]) {
+      const FullState::Vector offset = state.mean - mixed.mean;
+      mixed.covariance += weight / total * (state.covariance + offset * offset.transpose());
+    }
+    bank_->states[model] = mixed;
+    logs[model] = std::log(total);
+  }
+  reweigh(logs);
+}
+
+void Imm::reweigh(const std::array<double, models>& logs) {
   const double best = *std::max_element(logs.begin(), logs.end());
   double total = 0;
   for (int model = 0; model < models; ++model) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <memory>
+#include <span>
 
 #include "filters/estimate.hpp"
 #include "trackbench/core/options.hpp"
@@ -36,6 +38,16 @@ class Imm {
 
   void predict(double dt);
   void correct(Vec2 position, const Covariance2& noise);
+  /// A measured position, and the chance that it came from this object.
+  struct Hypothesis {
+    Vec2 position;
+    Covariance2 noise;
+    double probability = 0;
+  };
+  /// The update of probabilistic data association. What the chances lack of 1 is that of a miss.
+  void correct(std::span<const Hypothesis> hypotheses);
+  /// By the speed along a unit vector, as a radar measures it.
+  void correct_speed(Vec2 direction, double speed, double sigma);
   /// Moves the reference point on the object. That is no motion, so velocity is untouched.
   void move_by(Vec2 offset);
   /// Forgets any manoeuvre and carries on at this velocity.
@@ -49,6 +61,8 @@ class Imm {
   struct Bank;
 
   void combine();
+  /// Multiplies the models' probabilities by these likelihoods, given as logarithms.
+  void reweigh(const std::array<double, models>& logs);
 
   std::unique_ptr<Bank> bank_;
   Estimate estimate_;

@@ -28,6 +28,13 @@ Vec2 Body::outside(Vec2 offset) const {
   return {std::max(0.0, std::abs(local.x) - size_.x / 2), std::max(0.0, std::abs(local.y) - size_.y / 2)};
 }
 
+void Body::inherit(const Body& other) {
+  if (!other.box_ || !other.belief_ || !belief_) return;
+  belief_->join(*other.belief_);
+  top_speed_ = std::max(top_speed_, other.top_speed_);
+  large_votes_ = std::max(large_votes_, other.large_votes_);
+}
+
 bool Body::is_scenery() const { return box_ && seen_.x >= largest_size.x; }
 
 void Body::note_motion(const Estimate& estimate, double most_gained) {
@@ -96,6 +103,7 @@ void Body::update_yaw(std::span<const Vec2> points, double surface, const Estima
   const bool swaps = std::fmod(quarters, 2) != 0;
   if (swaps && seen_.x > largest_size.y + 0.3) return;
   if (swaps) {
+    if (belief_ && has_heading_) belief_ = SizeBelief();
     for (Vec2* pair : {&size_, &seen_, &whole_views_}) std::swap(pair->x, pair->y);
   }
   if (!has_heading_ || norm(predicted.velocity) > running_speed || swaps) set_yaw(yaw_ + quarters * pi / 2);
@@ -106,6 +114,7 @@ void Body::update_yaw(std::span<const Vec2> points, double surface, const Estima
 /// Completes what has not been seen with the usual proportions of road users.
 Vec2 Body::likely_size(double range) const {
   if (!has_heading_ || (top_speed_ < 2.2 && large_votes_ < 10)) return seen_;
+  if (belief_) return belief_->guess(top_speed_).size;
   const bool length_known = whole_views_.x >= 3;
   const bool narrow = seen_.y < 1.1 && seen_.x < 2.6 &&
                       (length_known || (whole_views_.y >= 3 && range < 30) || top_speed_ < 7);
@@ -151,6 +160,7 @@ Body::Fix Body::measure_box(std::span<const Vec2> points, double surface, const 
                    (std::min(width, face_width_ == 0 ? 2.2 : 2.8) - face_width_);
   }
 
+  if (belief_ && has_heading_) belief_->observe(extents[0], extents[1], range, scan.spacing(range), scan_weight_);
   const Vec2 growth = likely_size(range) - size_;
   size_ += growth;
   Vec2 centre, sigma, moved;
@@ -179,7 +189,9 @@ void Body::describe(Track& track) const {
   }
   track.length = size_.x;
   track.width = size_.y;
-  if (size_.x < 2.7 && size_.y < 1.2) {
+  if (belief_ && has_heading_) {
+    track.object_class = belief_->guess(top_speed_).object_class;
+  } else if (size_.x < 2.7 && size_.y < 1.2) {
     track.object_class = top_speed_ > 9 ? ObjectClass::motorcycle : ObjectClass::bicycle;
   } else {
     track.object_class = size_.x > 6.5    ? ObjectClass::truck

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "filters/estimate.hpp"
+#include "perception/size_belief.hpp"
 #include "perception/box_fit.hpp"
 #include "trackbench/core/track.hpp"
 
@@ -22,6 +23,13 @@ class Body {
     Vec2 moved;    ///< How far the reference point moved on the object because its size was revised.
   };
 
+  Body() = default;
+  /// One that completes its size by a SizeBelief, and not by fixed rules. `period` is the time between scans.
+  explicit Body(double period) : belief_(SizeBelief()), scan_weight_(std::min(1.0, 8 * period)) {}
+
+  /// Takes over what an earlier track of the same object has learnt of its size.
+  void inherit(const Body& other);
+
   /// Measures the centre from `points`, which are moved to the instant of `predicted`. `surface` is the
   /// length of the longest unbroken piece among them.
   Fix measure(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
@@ -38,6 +46,7 @@ class Body {
   [[nodiscard]] bool is_large() const { return large_votes_ >= 1; }
   /// Longer than any vehicle.
   [[nodiscard]] bool is_scenery() const;
+  [[nodiscard]] double seen_length() const { return box_ ? seen_.x : 0; }
   [[nodiscard]] bool has_heading() const { return has_heading_; }
   [[nodiscard]] Vec2 axis() const { return axis_; }
   [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }
@@ -55,6 +64,8 @@ class Body {
   [[nodiscard]] Vec2 likely_size(double range) const;
   void set_yaw(double yaw);
 
+  std::optional<SizeBelief> belief_;
+  double scan_weight_ = 1;
   double yaw_ = 0;
   Vec2 axis_{1, 0};
   Vec2 size_;         ///< Length and width, with the unseen parts guessed.

@@ -25,6 +25,7 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
     found.push_back({sensor.pose.position + offset,
                      turned(detection.covariance, axis) + isotropic(radar ? 0.4 : 0.02), !still, still});
     if (detection.range_rate) found.back().speed = speed;
+    found.back().sight = offset / std::max(norm(offset), 1e-9);
     for (int other = 0; radar && !still && other < index; ++other) {
       if (found[other].may_move && norm(found[other].position - found[index].position) < cluster_distance &&
           std::abs(found[other].speed.value_or(speed) - speed) < 1.5) {

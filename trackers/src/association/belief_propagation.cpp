@@ -1,0 +1,49 @@
+#include "association/belief_propagation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace trackbench::trackers {
+
+Marginals associate(std::span<const Source> tracks, int measurements, std::span<const Candidate> candidates) {
+  constexpr int most_rounds = 50;
+  constexpr double largest = 1e12;
+  const std::size_t count = candidates.size();
+  std::vector<std::vector<std::size_t>> by_track(tracks.size());
+  for (std::size_t i = 0; i < count; ++i) by_track[candidates[i].row].push_back(i);
+  // `offers` go from measurements to tracks, and `bids` back. Both are odds.
+  std::vector<double> offers(count), bids(count), totals(measurements), after;
+  for (std::size_t i = 0; i < count; ++i) offers[i] = std::min(candidates[i].weight, largest);
+  Marginals marginals{std::vector<double>(count), std::vector<double>(tracks.size())};
+  double change = 1;
+  for (int round = 0; round < most_rounds && change > 1e-4; ++round) {
+    std::fill(totals.begin(), totals.end(), 1);
+    for (std::size_t t = 0; t < tracks.size(); ++t) {
+      const double odds = tracks[t].detection / (1 - tracks[t].detection), further = tracks[t].fragments;
+      // The weight of all ways to give at least one measurement, from those of two disjoint sets.
+      const auto either = [&](double a, double b) { return std::min(a + b + further * a * b, 1e100); };
+      const std::vector<std::size_t>& own = by_track[t];
+      after.assign(own.size() + 1, 0);
+      for (std::size_t k = own.size(); k-- > 0;) after[k] = either(after[k + 1], offers[own[k]]);
+      marginals.detected[t] = odds * after[0] / (1 + odds * after[0]);
+      double before = 0;
+      for (std::size_t k = 0; k < own.size(); ++k) {
+        const double others = either(before, after[k + 1]);
+        bids[own[k]] = odds * (1 + further * others) / (1 + odds * others) * std::min(candidates[own[k]].weight, largest);
+        totals[candidates[own[k]].column] += bids[own[k]];
+        before = either(before, offers[own[k]]);
+      }
+    }
+    change = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const double total = totals[candidates[i].column];
+      const double offer = std::min(candidates[i].weight, largest) / std::max(1.0, total - bids[i]);
+      change = std::max(change, std::abs(offer - offers[i]) / (offer + offers[i] + 1e-300));
+      offers[i] = offer;
+      marginals.pairs[i] = bids[i] / total;
+    }
+  }
+  return marginals;
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,138 @@
+#include "association/belief_propagation.hpp"
+#include "association/expectation.hpp"
+#include "tune.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+/// Returns that have one source.
+struct Part {
+  std::vector<int> points;
+  bool whole = false;  ///< No other track has a share of its segment.
+  int background = 0;
+};
+
+class Sharing {
+ public:
+  Sharing(const PlanarScan& scan, std::span<const Claimant> tracks, double gate) : scan_(scan), tracks_(tracks) {
+    expectations.reserve(tracks.size());
+    for (const Claimant& track : tracks) expectations.emplace_back(track, scan, gate);
+  }
+
+  void add(const Segment& segment) {
+    nearby_.clear();
+    for (int t = 0; t < std::ssize(tracks_); ++t) {
+      if (expectations[t].is_near(segment)) nearby_.push_back(t);
+    }
+    if (nearby_.empty()) return;
+    for (Part& part : cut(segment)) {
+      for (const int track : nearby_) weigh(part, track);
+      parts.push_back(std::move(part));
+    }
+  }
+
+  std::vector<Expectation> expectations;
+  std::vector<Part> parts;
+  std::vector<Candidate> candidates;
+  std::vector<double> costs;  ///< By candidate.
+
+ private:
+  [[nodiscard]] int best_confirmed(const ScanPoint& point) const {
+    int best = -1;
+    double least = never;
+    for (const int track : nearby_) {
+      const double cost = tracks_[track].confirmed ? expectations[track].cost(point) + (tracks_[track].coasting ? TUNE(CCOST, 2) : 0) : never;
+      if (cost >= least) continue;
+      least = cost;
+      best = track;
+    }
+    return best;
+  }
+
+  /// A vehicle that moves along its side shows motion only at its ends. The rest is no background.
+  [[nodiscard]] bool is_sliding_side(const Segment& segment, int track) const {
+    const Estimate& estimate = tracks_[track].estimate;
+    const Vec2 first = scan_.points[segment.points.front()].position, last = scan_.points[segment.points.back()].position;
+    const double speed = norm(estimate.velocity);
+    if (segment.surface() < 1.3 || segment.extent > 6 || segment.firm < 2 || speed < 0.7 || tracks_[track].coasting) return false;
+    const Vec2 span = unrotate(last - first, estimate.velocity / speed);
+    return std::abs(span.x) > 1.3 && std::abs(span.y) < 2.1;
+  }
+
+  [[nodiscard]] std::vector<Part> cut(const Segment& segment) const {
+    std::vector<int> owners, distinct;
+    for (const int point : segment.points) {
+      owners.push_back(best_confirmed(scan_.points[point]));
+      if (owners.back() >= 0 && std::find(distinct.begin(), distinct.end(), owners.back()) == distinct.end()) distinct.push_back(owners.back());
+    }
+    if (distinct.empty()) return {{segment.points, true, segment.background}};
+    if (distinct.size() == 1 && is_sliding_side(segment, distinct[0])) return {{segment.points, true}};
+    const bool whole = distinct.size() == 1 && !segment.is_background();
+    std::vector<Part> cuts(distinct.size() + 1, {{}, whole});
+    cuts.back().whole = false;
+    for (std::size_t i = 0; i < owners.size(); ++i) {
+      const ScanPoint& point = scan_.points[segment.points[i]];
+      const int owner = owners[i] < 0 && whole && !expectations[distinct[0]].is_scenery(point) ? distinct[0] : owners[i];
+      Part& part = cuts[std::find(distinct.begin(), distinct.end(), owner) - distinct.begin()];
+      part.points.push_back(segment.points[i]);
+      part.background += point.evidence == Evidence::background ? 1 : 0;
+    }
+    cuts.pop_back();
+    return cuts;
+  }
+
+  void weigh(const Part& part, int track) {
+    // Of unexplained parts, per square metre.
+    const double clutter = TUNE(LC, 0.0001), scenery = TUNE(LS, 0.3);
+    double total = 0, gated = 0;
+    const std::size_t stride = 1 + part.points.size() / 16;
+    double tried = 0;
+    for (std::size_t i = 0; i < part.points.size(); i += stride, ++tried) {
+      const double cost = expectations[track].cost(scan_.points[part.points[i]]);
+      if (cost == never) continue;
+      total += cost;
+      ++gated;
+    }
+    if (gated == 0) return;
+    const Claimant& claimant = tracks_[track];
+    const bool is_static = 2 * part.background > std::ssize(part.points) && !claimant.parked;
+    if (is_static && claimant.confirmed && (claimant.coasting || !claimant.body->is_box() || norm(claimant.estimate.velocity) > TUNE(SV, 99))) return;
+    const double likelihood = std::exp(-total / gated / 2) / (2 * pi) * gated / tried;
+    candidates.push_back({track, static_cast<int>(parts.size()), likelihood / (is_static ? scenery : clutter)});
+    costs.push_back(total / gated);
+  }
+
+  const PlanarScan& scan_;
+  std::span<const Claimant> tracks_;
+  std::vector<int> nearby_;
+};
+
+}  // namespace
+
+Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks, double gate) {
+  Sharing sharing(scan, tracks, gate);
+  for (const Segment& segment : segments) sharing.add(segment);
+  std::vector<Source> sources;
+  sources.reserve(tracks.size());
+  for (const Claimant& track : tracks) sources.push_back({track.detection, track.body->is_box() ? TUNE(GB, 1) : TUNE(GP, 0.3)});
+  const Marginals marginals = associate(sources, static_cast<int>(sharing.parts.size()), sharing.candidates);
+
+  std::vector<int> best(sharing.parts.size(), -1);
+  std::vector<double> explained(sharing.parts.size());
+  for (int i = 0; i < std::ssize(sharing.candidates); ++i) {
+    const int part = sharing.candidates[i].column;
+    explained[part] += marginals.pairs[i];
+    if (best[part] < 0 || marginals.pairs[i] > marginals.pairs[best[part]]) best[part] = i;
+  }
+  std::vector<std::vector<Piece>> pieces(tracks.size());
+  for (std::size_t part = 0; part < best.size(); ++part) {
+    if (explained[part] < 0.5) continue;
+    pieces[sharing.candidates[best[part]].row].push_back(
+        {std::move(sharing.parts[part].points), sharing.costs[best[part]], sharing.parts[part].whole});
+  }
+  Claims claims = assemble_claims(scan, segments, tracks, sharing.expectations, std::move(pieces));
+  for (std::size_t t = 0; t < tracks.size(); ++t) claims.by_track[t].probability = marginals.detected[t];
+  return claims;
+}
+
+}  // namespace trackbench::trackers

@@ -1,0 +1,234 @@
+#include "anchored.hpp"
+#include "association/jpda.hpp"
+#include "perception/front_end.hpp"
+#include "pmb/bernoulli.hpp"
+#include "pmb/bystanders.hpp"
+#include "pmb/scenery.hpp"
+#include "registry.hpp"
+#include "tune.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+/// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the source
+/// of each new Bernoulli.
+class Pmb final : public Tracker {
+ public:
+  struct Options {
+    double gate = 3.5;
+    double min_existence = 0.5;
+    double max_sigma = 1.2;
+    double memory = 12;
+    bool use_radar = true;
+    bool bystanders = true;
+    ImmOptions filter;
+    SegmentationOptions segmentation;
+    MotionEvidenceOptions motion;
+    LifecycleOptions lifecycle{.max_absence = 60, .max_coast = TUNE(MC, 2), .max_unproven = TUNE(MU, 50)};
+
+    void describe(OptionVisitor& option) {
+      option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
+      option("min_existence", min_existence, fraction, "The probability of existence from which a track is reported.");
+      option("max_sigma", max_sigma, positive, "A hidden vehicle is reported until its position is this uncertain, m; a walker, until 0.3 of it.");
+      option("memory", memory, between(0, 600), "How long a lost object can get its id back, s.");
+      option("use_radar", use_radar, "Whether radar is used beside lidar.");
+      option("bystanders", bystanders, "Also report people who stand near a low scanner, unless it is on a road vehicle.");
+      option.group("filter", filter);
+      option.group("segmentation", segmentation);
+      option.group("motion", motion);
+      option.group("lifecycle", lifecycle);
+    }
+  };
+
+  static bool supports(const Rig& rig) { return gives_objects(rig); }
+
+  Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/) : options_(options), front_end_(rig, options.motion) {
+    const auto is_vehicle = [](const Platform& platform) { return platform.length > 2; };
+    if (options.bystanders && std::none_of(rig.platforms.begin(), rig.platforms.end(), is_vehicle)) bystanders_.emplace(front_end_.slowest_period());
+  }
+
+  void process(const Measurement& measurement) override {
+    const SensorInfo& sensor = front_end_.sensor(measurement);
+    if (!front_end_.listens_to(measurement) && !(options_.use_radar && sensor.kind == SensorKind::radar)) return;
+    const Time time = measurement.time;
+    const double period = period_of(sensor);
+    predict(time, period);
+    if (std::holds_alternative<LidarScan>(measurement.data)) {
+      PlanarScan scan = front_end_.labelled_scan(measurement);
+      if (bystanders_ && sees_legs(sensor)) bystanders_->update(scan, period);
+      update_from_scan(scan, period);
+      front_end_.remember(measurement, std::move(scan));
+    } else {
+      update_from_detections(measurement, sensor);
+    }
+    for (Bernoulli& object : objects_) object.settle(time, period);
+    std::erase_if(objects_, [&](const Bernoulli& object) { return object.is_implausible(time); });
+    merge_duplicates(objects_, time, period, inherit);
+    label(time);
+    if (TUNE(DBG, 0) > 0) for (const Bernoulli& o : objects_) { const auto e = o.at(time); fprintf(stderr, "D %.2f K%ld %.1f %.1f v(%.1f,%.1f) %.1fx%.1f yaw%.0f r%.2f un%.2f age%.2f f%d sig%.1f\n", to_seconds(time), o.life.id(), e.position.x + dbg_.x, e.position.y + dbg_.y, e.velocity.x, e.velocity.y, o.body.size().x, o.body.size().y, to_degrees(angle_of(o.body.axis())), o.existence, o.life.unseen(time), to_seconds(time - o.started), o.firm_scans, sqrt(e.position_covariance.xx + e.position_covariance.yy)); } //DBG
+  }
+
+  Vec2 dbg_; void set_anchor(Vec2 a) { dbg_ = a; } //DBG
+  std::vector<Track> tracks(Time time) override {
+    std::vector<Track> result;
+    for (const Bernoulli& object : objects_) {
+      const Estimate estimate = object.at(time);
+      const Covariance2& spread = estimate.position_covariance;
+      const bool vague = object.life.unseen(time) > 0.3 && std::sqrt(spread.xx + spread.yy) > options_.max_sigma * (object.body.is_box() ? 1 : TUNE(VS, 0.3));
+      if (!object.life.reported(time) || object.existence < options_.min_existence || vague) continue;
+      Track& track = result.emplace_back(object.life.to_track(estimate, time));
+      track.score = object.existence * track.score.value_or(1);
+      object.body.describe(track);
+    }
+    if (bystanders_) bystanders_->add_to(result, time, last_id_);
+    return result;
+  }
+
+ private:
+  static void inherit(Bernoulli& heir, const Bernoulli& other) {
+    heir.life.inherit(other.life);
+    heir.body.inherit(other.body);
+  }
+
+  /// Objects that are gone or long hidden leave the filter, and those with an id are remembered.
+  void predict(Time time, double period) {
+    constexpr double lifetime = 100;  // s
+    std::vector<Bernoulli> kept;
+    kept.reserve(objects_.size());
+    for (Bernoulli& object : objects_) {
+      object.prepare(time);
+      object.note_failure(clutter_, time, period, front_end_.slowest_period());
+      object.existence *= std::exp(-std::max(0.0, to_seconds(time - object.time)) / lifetime);
+      const bool gone = object.life.expired(time, front_end_.slowest_period()) || (object.life.confirmed() && object.existence < TUNE(RMIN, 0.05));
+      if (!gone) kept.push_back(std::move(object));
+      else if (object.life.confirmed() && object.life.furthest() > TUNE(LF, 0.5)) lost_.push_back(std::move(object));
+    }
+    objects_ = std::move(kept);
+    advance(objects_, time, front_end_.slowest_period());
+    std::erase_if(lost_, [&](const Bernoulli& object) { return std::abs(to_seconds(time - object.last.time)) > options_.memory; });
+  }
+
+  void update_from_scan(PlanarScan& scan, double period) {
+    std::vector<Segment> segments = find_segments(scan, options_.segmentation);
+    scenery_.relabel(scan, segments);
+    std::vector<Claimant> claimants;
+    std::vector<double> detections;
+    for (const Bernoulli& object : objects_) {
+      Claimant& claimant = claimants.emplace_back(object.claimant(scan.time, period));
+      // What has just been seen is most likely seen again, whatever stands near it.
+      const bool in_touch = object.life.unseen(scan.time) < 1.5 * period;
+      detections.push_back(in_touch ? 0 : object.detection_probability(claimant.estimate, scan, period));
+      claimant.detection = object.existence * (in_touch ? 0.9 : std::max(detections.back(), TUNE(PMIN, 0.2)));
+    }
+    Claims claims = claim_jointly(scan, segments, claimants, options_.gate);
+    for (std::size_t i = 0; i < claimants.size(); ++i) {
+      Bernoulli& object = objects_[i];
+      const Claim& claim = claims.by_track[i];
+      object.update_existence(detections[i], claim.points.empty() ? 0 : claim.probability);
+      if (claim.points.empty()) {
+        const Sight sight = scan.look(claimants[i].estimate.position, 0.1, 0.2).sight;
+        object.life.miss(scan.time, object.life.confirmed() && sight != Sight::outside ? Sight::hidden : sight, period);
+        continue;
+      }
+      object.robust = true;
+      object.take(claim, claimants[i].estimate, scan, clutter_, period);
+      const auto is_firm = [&](int point) { return scan.points[point].evidence == Evidence::firm; };
+      if (std::count_if(claim.points.begin(), claim.points.end(), is_firm) >= 2) {
+        ++object.firm_scans;
+        object.proven = scan.time;
+      }
+      object.scanned = scan.time;
+      if (!object.life.confirmed() && object.body.is_box()) object.misfits += object.surprise > TUNE(MS, 1) ? 1 : 0;
+      object.remember(scan.time);
+    }
+    for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
+      if (!segment.shows_motion()) continue;
+      objects_.push_back({ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), TUNE(RB, 0.3)});
+      objects_.back().scanned = scan.time;
+    }
+  }
+
+  /// A radar sees an object's near side, and less exactly than a lidar.
+  void update_from_detections(const Measurement& measurement, const SensorInfo& sensor) {
+    constexpr double clutter = 3e-4;  // Per square metre.
+    const Time time = measurement.time;
+    const bool radar = sensor.kind == SensorKind::radar;
+    const double period = period_of(sensor);
+    std::vector<Observation> observations = observe(measurement, sensor);
+    for (Observation& observation : observations) {
+      if (!radar) continue;
+      const double depth = std::abs(observation.speed.value_or(0)) > 3.5 ? TUNE(RD, 1.8) : 0.3;
+      observation.position += depth * observation.sight;
+      observation.covariance = observation.covariance + covariance_along(observation.sight, 0.3 * depth, 0.1);
+    }
+    std::vector<Estimate> predictions;
+    std::vector<Source> sources;
+    std::vector<bool> in_view;
+    for (const Bernoulli& object : objects_) {
+      Estimate& estimate = predictions.emplace_back(object.at(time));
+      if (radar) estimate.position_covariance = estimate.position_covariance + covariance_along(object.body.axis(), 0.3 * object.body.size().x, 0.2);
+      in_view.push_back(covers(sensor, measurement.sensor_motion, estimate.position));
+      sources.push_back({object.existence * (in_view.back() ? 0.85 : 0.1), radar && object.life.confirmed() ? 0.3 : 0});
+    }
+    const Jpda jpda(predictions, sources, observations, options_.gate + 0.5, clutter);
+    for (int i = 0; i < std::ssize(predictions); ++i) {
+      Bernoulli& object = objects_[i];
+      if (object.scanned > time - std::chrono::milliseconds(200) && object.life.confirmed()) continue;
+      // A detector does not say what is hidden, so its silence is weak evidence.
+      object.update_existence(in_view[i] ? 1 - std::exp(-TUNE(PDET, 8) * period) : 0, jpda.detected(i));
+      if (jpda.update(object, i, time)) object.remember(time);
+      else object.life.miss(time, !in_view[i] ? Sight::outside : object.life.confirmed() ? Sight::hidden : Sight::silent, period);
+    }
+    for (int j = 0; j < std::ssize(observations); ++j) {
+      const Observation& first = observations[j];
+      if (!first.may_move || jpda.unexplained(j) < 0.5) continue;
+      objects_.push_back({{time, first_estimate(first.position, first.covariance), Body(period), options_.filter, options_.lifecycle}, 0.1 * jpda.unexplained(j)});
+      if (first.speed) objects_.back().filter.correct_speed(first.sight, *first.speed, 0.5);
+    }
+  }
+
+  /// Gives new objects their ids: that of a lost or hidden one if they fit it, which needs less proof.
+  void label(Time time) {
+    for (std::size_t i = 0; i < objects_.size(); ++i) {
+      Bernoulli& object = objects_[i];
+      const bool earned = object.life.earned();
+      const bool plain = object.firm_scans >= TUNE(FS0, 3) && to_seconds(time - object.started) > TUNE(AGE, 0.1);
+      if (object.life.confirmed() || !(earned || plain) || object.life.unseen(time) > 0) continue;
+      Bernoulli* best = nullptr;
+      double highest = 0;
+      for (std::vector<Bernoulli>* pool : {&objects_, &lost_}) {
+        for (Bernoulli& other : *pool) {
+          if (!other.life.confirmed() || other.last.time > object.started + std::chrono::milliseconds(100) || other.life.unseen(time) < 0.08) continue;
+          const double threshold = (other.body.is_box() ? TUNE(TV, -14) : TUNE(TP, -7)) + (earned ? 0 : TUNE(TE, 3));
+          const double margin = reunion_likelihood(other, object) + TUNE(RW, 0.5) * std::log(std::max(other.existence, 0.02)) - threshold;
+          if (TUNE(DBG, 0) > 0 && earned) fprintf(stderr, "R %.2f K%ld %.1f %.1f margin %.1f last %.2f (%.1f,%.1f) v(%.1f,%.1f)\n", to_seconds(time), other.life.id(), object.last.estimate.position.x + dbg_.x, object.last.estimate.position.y + dbg_.y, margin, to_seconds(other.last.time), other.last.estimate.position.x + dbg_.x, other.last.estimate.position.y + dbg_.y, other.last.estimate.velocity.x, other.last.estimate.velocity.y); //DBG
+          if (margin <= highest) continue;
+          highest = margin;
+          best = &other;
+        }
+      }
+      if (best != nullptr) {
+        inherit(object, *best);
+        best->life.disown();
+      }
+      object.life.number(last_id_);
+    }
+    for (std::vector<Bernoulli>* pool : {&objects_, &lost_}) std::erase_if(*pool, [](const Bernoulli& object) { return object.life.id() < 0; });
+  }
+
+  Options options_;
+  FrontEnd front_end_;
+  Scenery scenery_;
+  std::optional<Bystanders> bystanders_;
+  ClutterMap clutter_;
+  std::vector<Bernoulli> objects_, lost_;
+  std::int64_t last_id_ = 0;
+};
+
+}  // namespace
+
+TrackerType pmb_type() {
+  return tracker_type<Anchored<Pmb>>("pmb", "Poisson multi-Bernoulli tracking of extended objects: the one to start with");
+}
+
+}  // namespace trackbench::trackers
