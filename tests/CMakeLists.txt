@@ -47,6 +47,10 @@ trackbench_own_flags(measure_background)
 target_include_directories(measure_background PRIVATE ${PROJECT_SOURCE_DIR}/trackers/src)
 target_link_libraries(measure_background PRIVATE trackbench_sensors trackbench_trackers fmt::fmt)
 
+add_executable(measure_simulation ${PROJECT_SOURCE_DIR}/harness/measure/simulation.cpp)
+trackbench_own_flags(measure_simulation)
+target_link_libraries(measure_simulation PRIVATE trackbench_sensors fmt::fmt)
+
 find_package(benchmark REQUIRED)
 file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)
 add_executable(trackbench_benchmarks ${benchmark_sources})

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 from stonesoup.dataassociator.neighbour import GNNWith2DAssignment
+from stonesoup.dataassociator.probability import JPDAwithEHM2
 from stonesoup.deleter.time import UpdateTimeDeleter
 from stonesoup.hypothesiser.distance import DistanceHypothesiser
+from stonesoup.hypothesiser.probability import PDAHypothesiser
 from stonesoup.initiator.simple import MultiMeasurementInitiator
 from stonesoup.measures import Mahalanobis
 from stonesoup.models.measurement.linear import LinearGaussian
 from stonesoup.models.transition.linear import CombinedLinearGaussianTransitionModel, ConstantVelocity
 from stonesoup.predictor.kalman import KalmanPredictor
-from stonesoup.tracker.simple import MultiTargetTracker
+from stonesoup.tracker.simple import MultiTargetMixtureTracker, MultiTargetTracker
 from stonesoup.types.detection import Detection
 from stonesoup.types.state import GaussianState
 from stonesoup.updater.kalman import KalmanUpdater
@@ -44,7 +46,19 @@ class Pipeline:
             min_points=options["confirm_after"],
         )
         deleter = UpdateTimeDeleter(timedelta(seconds=options["max_coast"]))
-        self.tracker = MultiTargetTracker(initiator, deleter, None, associator, updater)
+        self.waiting: list[tuple[datetime, set[Detection]]] = []
+        feed = iter(self.waiting.pop, None)
+        if options["association"] == "jpda":
+            hypothesiser = PDAHypothesiser(
+                KalmanPredictor(motion),
+                updater,
+                clutter_spatial_density=options["clutter"],
+                prob_detect=0.9,
+                prob_gate=1 - np.exp(-(options["gate"] ** 2) / 2),
+            )
+            self.tracker = iter(MultiTargetMixtureTracker(initiator, deleter, feed, JPDAwithEHM2(hypothesiser), updater))
+        else:
+            self.tracker = iter(MultiTargetTracker(initiator, deleter, feed, associator, updater))
         self.time = EPOCH
         self.numbers: dict[str, int] = {}
         self.counter = itertools.count(1)
@@ -56,7 +70,8 @@ class Pipeline:
             Detection([d["x"], d["y"]], self.time, measurement_model=position_model(*d["covariance"]))
             for d in message["detections"]
         }
-        self.tracker.update_tracker(self.time, detections)
+        self.waiting.append((self.time, detections))
+        next(self.tracker)
 
     def report(self) -> list[dict[str, Any]]:
         tracks = []

@@ -3,8 +3,10 @@
 import csv
 import json
 import math
+import os
 import statistics
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,7 +16,11 @@ from scipy import stats
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build/release/bin/trackbench"
-LIDAR_TRACKERS = ["ekf-imm", "gnn", "particle", "arx", "fusion", "legs"]
+STONE_SOUP = ROOT / "examples/stonesoup/tracker.toml"
+LIDAR_TRACKERS = ["pmb", "ekf-imm", "gnn", "particle", "arx", "fusion", "multiclass", "legs"]
+
+# Plug-ins get this Python, on one thread each.
+os.environ.update(PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}", OMP_NUM_THREADS="1")
 Row = dict[str, str]
 Run = dict[str, Any]
 

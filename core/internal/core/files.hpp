@@ -48,5 +48,7 @@ class OutputFile {
 };
 
 void write_file(const std::filesystem::path& path, std::string_view text);
+/// The copy appears under its name only when it is whole.
+void copy_whole_file(const std::filesystem::path& from, const std::filesystem::path& to);
 
 }  // namespace trackbench

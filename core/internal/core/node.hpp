@@ -49,6 +49,9 @@ Node read_toml(const std::filesystem::path& path);
 /// A value typed on the command line: TOML if it parses as that, else plain text.
 Node parse_flag_value(std::string_view text, const std::string& flag);
 
+/// A table as a TOML document.
+std::string to_toml(const Node& table);
+
 Node parse_json(std::string_view text, const Location& where);
 /// On one line unless `indented`. Whole numbers have no point; NaN and infinities become null.
 std::string to_json(const Node& node, bool indented = false);

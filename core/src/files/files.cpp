@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <system_error>
@@ -43,25 +44,26 @@ const char* utf16_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string read_whole(const std::filesystem::path& path, bool text) {
+void read_blocks(const std::filesystem::path& path, const std::function<void(std::string_view)>& take) {
   require_file(path);
-  const Location where{path.string()};
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) throw InputError(where, "cannot read: " + last_error());
+  if (!file) throw InputError({path.string()}, "cannot read: " + last_error());
+  std::array<char, 1 << 16> block{};
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) take({block.data(), count});
+  if (std::ferror(file.get()) != 0) throw InputError({path.string()}, "cannot read: " + last_error());
+}
+
+std::string read_whole(const std::filesystem::path& path, bool text) {
+  const Location where{path.string()};
   std::string bytes;
   std::error_code no_size;
   const auto size = std::filesystem::file_size(path, no_size);
   if (!no_size && size <= largest_file) bytes.reserve(size);
-  std::array<char, 1 << 16> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), count);
-    if (text && !utf16_encoding(bytes) &&
-        std::string_view(block.data(), count).find('\0') != std::string_view::npos)
-      throw InputError(where, "is not a text file");
-    if (std::max<std::size_t>(bytes.size(), no_size ? 0 : size) > largest_file)
-      throw InputError(where, "is larger than the limit of 2 GiB");
-  }
-  if (std::ferror(file.get()) != 0) throw InputError(where, "cannot read: " + last_error());
+  read_blocks(path, [&](std::string_view block) {
+    bytes += block;
+    if (text && !utf16_encoding(bytes) && block.find('\0') != std::string_view::npos) throw InputError(where, "is not a text file");
+    if (std::max<std::size_t>(bytes.size(), no_size ? 0 : size) > largest_file) throw InputError(where, "is larger than the limit of 2 GiB");
+  });
   return bytes;
 }
 
@@ -130,6 +132,12 @@ void OutputFile::commit() {
 }
 
 void OutputFile::fail() const { throw InputError({path_.string()}, "cannot write: " + last_error()); }
+
+void copy_whole_file(const std::filesystem::path& from, const std::filesystem::path& to) {
+  OutputFile copy(to);
+  read_blocks(from, [&](std::string_view block) { copy.write(block); });
+  copy.commit();
+}
 
 void write_file(const std::filesystem::path& path, std::string_view text) {
   OutputFile file(path);

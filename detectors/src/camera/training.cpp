@@ -152,7 +152,7 @@ void calibrate(Model& model, int index, const std::vector<Example>& examples,
     }
     Hypothesis hypothesis(view, std::move(mode));
     hypothesis.count(std::vector<bool>(features.size()));
-    strengths[i] = hypothesis.strength;
+    strengths[i] = std::accumulate(hypothesis.parts.begin(), hypothesis.parts.end(), 0.0);
   });
   view.typical_strength = std::max(1e-3, median_of(strengths));
 }

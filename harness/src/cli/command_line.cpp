@@ -76,8 +76,35 @@ void add_score_flags(CLI::App& app, ScoreFlags& flags) {
   app.add_flag("--json", flags.json, "Print every metric as one JSON object");
 }
 
+void add_cluster(CLI::App& app, ClusterFlags& flags) {
+  auto* shard = app.add_option("--shard", flags.shard, "I/N: do only the Ith of N parts, for \"merge\" to join");
+  app.add_option("--slurm", flags.slurm, "Submit this many shards as a Slurm job array, and a job that merges them")
+      ->check(within(1, most_shards))->excludes(shard);
+  add_repeated(app, "--sbatch", flags.sbatch, "An option for sbatch, as in --sbatch=--partition=short");
+}
+
+void declare(CLI::App& app, MergeCommand& command) {
+  app.add_option("folders", command.folders, "The shards' folders, or a folder of them")->required();
+  app.add_option("--out", command.out, "Folder for the whole")->required();
+}
+
+void declare(CLI::App& app, StressCommand& command) {
+  app.add_option("scenario", command.request.inputs, "A path or a bundled name")->required()->expected(1);
+  app.add_option("--tracker", command.request.trackers, "A name or a tracker file")->required()->expected(1)->allow_extra_args(false);
+  add_repeated(app, "--set", command.request.settings, "KEY=VALUE for a parameter, a scenario key or a tracker option");
+  app.add_option("--metric", command.metric, "What to make worst")->capture_default_str();
+  app.add_option("--budget", command.budget, "Runs for the search")->check(within(1, 1e6))->capture_default_str();
+  app.add_option("--confirm", command.confirm, "Fresh seeds for each case found")->check(within(2, 1e4))->capture_default_str();
+  app.add_option("--keep", command.keep, "Most cases to write")->check(within(1, 100))->capture_default_str();
+  app.add_option("--method", command.method, "How to search")->check(CLI::IsMember({"cross-entropy", "random"}))->capture_default_str();
+  app.add_option("--seed", command.request.first_seed, "The first seed")->check(within(0, largest_seed))->capture_default_str();
+  add_jobs(app, command.jobs);
+  app.add_option("--out", command.out, "Folder for the scenario files")->capture_default_str();
+}
+
 void declare(CLI::App& app, RunCommand& command) {
   add_request(app, command.request);
+  add_cluster(app, command.cluster);
   add_repeated(app, "--tracker", command.request.trackers,
                "A name or a tracker file; by default the suite's, or all");
   app.add_option("--tracker-seed", command.request.tracker_seed,
@@ -121,6 +148,7 @@ void declare(CLI::App& app, ReplayCommand& command) {
 
 void declare(CLI::App& app, GenerateCommand& command) {
   add_request(app, command.request);
+  add_cluster(app, command.cluster);
   add_jobs(app, command.jobs);
   app.add_option("--out", command.out, "Folder of the data set; runs that it has already are kept")
       ->required();
@@ -247,6 +275,8 @@ class Program {
     add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
     add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's");
     add<GenerateCommand>(app_, "generate", "Write scenarios out as a data set");
+    add<MergeCommand>(app_, "merge", "Join the shards of a run or a data set");
+    add<StressCommand>(app_, "stress", "Search a scenario's parameters for where a tracker does worst");
     add<TrainCommand>(app_, "train", "Learn to detect pedestrians and cars in scans or images");
     add<DetectCommand>(app_, "detect", "Find pedestrians and cars in scans or images, and rate the result");
     add<InspectCommand>(app_, "inspect", "List the streams of a recording");

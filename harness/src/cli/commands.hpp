@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "cluster/shard.hpp"
 #include "labelled/samples.hpp"
 #include "plan/plan.hpp"
 #include "trackbench/metrics/score.hpp"
@@ -17,6 +18,7 @@ struct RunCommand {
   Request request;
   int jobs = 0;
   bool save_tracks = false;
+  ClusterFlags cluster;
   std::string out;
 };
 int execute(const RunCommand& command, const Registry& registry);
@@ -51,8 +53,27 @@ struct ReplayCommand {
 };
 int execute(const ReplayCommand& command, const Registry& registry);
 
+struct MergeCommand {
+  std::vector<std::string> folders;
+  std::string out;
+};
+int execute(const MergeCommand& command, const Registry& registry);
+
+struct StressCommand {
+  Request request;
+  std::string metric = "hota";
+  std::string method = "cross-entropy";
+  int budget = 200;
+  int confirm = 10;
+  int keep = 3;
+  int jobs = 0;
+  std::string out = "stress";
+};
+int execute(const StressCommand& command, const Registry& registry);
+
 struct GenerateCommand {
   Request request;
+  ClusterFlags cluster;
   int jobs = 0;
   std::string out;
 };

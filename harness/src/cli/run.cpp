@@ -1,70 +1,122 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include "cli/commands.hpp"
-#include "core/files.hpp"
+#include "cli/publish.hpp"
+#include "cluster/slurm.hpp"
 #include "core/text.hpp"
 #include "metrics/object_csv.hpp"
 #include "report/report.hpp"
-#include "results/leaderboard.hpp"
-#include "results/output_folder.hpp"
-#include "run/runner.hpp"
+#include "run/jobs.hpp"
+#include "run/replayer.hpp"
 
 namespace trackbench::harness {
-
 namespace {
 
-std::string tracks_file(const std::string& scenario, std::int64_t seed, const TrackerSpec* tracker) {
-  return fmt::format("runs/{}/{}.csv", run_folder(scenario, seed),
-                     tracker != nullptr ? "tracks-" + file_name_for(tracker->name) : "truth");
+/// One simulation or replay.
+struct Task {
+  std::string name;
+  std::int64_t seed = 0;
+  const Scene* scene = nullptr;
+  const ReplayJob* replay = nullptr;
+
+  [[nodiscard]] std::string tracks_file(const TrackerSpec* tracker) const {
+    return fmt::format("runs/{}/{}.csv", run_folder(name, seed), tracker != nullptr ? "tracks-" + file_name_for(tracker->name) : "truth");
+  }
+};
+
+std::vector<Task> tasks_of(const Plan& plan) {
+  std::vector<Task> tasks;
+  for (const auto& [scene, seed] : simulations_of(plan)) tasks.push_back({scene->file.name, seed, scene});
+  for (const ReplayJob& job : plan.replays) tasks.push_back({job.name, job.seed, nullptr, &job});
+  return tasks;
 }
 
-std::vector<std::string> output_names(const Plan& plan, bool save_tracks) {
-  std::vector<std::string> names{"results.csv", "results.json", "timing.csv", "events.csv", "report.html"};
-  if (!save_tracks) return names;
-  const auto add = [&](const std::string& scenario, std::int64_t seed) {
-    names.push_back(tracks_file(scenario, seed, nullptr));
-    for (const TrackerSpec& tracker : plan.trackers) names.push_back(tracks_file(scenario, seed, &tracker));
-  };
-  for (const auto& [scene, seed] : simulations_of(plan)) add(scene->file.name, seed);
-  for (const ReplayJob& job : plan.replays) add(job.name, job.seed);
+std::vector<std::string> tracks_files(const Plan& plan, const std::vector<Task>& tasks) {
+  std::vector<std::string> names;
+  for (const Task& task : tasks) {
+    names.push_back(task.tracks_file(nullptr));
+    for (const TrackerSpec& tracker : plan.trackers) names.push_back(task.tracks_file(&tracker));
+  }
   return names;
+}
+
+/// `tracks` is the folder for the truth and the tracks, if they are wanted.
+Record perform(const Task& task, const Plan& plan, FilmShelf& shelf, const OutputFolder* tracks) {
+  IdNames names;
+  const std::int64_t tracker_seed = plan.request.tracker_seed;
+  const Outcome outcome = task.scene != nullptr ? run_one(task.scene->file, task.seed, plan.trackers, tracker_seed)
+                                                : replay_one(*task.replay, plan.trackers, tracker_seed, names, warn);
+  if (tracks != nullptr) {
+    write_csv(*tracks / task.tracks_file(nullptr), outcome.truth);
+    for (std::size_t i = 0; i < plan.trackers.size(); ++i) write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i]);
+  }
+  return {outcome.results, shelf.admit(outcome.results) ? outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results) : ""};
+}
+
+/// The records do not depend on the number of threads, nor on which of them were in the store.
+std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan, const RecordStore& store, int jobs, const OutputFolder* tracks) {
+  FilmShelf shelf;
+  std::vector<Record> records(tasks.size());
+  const auto accept = [&](std::size_t i, Record record) {
+    if (!record.film.empty() && shelf.admit(record.runs)) shelf.put(record.runs, std::move(record.film));
+    records[i].runs = std::move(record.runs);
+  };
+  std::vector<std::size_t> open;
+  for (std::size_t i = 0; i < tasks.size(); ++i) {
+    if (auto stored = store.find(tasks[i].name, tasks[i].seed)) {
+      accept(i, *std::move(stored));
+    } else {
+      open.push_back(i);
+    }
+  }
+  if (open.size() < tasks.size()) fmt::print(stderr, "resuming: {} of {} were done\n", tasks.size() - open.size(), tasks.size());
+  for_each_job(open.size(), jobs, [&](std::size_t k) {
+    const Task& task = tasks[open[k]];
+    const Node node = to_node(perform(task, plan, shelf, tracks));
+    Record record = read_record(node);
+    // What killed this command may have killed a plug-in first, so failures are tried again.
+    if (std::none_of(record.runs.begin(), record.runs.end(), [](const RunResult& run) { return run.status == Status::failed; }))
+      store.keep(node, task.name, task.seed);
+    accept(open[k], std::move(record));
+  });
+  for (Record& record : records) record.film = shelf.take(record.runs);
+  return records;
 }
 
 }  // namespace
 
 int execute(const RunCommand& command, const Registry& registry) {
   const Plan plan = make_plan(command.request, registry);
-  const OutputFolder out(command.out, output_names(plan, command.save_tracks));
-  FilmShelf shelf;
-  const auto keep = [&](const Outcome& outcome) {
-    shelf.offer(outcome.results,
-                [&] { return outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results); });
-    if (!command.save_tracks) return;
-    const std::string& scene = outcome.results.front().scenario;
-    const std::int64_t seed = outcome.results.front().seed;
-    write_csv(out / tracks_file(scene, seed, nullptr), outcome.truth);
-    for (std::size_t i = 0; i < plan.trackers.size(); ++i)
-      write_csv(out / tracks_file(scene, seed, &plan.trackers[i]), outcome.tracks[i]);
-  };
-  const Results results = run_all(plan, command.jobs, keep, warn);
-  const std::vector<RunResult>& runs = results.runs;
-  write_file(out / "results.csv", results_csv(runs));
-  write_file(out / "results.json", results_json(results));
-  write_file(out / "events.csv", events_csv(runs));
-  write_file(out / "report.html", report_html(join(command.request.inputs), results, shelf.films()));
-  write_file(out / "timing.csv", timing_csv(runs));
-  print_result(leaderboard(runs));
-  constexpr int most_shown = 5;
-  int failures = 0;
-  for (const RunResult& run : runs) {
-    if (run.status == Status::failed && ++failures <= most_shown)
-      fmt::print(stderr, "{} failed on {}, seed {}: {}\n", run.tracker, run.scenario, run.seed, run.message);
+  if (command.cluster.slurm > 0) {
+    std::vector<std::string> words{"run"};
+    if (command.save_tracks) words.emplace_back("--save-tracks");
+    print_result(submit_to_slurm(words, command.request, command.jobs, command.cluster, command.out));
+    return fine;
   }
-  if (failures > most_shown)
-    fmt::print(stderr, "{} more runs failed; results.json has each cause\n", failures - most_shown);
-  if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "Report: {}\n", (out / "report.html").string());
-  return failures > 0 ? run_failed : fine;
+  const std::optional<Shard> shard = parse_shard(command.cluster.shard);
+  const std::vector<Task> tasks = share_of(tasks_of(plan), shard);
+  const auto run_files = command.save_tracks ? tracks_files(plan, tasks) : std::vector<std::string>{};
+  std::vector<std::string> names = result_files;
+  names.insert(names.end(), run_files.begin(), run_files.end());
+  if (shard) names.push_back(shard->file_name());
+  const OutputFolder out(command.out, names);
+  if (shard) std::filesystem::remove(out / shard->file_name());
+
+  const std::string key = plan_key(plan) + (command.save_tracks ? "+tracks" : ""), title = join(command.request.inputs);
+  const RecordStore store(command.out, key + command.cluster.shard);
+  std::vector<Record> records = perform_all(tasks, plan, store, command.jobs, command.save_tracks ? &out : nullptr);
+  const Results results = describe_results(plan);
+  if (shard) {
+    Node content = Node::table();
+    content.set("title", Node::of(title));
+    content.set("results", parse_json(results_json(results), {}));
+    Node& list = content.set("records", Node::array());
+    for (const Record& record : records) list.items.push_back(to_node(record));
+    write_shard(command.out, *shard, "run", key, run_files, std::move(content));
+  }
+  const int code = publish(out, title, results, std::move(records));
+  store.clear();
+  return code;
 }
 
 }  // namespace trackbench::harness

@@ -141,4 +141,23 @@ Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::
   return run;
 }
 
+std::string manifest_json(const std::vector<Node>& entries) {
+  std::map<std::pair<std::string, double>, Node> runs;
+  for (const Node& run : entries) {
+    Section entry(run, "manifest");
+    runs[{entry.text("scenario"), entry.number("seed", non_negative)}] = run;
+  }
+  Node manifest = Node::table();
+  manifest.set("format", Node::of(1));
+  manifest.set("trackbench", Node::of(TRACKBENCH_VERSION));
+  Node& classes = manifest.set("classes", Node::array());
+  for (int i = 0; i <= static_cast<int>(ObjectClass::pedestrian); ++i) {
+    classes.items.push_back(
+        Node::of(i == 0 ? "scenery" : std::string(to_string(static_cast<ObjectClass>(i)))));
+  }
+  Node& list = manifest.set("runs", Node::array());
+  for (auto& entry : runs) list.items.push_back(std::move(entry.second));
+  return to_json(manifest, true) + "\n";
+}
+
 }  // namespace trackbench::harness

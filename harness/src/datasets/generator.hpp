@@ -11,4 +11,7 @@ std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed);
 /// manifest.
 Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder);
 
+/// The text of manifest.json. Of two entries for one scenario and seed, the later counts.
+std::string manifest_json(const std::vector<Node>& entries);
+
 }  // namespace trackbench::harness

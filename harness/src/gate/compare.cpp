@@ -18,27 +18,6 @@ struct Pair {
 };
 using PairsByScenario = std::map<std::string, std::vector<Pair>>;
 
-/// +1 if a rise in this metric is a loss, else -1.
-double loss_sign(std::string_view metric) {
-  static const std::set<std::string_view> costs{"idsw",
-                                                "frag",
-                                                "fp",
-                                                "fn",
-                                                "ml",
-                                                "mlr",
-                                                "fp_per_frame",
-                                                "idfp",
-                                                "idfn",
-                                                "ospa",
-                                                "nees",
-                                                "never_tracked",
-                                                "time_to_first_track",
-                                                "dropped_measurements"};
-  const bool cost = costs.contains(metric) || metric.starts_with("gospa") || metric.ends_with("_rmse") ||
-                    metric.ends_with("_error") || metric.starts_with("false_");
-  return cost ? 1 : -1;
-}
-
 std::string url_encoded(std::string_view text) {
   std::string encoded;
   for (const char c : text) {

@@ -16,6 +16,9 @@ struct GateRules {
   explicit GateRules(const Node& table);
 };
 
+/// +1 if a rise in this metric is a loss, else -1.
+double loss_sign(std::string_view metric);
+
 enum class Verdict : std::uint8_t { regression, undecided, improved, fine };
 
 /// One line of the gate's report.

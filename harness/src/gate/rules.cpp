@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <set>
+
 #include "core/text.hpp"
 #include "gate/gate.hpp"
 
@@ -17,6 +19,26 @@ void read_by_metric(const Section& table, Bound bound, std::map<std::string, dou
 }
 
 }  // namespace
+
+double loss_sign(std::string_view metric) {
+  static const std::set<std::string_view> costs{"idsw",
+                                                "frag",
+                                                "fp",
+                                                "fn",
+                                                "ml",
+                                                "mlr",
+                                                "fp_per_frame",
+                                                "idfp",
+                                                "idfn",
+                                                "ospa",
+                                                "nees",
+                                                "never_tracked",
+                                                "time_to_first_track",
+                                                "dropped_measurements"};
+  const bool cost = costs.contains(metric) || metric.starts_with("gospa") || metric.ends_with("_rmse") ||
+                    metric.ends_with("_error") || metric.starts_with("false_");
+  return cost ? 1 : -1;
+}
 
 GateRules::GateRules(const Node& table) {
   Section section(table, "gate");

@@ -22,6 +22,7 @@ struct Request {
   std::optional<int> seeds;
   std::int64_t first_seed = 1;
   std::int64_t tracker_seed = 0;
+  bool expand_grids = true;
 };
 
 inline constexpr int most_seeds = 100'000;

@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "plan/plan.hpp"
 #include "plugin/program.hpp"
+#include "recordings/writer.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -44,6 +45,16 @@ bool TrackerSpec::set(std::string_view key, const Node& value) {
   return std::find(names.begin(), names.end(), key) != names.end() && options.set_path(key, value);
 }
 
+std::string TrackerSpec::fingerprint() const {
+  std::string text = type.name + to_json(options);
+  std::vector<std::filesystem::path> named = files;
+  for (const Node& option : options.items) named.emplace_back(option.text);
+  for (const auto& file : named) {
+    if (std::error_code ignored; std::filesystem::is_regular_file(file, ignored)) text += recordings::checksum_of(file);
+  }
+  return text;
+}
+
 void TrackerSpec::check() const {
   if (is_program()) return;
   Section section(options, "tracker " + quote(name));
@@ -76,6 +87,8 @@ TrackerSpec load_tracker(const std::string& argument, const Registry& registry, 
   spec.type = file.find("command") != nullptr
                   ? program_type(file)
                   : find_type(file.text("tracker"), registry, file.require("tracker").where);
+  if (is_path) spec.files = {argument};
+  for (const std::string& word : file.texts("command")) spec.files.push_back(std::filesystem::path(argument).parent_path() / word);
   file.finish();
   spec.check();
   return spec;

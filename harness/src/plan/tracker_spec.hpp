@@ -18,6 +18,10 @@ struct TrackerSpec {
   Node options = Node::table();
   std::vector<std::string> settings;  ///< The KEY=VALUE that it has taken.
 
+  std::vector<std::filesystem::path> files;  ///< Its tracker file, and those that a command in that names.
+
+  /// Of its options, and of the contents of its files and of those that its options name.
+  [[nodiscard]] std::string fingerprint() const;
   /// An external program, whose options we cannot list.
   [[nodiscard]] bool is_program() const { return !type.describe; }
   [[nodiscard]] std::vector<std::string> option_names() const;

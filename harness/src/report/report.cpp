@@ -65,7 +65,7 @@ std::string page_files(std::string_view suffix) {
 
 }  // namespace
 
-void FilmShelf::offer(std::span<const RunResult> runs, const std::function<std::string()>& develop) {
+FilmShelf::Rank FilmShelf::rank_of(std::span<const RunResult> runs) {
   double sum = 0;
   int count = 0;
   for (const RunResult& run : runs) {
@@ -75,16 +75,29 @@ void FilmShelf::offer(std::span<const RunResult> runs, const std::function<std::
     sum += empty ? 1 : run.metric("hota").value_or(0);
     ++count;
   }
-  const Rank rank{count > 0 ? sum / count : 1, runs.front().scenario, runs.front().seed};
+  return {count > 0 ? sum / count : 1, runs.front().scenario, runs.front().seed};
+}
+
+bool FilmShelf::admit(std::span<const RunResult> runs) {
+  const Rank rank = rank_of(runs);
   const std::scoped_lock lock(mutex_);
-  const auto same = std::find_if(films_.begin(), films_.end(), [&](const auto& film) {
-    return std::get<1>(film.first) == std::get<1>(rank);
-  });
-  if (same != films_.end() && same->first < rank) return;
-  if (same != films_.end()) films_.erase(same);
-  if (films_.size() == most_films && films_.rbegin()->first < rank) return;
-  films_[rank] = develop();
+  const auto beats = [&](const auto& film) { return std::get<1>(film.first) == std::get<1>(rank) && film.first < rank; };
+  return std::none_of(films_.begin(), films_.end(), beats) && (films_.size() < most_films || rank < films_.rbegin()->first);
+}
+
+void FilmShelf::put(std::span<const RunResult> runs, std::string film) {
+  const Rank rank = rank_of(runs);
+  const std::scoped_lock lock(mutex_);
+  films_[rank] = std::move(film);
+  bool first = true;
+  std::erase_if(films_, [&](const auto& other) { return std::get<1>(other.first) == std::get<1>(rank) && !std::exchange(first, false); });
   if (films_.size() > most_films) films_.erase(std::prev(films_.end()));
+}
+
+std::string FilmShelf::take(std::span<const RunResult> runs) {
+  const std::scoped_lock lock(mutex_);
+  auto entry = films_.extract(rank_of(runs));
+  return entry ? std::move(entry.mapped()) : "";
 }
 
 std::vector<std::string> FilmShelf::films() const {

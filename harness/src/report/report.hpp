@@ -11,13 +11,18 @@ namespace trackbench::harness {
 /// order of the offers.
 class FilmShelf {
  public:
-  /// `runs` are those of one simulation. `develop` is called only if the film is kept.
-  void offer(std::span<const RunResult> runs, const std::function<std::string()>& develop);
+  /// Whether the film of these runs, which are those of one simulation, would be kept now.
+  [[nodiscard]] bool admit(std::span<const RunResult> runs);
+  void put(std::span<const RunResult> runs, std::string film);
+  /// Removes and returns their film; empty if it was not kept.
+  std::string take(std::span<const RunResult> runs);
   /// Worst first.
   [[nodiscard]] std::vector<std::string> films() const;
 
  private:
   using Rank = std::tuple<double, std::string, std::int64_t>;
+
+  static Rank rank_of(std::span<const RunResult> runs);
 
   std::mutex mutex_;
   std::map<Rank, std::string> films_;

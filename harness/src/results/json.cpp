@@ -10,34 +10,14 @@ namespace {
 
 constexpr int format_version = 1;
 
-Node run_node(const RunResult& run) {
-  Node node = Node::table();
-  node.set("scenario", Node::of(run.scenario));
-  node.set("tracker", Node::of(run.tracker));
-  node.set("seed", Node::of(static_cast<double>(run.seed)));
-  node.set("status", Node::of(to_string(run.status)));
-  if (!run.message.empty()) node.set("message", Node::of(run.message));
-  Node& parameters = node.set("parameters", Node::table());
-  for (const auto& [name, value] : run.parameters) parameters.set(name, Node::of(value));
-  node.set("metrics", to_node(run.evaluation.scores));
-  node.merge(details_node(run.evaluation));
-  return node;
-}
+constexpr std::array<std::pair<const char*, std::vector<Slice> Evaluation::*>, 4> breakdowns{
+    {{"by_class", &Evaluation::by_class}, {"by_range", &Evaluation::by_range}, {"by_occlusion", &Evaluation::by_occlusion}, {"by_position", &Evaluation::by_position}}};
 
 Scores read_scores(const Section& table) {
   Scores scores;
   for (const Node& item : table.node().items)
     scores.metrics.push_back({item.key, table.to_number(item, any_number)});
   return scores;
-}
-
-RunResult read_run(Section& entry) {
-  RunResult run{entry.text("scenario"), entry.text("tracker"),
-                static_cast<std::int64_t>(entry.number("seed", between(0, 9e15))),
-                static_cast<Status>(entry.choice("status", {"ok", "failed", "skipped"})),
-                entry.text("message", "")};
-  run.evaluation.scores = read_scores(entry.table("metrics"));
-  return run;
 }
 
 void read_timing(const std::filesystem::path& path, std::vector<RunResult>& runs) {
@@ -59,23 +39,52 @@ void read_timing(const std::filesystem::path& path, std::vector<RunResult>& runs
 
 }  // namespace
 
+Node to_node(const RunResult& run) {
+  Node node = Node::table();
+  node.set("scenario", Node::of(run.scenario));
+  node.set("tracker", Node::of(run.tracker));
+  node.set("seed", Node::of(static_cast<double>(run.seed)));
+  node.set("status", Node::of(to_string(run.status)));
+  if (!run.message.empty()) node.set("message", Node::of(run.message));
+  Node& parameters = node.set("parameters", Node::table());
+  for (const auto& [name, value] : run.parameters) parameters.set(name, Node::of(value));
+  node.set("metrics", to_node(run.evaluation.scores));
+  node.merge(details_node(run.evaluation));
+  return node;
+}
+
+RunResult read_run(Section& entry) {
+  RunResult run{entry.text("scenario"), entry.text("tracker"),
+                static_cast<std::int64_t>(entry.number("seed", between(0, 9e15))),
+                static_cast<Status>(entry.choice("status", {"ok", "failed", "skipped"})),
+                entry.text("message", "")};
+  for (const Metric& parameter : read_scores(entry.table("parameters")).metrics) run.parameters[parameter.name] = parameter.value.value_or(0);
+  run.evaluation.scores = read_scores(entry.table("metrics"));
+  for (const auto& [key, slices] : breakdowns) {
+    for (const Node& item : entry.table(key).node().items) (run.evaluation.*slices).push_back({item.key, read_scores({item, key})});
+  }
+  for (const Node& row : entry.table("confusion").node().items) {
+    Section counts(row, "confusion");
+    for (const Node& cell : row.items)
+      run.evaluation.confusion[{parse_class(row.key), parse_class(cell.key)}] = counts.integer(cell.key, between(0, 2e9), 0);
+  }
+  return run;
+}
+
 Node to_node(const Scores& scores) {
   Node node = Node::table();
   for (const Metric& metric : scores.metrics) {
-    if (metric.value) node.set(metric.name, Node::of(*metric.value));
+    if (metric.value && std::isfinite(*metric.value)) node.set(metric.name, Node::of(*metric.value));
   }
   return node;
 }
 
 Node details_node(const Evaluation& evaluation) {
   Node node = Node::table();
-  for (const auto& [key, slices] : {std::pair{"by_class", &evaluation.by_class},
-                                    {"by_range", &evaluation.by_range},
-                                    {"by_occlusion", &evaluation.by_occlusion},
-                                    {"by_position", &evaluation.by_position}}) {
-    if (slices->empty()) continue;
+  for (const auto& [key, slices] : breakdowns) {
+    if ((evaluation.*slices).empty()) continue;
     Node& table = node.set(key, Node::table());
-    for (const Slice& slice : *slices) table.set(slice.name, to_node(slice.scores));
+    for (const Slice& slice : evaluation.*slices) table.set(slice.name, to_node(slice.scores));
   }
   Node& confusion = node.set("confusion", Node::table());
   for (const auto& [classes, count] : evaluation.confusion) {
@@ -102,14 +111,11 @@ std::string results_json(const Results& results) {
       format_version, TRACKBENCH_VERSION, to_json(results.gate), to_json(scenarios, true),
       to_json(trackers, true));
   for (const RunResult& run : results.runs)
-    text += (&run == results.runs.data() ? "\n" : ",\n") + to_json(run_node(run));
+    text += (&run == results.runs.data() ? "\n" : ",\n") + to_json(to_node(run));
   return text + "\n]}\n";
 }
 
-Results read_results(const std::filesystem::path& path) {
-  std::error_code ignored;
-  const auto file = std::filesystem::is_directory(path, ignored) ? path / "results.json" : path;
-  const Node root = parse_json(read_text(file), {file.string()});
+Results read_results(const Node& root) {
   Section top(root, "");
   top.check_format(format_version);
   top.require("runs");
@@ -126,6 +132,13 @@ Results read_results(const std::filesystem::path& path) {
       entry.fail("scenario", "its scenario is not among \"scenarios\"");
   }
   sort_runs(results.runs);
+  return results;
+}
+
+Results read_results(const std::filesystem::path& path) {
+  std::error_code ignored;
+  const auto file = std::filesystem::is_directory(path, ignored) ? path / "results.json" : path;
+  Results results = read_results(parse_json(read_text(file), {file.string()}));
   read_timing(file.parent_path() / "timing.csv", results.runs);
   return results;
 }

@@ -59,9 +59,13 @@ std::vector<std::string> metric_names();
 
 /// Metrics without a value are left out.
 Node to_node(const Scores& scores);
+/// A run of results.json: all but its failures and timing.
+Node to_node(const RunResult& run);
+RunResult read_run(Section& entry);
 /// The breakdowns and the confusion matrix.
 Node details_node(const Evaluation& evaluation);
 std::string results_json(const Results& results);
+Results read_results(const Node& root);
 /// From a results folder or its results.json, with the timing.csv beside it if there is one.
 Results read_results(const std::filesystem::path& path);
 

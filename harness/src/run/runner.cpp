@@ -2,8 +2,6 @@
 
 #include "metrics/warnings.hpp"
 #include "run/contender.hpp"
-#include "run/jobs.hpp"
-#include "run/replayer.hpp"
 #include "sensors/simulation.hpp"
 
 namespace trackbench::harness {
@@ -24,10 +22,12 @@ std::optional<int> blind_spot_host(const sim::Scenario& scenario, const Rig& rig
   return scenario.scoring.blind_spots && !rig.platforms.empty() ? std::optional(0) : std::nullopt;
 }
 
-Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
-  const sim::Scenario scenario = scene.file.instantiate(seed);
+}  // namespace
+
+Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed) {
+  const sim::Scenario scenario = file.instantiate(seed);
   sensors::Simulation simulation(scenario);
-  auto contenders = enter_all(plan.trackers, simulation.rig(), seed, plan.request.tracker_seed);
+  auto contenders = enter_all(trackers, simulation.rig(), seed, tracker_seed);
 
   Outcome outcome{Film(simulation.rig())};
   outcome.film.set_obstacles(scenario.obstacles, scenario.origin);
@@ -67,22 +67,7 @@ Outcome run_one(const Plan& plan, const Scene& scene, std::int64_t seed) {
   return outcome;
 }
 
-}  // namespace
-
-Results run_all(const Plan& plan, int jobs, const std::function<void(const Outcome&)>& inspect,
-                const recordings::Warn& warn) {
-  const auto work = simulations_of(plan);
-  std::vector<std::vector<RunResult>> by_job(work.size() + plan.replays.size());
-  for_each_job(by_job.size(), jobs, [&](std::size_t i) {
-    IdNames names;
-    Outcome outcome = i < work.size() ? run_one(plan, *work[i].first, work[i].second)
-                                      : replay_one(plan.replays[i - work.size()], plan.trackers,
-                                                   plan.request.tracker_seed, names, warn);
-    inspect(outcome);
-    for (RunResult& run : outcome.results)
-      run.evaluation.gospa_over_time = decltype(Evaluation::gospa_over_time)();
-    by_job[i] = std::move(outcome.results);
-  });
+Results describe_results(const Plan& plan) {
   Results results{.gate = plan.gate};
   for (const Scene& scene : plan.scenes)
     results.scenarios[scene.file.name] = {scene.fingerprint,
@@ -95,8 +80,6 @@ Results run_all(const Plan& plan, int jobs, const std::function<void(const Outco
         arguments_of("--tracker " + shell_word(tracker.argument), tracker.settings) +
         (seed != 0 ? " --tracker-seed " + std::to_string(seed) : "");
   }
-  for (auto& job : by_job) std::move(job.begin(), job.end(), std::back_inserter(results.runs));
-  sort_runs(results.runs);
   return results;
 }
 

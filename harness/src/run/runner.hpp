@@ -15,9 +15,10 @@ struct Outcome {
   std::vector<RunResult> results;
 };
 
-/// Runs every scene and seed on `jobs` threads (0 for all cores). One simulation feeds all trackers, and the
-/// results do not depend on the number of threads. `inspect` is called on the worker threads.
-Results run_all(const Plan& plan, int jobs, const std::function<void(const Outcome&)>& inspect,
-                const recordings::Warn& warn);
+/// One simulation feeds all trackers.
+Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed);
+
+/// The plan's results, but for the runs.
+Results describe_results(const Plan& plan);
 
 }  // namespace trackbench::harness

@@ -22,17 +22,24 @@ std::vector<JointFrame> align(const Timeline<Truth>& truth, const Timeline<Track
 
 RawFrame compare(const JointFrame& frame, double gate, DistanceTo target) {
   RawFrame raw;
+  raw.track_ids.reserve(frame.tracks.size());
+  raw.truth_ids.reserve(frame.truth.size());
+  raw.roles.reserve(frame.truth.size());
+  raw.similarities.reserve(4 * frame.truth.size());
   for (const Track& track : frame.tracks) raw.track_ids.push_back(track.id);
   for (int row = 0; row < std::ssize(frame.truth); ++row) {
     const Truth& truth = frame.truth[row];
     raw.truth_ids.push_back(truth.id);
     raw.roles.push_back(truth.ignore ? Role::distractor : Role::scored);
     const bool to_box = target == DistanceTo::footprint && truth.yaw && truth.length && truth.width;
-    const Vec2 axis = to_box ? unit_vector(*truth.yaw) : Vec2{};
+    const double reach = 2 * gate + (to_box ? std::abs(*truth.length) + std::abs(*truth.width) : 0);
+    std::optional<Vec2> axis;
     for (int column = 0; column < std::ssize(frame.tracks); ++column) {
       Vec2 offset = frame.tracks[column].position - truth.position;
+      if (dot(offset, offset) >= reach * reach) continue;
       if (to_box) {
-        offset = unrotate(offset, axis);
+        if (!axis) axis = unit_vector(*truth.yaw);
+        offset = unrotate(offset, *axis);
         offset = {std::max(0.0, std::abs(offset.x) - *truth.length / 2),
                   std::max(0.0, std::abs(offset.y) - *truth.width / 2)};
       }

@@ -1,5 +1,8 @@
 #include "world/physics.hpp"
 
+#include <algorithm>
+#include <utility>
+
 namespace trackbench::sim {
 namespace {
 
@@ -34,6 +37,7 @@ void attach(b2Body& body, const Part& part, b2Vec2 centre, int label) {
 
 Physics::Physics(const Scenario& scenario)
     : scenario_(scenario), anchor_(choose_anchor(scenario)), bodies_(scenario.actors.size()) {
+  has_contacts_ = std::any_of(scenario.actors.begin(), scenario.actors.end(), [](const Actor& actor) { return actor.reacts; });
   world_.SetContinuousPhysics(false);
   world_.SetAllowSleeping(false);
   const b2BodyDef fixed;
@@ -59,11 +63,19 @@ void Physics::add(int actor, const Motion& motion) {
 void Physics::remove(int actor) { world_.DestroyBody(bodies_[actor]); }
 
 void Physics::propose(int actor, const Motion& now, const Motion& next) {
+  if (!is_stepping()) {
+    drift_ = std::max(drift_, norm(next.pose.position - now.pose.position) + scenario_.actors[actor].length * std::abs(wrap_angle(next.pose.yaw - now.pose.yaw)));
+    return;
+  }
   bodies_[actor]->SetTransform(local(now.pose.position), static_cast<float>(next.pose.yaw));
   bodies_[actor]->SetLinearVelocity(to_float((next.pose.position - now.pose.position) / step_seconds));
 }
 
-void Physics::step() { world_.Step(static_cast<float>(step_seconds), 6, 3); }
+void Physics::step() {
+  slack_ = is_stepping() ? 0 : slack_ + std::exchange(drift_, 0);
+  if (is_stepping()) world_.Step(static_cast<float>(step_seconds), 6, 3);
+  ++steps_;
+}
 
 void Physics::resolve(int actor, const Motion& now, Motion& next) const {
   const b2Body& body = *bodies_[actor];

@@ -36,7 +36,7 @@ class Physics {
       Visit& visit;
     };
     Callback callback{world_.GetContactManager().m_broadPhase, visit};
-    callback.broad_phase.Query(&callback, {local(low), local(high)});
+    callback.broad_phase.Query(&callback, {local(low - Vec2{slack_, slack_}), local(high + Vec2{slack_, slack_})});
   }
 
  private:
@@ -44,7 +44,13 @@ class Physics {
     return {static_cast<float>(point.x - anchor_.x), static_cast<float>(point.y - anchor_.y)};
   }
 
+  /// Where nobody reacts, Box2D is only the broad phase, and may lag if queries allow for that.
+  [[nodiscard]] bool is_stepping() const { return has_contacts_ || steps_ % 10 == 0; }
+
   const Scenario& scenario_;
+  bool has_contacts_ = false;
+  std::int64_t steps_ = 0;
+  double drift_ = 0, slack_ = 0;  ///< The furthest that any actor has moved in this step, and since Box2D's last.
   Vec2 anchor_;
   b2World world_{{0, 0}};
   std::vector<b2Body*> bodies_;

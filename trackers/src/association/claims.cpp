@@ -146,7 +146,8 @@ Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments
 bool same_object(const Claimant& a, const Claimant& b) {
   const Vec2 offset = b.estimate.position - a.estimate.position;
   const Body& body = *a.body;
-  if (norm(offset) > body.size().x + b.body->size().x + 2) return false;
+  const double reach = body.size().x + b.body->size().x + 2;
+  if (dot(offset, offset) > reach * reach || (!body.is_box() && dot(offset, offset) > 0.1)) return false;
   const Vec2 difference = b.estimate.velocity - a.estimate.velocity;
   const bool alike =
       norm(difference) < 1 + 0.15 * norm(a.estimate.velocity) ||

@@ -12,23 +12,23 @@ bool Trail::verify(const PlanarScan& scan, const Segment& segment, double speed)
   // Where beams lie this close, any road user gives more than one return.
   const bool stray = segment.points.size() == 1 && scan.spacing(scan.points[segment.points[0]].range) < 0.12;
   if (segment.shows_motion() && !stray) {
+    // A long side covers its own trail, so there the leading end has to prove the motion.
+    const bool advancing = segment.firm >= std::max<int>(2, static_cast<int>(segment.points.size()) / 10) &&
+                           segment.background <= segment.firm &&
+                           (segment.surface() > 1 || (segment.background == 0 && segment.firm > 2 &&
+                                                      2 * segment.firm > std::ssize(segment.points)));
     int tested = 0;
     int lingering = 0;
     bool old_enough = false;
     for (const Mark& mark : marks_) {
       const double age = to_seconds(scan.time - mark.time);
-      if (age * speed < departure) continue;
+      if (advancing || age * speed < departure) break;
       const Sight sight = scan.look(mark.position, 0.05, 0.08 + 3 * scan.range_sigma).sight;
       if (sight == Sight::outside) continue;
       ++tested;
       old_enough = old_enough || age > 0.2;
       lingering += sight == Sight::occupied ? 1 : 0;
     }
-    // A long side covers its own trail, so there the leading end has to prove the motion.
-    const bool advancing = segment.firm >= std::max<int>(2, static_cast<int>(segment.points.size()) / 10) &&
-                           segment.background <= segment.firm &&
-                           (segment.surface() > 1 || (segment.background == 0 && segment.firm > 2 &&
-                                                      2 * segment.firm > std::ssize(segment.points)));
     const bool certain = segment.firm + segment.receded >= 2;
 
     moving = advancing ||

@@ -12,9 +12,8 @@ struct Imm::Bank {
   std::array<double, models> probabilities{1e-9, 0.6, 0.2, 0.2};
   double age = 0;
 
-  /// The chance of going from one model to another within `dt`. Only a slow object can come to rest.
-  [[nodiscard]] std::array<double, models> switching_from(int from, double dt) const {
-    const double leave = 1 - std::exp(-dt / options.sojourn);
+  /// The chance of going from one model to another, if `leave` is that of any change. Only a slow object can come to rest.
+  [[nodiscard]] std::array<double, models> switching_from(int from, double leave) const {
     const double speed_square = states[from].mean.segment<2>(2).squaredNorm();
     std::array<double, models> chances{};
     chances[from] = 1;
@@ -66,8 +65,9 @@ void Imm::predict(double dt) {
   if (dt <= 0) return;
   std::array<std::array<double, models>, models> weights{};
   std::array<double, models> totals{};
+  const double leave = 1 - std::exp(-dt / bank_->options.sojourn);
   for (int from = 0; from < models; ++from) {
-    const auto chances = bank_->switching_from(from, dt);
+    const auto chances = bank_->switching_from(from, leave);
     for (int to = 0; to < models; ++to)
       totals[to] += weights[to][from] = chances[to] * bank_->probabilities[from];
   }
@@ -151,6 +151,20 @@ void Imm::straighten(Vec2 new_velocity) {
 double Imm::probability(Model model) const { return bank_->probabilities[model]; }
 double Imm::turn_rate() const { return bank_->probabilities[turn] * bank_->states[turn].mean(6); }
 
-void Imm::combine() { estimate_ = bank_->mix(velocity, bank_->probabilities).estimate(); }
+void Imm::combine() {
+  const auto spread = [](Vec2 d) { return Covariance2{d.x * d.x, d.x * d.y, d.y * d.y}; };
+  estimate_ = {};
+  for (int model = 0; model < models; ++model) {
+    const Estimate own = bank_->states[model].estimate();
+    estimate_.position += bank_->probabilities[model] * own.position;
+    estimate_.velocity += bank_->probabilities[model] * own.velocity;
+  }
+  for (int model = 0; model < models; ++model) {
+    const Estimate own = bank_->states[model].estimate();
+    const double weight = bank_->probabilities[model];
+    estimate_.position_covariance = estimate_.position_covariance + weight * (own.position_covariance + spread(own.position - estimate_.position));
+    estimate_.velocity_covariance = estimate_.velocity_covariance + weight * (own.velocity_covariance + spread(own.velocity - estimate_.velocity));
+  }
+}
 
 }  // namespace trackbench::trackers

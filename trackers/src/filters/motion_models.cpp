@@ -26,6 +26,18 @@ void fill_turn(Transition& result, const FullState::Vector& state, double dt) {
       velocity_change.y;
 }
 
+/// F P F' for a model that has only these entries of the state.
+template <int... Entries>
+void propagate(const FullState::Matrix& jacobian, FullState::Matrix& covariance) {
+  constexpr std::array entries{Entries...};
+  constexpr int size = sizeof...(Entries);
+  const Eigen::Matrix<double, size, size> own_jacobian = jacobian(entries, entries), own = covariance(entries, entries);
+  const Eigen::Matrix<double, size, size> half = own_jacobian.lazyProduct(own);
+  const Eigen::Matrix<double, size, size> whole = half.lazyProduct(own_jacobian.transpose());
+  covariance.setZero();
+  covariance(entries, entries) = whole;
+}
+
 }  // namespace
 
 Transition transition(Imm::Model model, const FullState::Vector& state, double dt) {
@@ -51,16 +63,10 @@ Transition transition(Imm::Model model, const FullState::Vector& state, double d
 void predict(Imm::Model model, FullState& state, double dt, const ImmOptions& options) {
   const Transition step = transition(model, state.mean, dt);
   state.mean = step.next;
-  // F P F' by columns, skipping the zeros that make up most of F.
-  for (int pass = 0; pass < 2; ++pass) {
-    FullState::Matrix product = FullState::Matrix::Zero();
-    for (int row = 0; row < 7; ++row) {
-      for (int k = 0; k < 7; ++k) {
-        if (step.jacobian(row, k) != 0) product.col(row) += step.jacobian(row, k) * state.covariance.col(k);
-      }
-    }
-    state.covariance = product.transpose();
-  }
+  if (model == Imm::stationary) propagate<0, 1>(step.jacobian, state.covariance);
+  if (model == Imm::velocity) propagate<0, 1, 2, 3>(step.jacobian, state.covariance);
+  if (model == Imm::acceleration) propagate<0, 1, 2, 3, 4, 5>(step.jacobian, state.covariance);
+  if (model == Imm::turn) propagate<0, 1, 2, 3, 6>(step.jacobian, state.covariance);
 
   if (model == Imm::stationary) {
     state.set_block(0, state.block(0) + isotropic(std::sqrt(options.drift_noise * dt)));

@@ -36,9 +36,8 @@ class MotionEvidence {
 
  private:
   [[nodiscard]] std::vector<const PlanarScan*> references(Time now) const;
-  [[nodiscard]] PlanarScan::Look compare(const ScanPoint& point, const PlanarScan& own,
-                                         const PlanarScan& other) const;
-  void mark_receded(PlanarScan& scan, const PlanarScan& earlier) const;
+  /// `undecided` counts the points without evidence before each.
+  void mark_receded(PlanarScan& scan, const PlanarScan& earlier, std::span<const int> undecided) const;
 
   MotionEvidenceOptions options_;
   std::deque<PlanarScan> history_;

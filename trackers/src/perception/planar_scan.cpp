@@ -11,7 +11,7 @@ constexpr float weather_range = 4;  // m
 constexpr double overhead = 2.2;    // Returns from higher up are bridges, signs and branches, m.
 
 /// Good to 0.002 rad; look() corrects for the rest.
-double rough_angle(Vec2 v) {
+[[gnu::always_inline]] inline double rough_angle(Vec2 v) {
   const double x = std::abs(v.x), y = std::abs(v.y);
   const double ratio = std::min(x, y) / std::max({x, y, 1e-12});
   double angle = ratio * (pi / 4 + (1 - ratio) * (0.2447 + 0.0663 * ratio));
@@ -92,7 +92,13 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
 
   drop_speckle(returns);
   points.reserve(std::count(returns.begin(), returns.end(), true));
+  points_before_.resize(scan.beams + 1);
+  const auto [earliest, latest] = std::minmax_element(times.begin(), times.end());
+  const double spread = times.empty() ? 0 : std::max(*latest - mean_time, mean_time - *earliest);
+  origin_spread_ = spread * norm(sensor.velocity);
+  angle_spread_ = spread * std::abs(sensor.yaw_rate) + 0.002;
   for (int i = 0; i < scan.beams; ++i) {
+    points_before_[i + 1] = points_before_[i] + (returns[i] ? 1 : 0);
     if (!returns[i]) continue;
     Beam& beam = beams_[i];
     beam.point = static_cast<int>(points.size());
@@ -125,16 +131,25 @@ bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const 
   constexpr double longest_step = 6;
   if (point < 0) return false;
   for (int i = std::max(point - 1, 0); i <= point + 1 && i + 1 < std::ssize(points); ++i) {
+    if (points[i + 1].beam - points[i].beam > 2 || std::abs(points[i + 1].range - points[i].range) >= 0.25 * points[i].range) continue;
     const Vec2 step = points[i + 1].position - points[i].position;
     const Vec2 offset = unrotate(place - points[i].position, step);
     const double square = dot(step, step);
     if (offset.x > 0 && offset.x < square && offset.y * offset.y < tolerance * tolerance * square &&
-        square < longest_step * longest_step && points[i + 1].beam - points[i].beam <= 2 &&
-        std::abs(points[i + 1].range - points[i].range) < 0.25 * points[i].range) {
+        square < longest_step * longest_step) {
       return true;
     }
   }
   return false;
+}
+
+std::pair<int, int> PlanarScan::points_towards(Vec2 place, double reach) const {
+  const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
+  const double centre = rough_angle(local) / step_ + (beams() - 1) / 2.0;
+  const double half = (1.1 * (reach + origin_spread_) / std::max(norm(local), 1e-3) + angle_spread_) / step_ + 1.5;
+  if (full_turn_ && (centre < half || centre + half > beams() - 1)) return {0, points_before_.back()};
+  const auto first_from = [&](double beam) { return points_before_[static_cast<int>(std::clamp<double>(beam, 0, beams()))]; };
+  return {first_from(centre - half + 1), first_from(centre + half + 1)};
 }
 
 PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) const {
@@ -144,9 +159,11 @@ PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) c
   if (beams_.empty() || !(range < max_range_) || (!full_turn_ && (centre < 0 || centre >= beams() - 1)))
     return {};
 
-  const int bracket = (static_cast<int>(centre) + beams()) % beams();
-  const int right = std::max(beams_[bracket].point, beams_[(bracket + 1) % beams()].point);
-  if (lies_on_surface(place, right, std::min(margin, 0.15))) return {Sight::occupied, right};
+  const int bracket = wrapped(static_cast<int>(centre));
+  const int right = std::max(beams_[bracket].point, beams_[wrapped(bracket + 1)].point);
+  // Returns on one surface differ by under a quarter of their range, and it spans two steps at most.
+  const bool in_reach = right >= 0 && std::abs(points[right].range - range) < 1 + 0.8 * points[right].range;
+  if (in_reach && lies_on_surface(place, right, std::min(margin, 0.15))) return {Sight::occupied, right};
 
   Look result{Sight::free};
   for (const int side : {1, -1}) {
@@ -155,7 +172,7 @@ PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) c
       int index = start + side * count;
       if (index < 0 || index >= beams()) {
         if (!full_turn_) return {};
-        index = (index + beams()) % beams();
+        index = wrapped(index);
       }
       const Beam& beam = beams_[index];
       const Vec2 seen = unrotate(place - beam.origin, beam.direction);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "trackbench/core/measurement.hpp"
@@ -51,6 +52,9 @@ class PlanarScan {
   /// more than `margin`.
   [[nodiscard]] Look look(Vec2 place, double tolerance, double margin) const;
 
+  /// The first and the end of the points that look() could name with this tolerance, and perhaps a few more.
+  [[nodiscard]] std::pair<int, int> points_towards(Vec2 place, double reach) const;
+
   /// Distance between neighbouring beams at a range.
   [[nodiscard]] double spacing(double range) const { return range * step_; }
   /// How far the platform's tilt has raised the scan plane at a place.
@@ -73,10 +77,13 @@ class PlanarScan {
     int point = -1;
   };
 
+  [[nodiscard]] int wrapped(int beam) const { return beam >= 0 && beam < beams() ? beam : (beam % beams() + beams()) % beams(); }
   [[nodiscard]] bool lies_on_surface(Vec2 place, int point, double tolerance) const;
   void drop_speckle(std::vector<bool>& returns);
 
   std::vector<Beam> beams_;
+  std::vector<int> points_before_;  ///< By beam.
+  double origin_spread_ = 0, angle_spread_ = 0;  ///< How far the sensor's motion takes a beam from its usual place.
   Vec2 world_tilt_;
   Vec2 middle_origin_;
   Vec2 middle_axis_;

@@ -1,0 +1,57 @@
+#include "cluster/slurm.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "plugin/child.hpp"
+#include "results/output_folder.hpp"
+#include "results/results.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+/// Returns the job's id.
+std::string sbatch(std::vector<std::string> options, const ClusterFlags& flags, const std::string& script) {
+  options.insert(options.begin(), {"sbatch", "--parsable"});
+  options.insert(options.end(), flags.sbatch.begin(), flags.sbatch.end());
+  options.push_back("--wrap=" + script);
+  try {
+    return std::string(trim(split(Child(options, {}).ask("", 120), ';').front()));
+  } catch (const std::runtime_error& error) {
+    throw InputError({"--slurm"}, std::string("sbatch ") + error.what());
+  }
+}
+
+}  // namespace
+
+std::string submit_to_slurm(std::vector<std::string> words, const Request& request, int jobs, const ClusterFlags& flags,
+                            const std::string& out) {
+  for (const std::string& tracker : request.trackers) words.push_back("--tracker=" + tracker);
+  for (const std::string& setting : request.settings) words.push_back("--set=" + setting);
+  words.push_back(fmt::format("--seed={}", request.first_seed));
+  if (request.seeds) words.push_back(fmt::format("--seeds={}", *request.seeds));
+  if (request.tracker_seed != 0) words.push_back(fmt::format("--tracker-seed={}", request.tracker_seed));
+  if (jobs > 0) words.push_back(fmt::format("--jobs={}", jobs));
+  words.insert(words.end(), request.inputs.begin(), request.inputs.end());
+  const std::string program = shell_word(std::filesystem::read_symlink("/proc/self/exe").string());
+  std::string command = program;
+  for (const std::string& word : words) command += " " + shell_word(word);
+
+  // The number of shards is in the folder's name, so that an earlier split does not get in the way.
+  const std::string name = fmt::format("shards-{}", flags.slurm);
+  std::vector<std::string> logs{name + "/merge.log"};
+  for (int i = 1; i <= flags.slurm; ++i) logs.push_back(fmt::format("{}/{}.log", name, i));
+  const std::filesystem::path folder = std::filesystem::absolute(OutputFolder(out, logs) / name);
+  std::filesystem::create_directories(folder);
+  // A task that fails now must not leave an earlier success to be merged.
+  for (int i = 1; i <= flags.slurm; ++i) std::filesystem::remove(folder / std::to_string(i) / Shard{i, flags.slurm}.file_name());
+  const std::string output = "--output=" + join(split(folder.string(), '%'), "%%");
+  const std::string array =
+      sbatch({"--job-name=trackbench", fmt::format("--array=1-{}", flags.slurm), output + "/%a.log", fmt::format("--cpus-per-task={}", std::max(jobs, 1))}, flags,
+             fmt::format("exec {} --shard=$SLURM_ARRAY_TASK_ID/{} --out={}/$SLURM_ARRAY_TASK_ID", command, flags.slurm, shell_word(folder.string())));
+  const std::string merge = sbatch({"--job-name=trackbench-merge", "--dependency=afterany:" + array, output + "/merge.log"}, flags,
+                                   fmt::format("exec {} merge {} --out={}", program, shell_word(folder.string()), shell_word(out)));
+  return fmt::format("job array {} runs {} shards, and job {} merges them; the logs are in {}\n", array, flags.slurm, merge, folder.string());
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,103 @@
+#include "association/belief_propagation.hpp"
+#include "filters/imm.hpp"
+#include "support/catch.hpp"
+#include "tracked.hpp"
+
+namespace trackbench::test {
+namespace {
+
+using trackers::Source;
+
+/// Sums over every way to give each measurement to a candidate track or to none.
+std::vector<double> marginals_by_brute_force(const std::vector<Source>& tracks, int measurements, const std::vector<Candidate>& candidates) {
+  std::vector<double> sums(candidates.size());
+  double total = 0;
+  for (unsigned chosen = 0; chosen < 1U << candidates.size(); ++chosen) {
+    std::vector<int> given(tracks.size()), taken(measurements);
+    double weight = 1;
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
+      if ((chosen >> i & 1) == 0) continue;
+      const Source& track = tracks[candidates[i].row];
+      weight *= taken[candidates[i].column]++ > 0 ? 0 : candidates[i].weight;
+      weight *= given[candidates[i].row]++ > 0 ? track.fragments : track.detection / (1 - track.detection);
+    }
+    total += weight;
+    for (std::size_t i = 0; i < candidates.size(); ++i) sums[i] += (chosen >> i & 1) * weight;
+  }
+  for (double& sum : sums) sum /= total;
+  return sums;
+}
+
+TEST_CASE("belief propagation equals brute force without loops, and is near it with them") {
+  for (int seed = 0; seed < 60; ++seed) {
+    RandomStream random(seed, "test");
+    const bool loop = seed % 2 == 1;
+    std::vector<Source> tracks(3);
+    for (Source& track : tracks) track = {random.uniform(0.1, 0.95), seed % 3 == 0 ? 0 : random.uniform()};
+    std::vector<Candidate> candidates{{0, 0}, {0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 2}, {2, 4}};
+    if (loop) candidates.push_back({2, 3});
+    for (Candidate& candidate : candidates) candidate.weight = std::exp(2 * random.normal());
+    const auto exact = marginals_by_brute_force(tracks, 5, candidates);
+    const auto found = trackers::associate(tracks, 5, candidates).pairs;
+    for (std::size_t i = 0; i < exact.size(); ++i) CHECK(found[i] == within(loop ? 0.15 : 1e-4, exact[i]));
+  }
+}
+
+TEST_CASE("the JPDA update has Bar-Shalom's mean and covariance") {
+  trackers::Imm filter({{}, {}, isotropic(1), isotropic(1)}, {});
+  filter.correct(std::vector<trackers::Imm::Hypothesis>{{{2, 0}, isotropic(1), 0.5}, {{-1, 0}, isotropic(1), 0.3}});
+  // The gain is a half, and the combined innovation 0.7.
+  CHECK(filter.estimate().position.x == within(1e-9, 0.35));
+  CHECK(filter.estimate().position_covariance.xx == within(1e-9, 0.2 + 0.8 * 0.5 + 0.25 * (0.5 * 4 + 0.3 - 0.49)));
+}
+
+TEST_CASE("ekf-imm with JPDA follows targets in clutter") {
+  const Recorded recorded(R"(duration = 10
+    actor = [{id = "a", kind = "car", path = [[-30, 5], [60, 9]], speed = 6}, {id = "b", kind = "car", path = [[30, 9], [-60, 3]], speed = 7}]
+    sensor = [{id = "s", model = "point-detector", clutter = 20, occlusion = false}])");
+  CHECK(*recorded.scores(builtin("ekf-imm"), "association = 'jpda'").find("idf1") > 0.9);
+}
+
+double last_report(const Timeline<Track>& tracks) {
+  return to_seconds(std::find_if(tracks.rbegin(), tracks.rend(), [](const auto& frame) { return !frame.objects.empty(); })->time);
+}
+
+TEST_CASE("pmb keeps an object that is hidden, and soon drops one whose place is seen to be free") {
+  const std::string scene = R"(duration = 6
+    actor = [{id = "a", kind = "car", waypoints = [[0, 12, -15], [3, 12, 0]], vanish = true}]
+    sensor = [{id = "s", model = "sick-lms291"}]
+    [[obstacle]]
+    wall = [[20, -40], [20, 40]]
+  )";
+  CHECK(last_report(Recorded(scene).track(builtin("pmb"))) < 3.5);
+  const Recorded hidden(scene + "[[obstacle]]\nwall = [[6, -2], [6, 20]]");
+  CHECK(last_report(hidden.track(builtin("pmb"), "max_sigma = 50")) > 4.5);
+}
+
+TEST_CASE("pmb gives a walker back their id after eight seconds behind a wall") {
+  const Recorded recorded(R"(duration = 14
+    actor = [{id = "a", kind = "pedestrian", path = [[10, -10], [10, 20]], speed = 1.4}]
+    obstacle = [{wall = [[8, -4.5], [8, 4.5]]}, {wall = [[15, -30], [15, 30]]}]
+    sensor = [{id = "s", model = "sick-lms291"}])");
+  CHECK(*recorded.scores(builtin("pmb")).find("idsw") == 0);
+  CHECK(*recorded.scores(builtin("pmb"), "memory = 0").find("idsw") == 1);
+}
+
+TEST_CASE("pmb follows a car by radar while the lidar is out") {
+  const Recorded recorded(R"(duration = 8
+    actor = [{id = "a", kind = "car", path = [[10, 1], [90, 4]], speed = 6}]
+    sensor = [{id = "s", model = "sick-lms291", outages = [[2, 8]]}, {id = "r", model = "ars300-near"}])");
+  CHECK(*recorded.scores(builtin("pmb")).find("recall") > 0.9);
+  CHECK(*recorded.scores(builtin("pmb"), "use_radar = false").find("recall") < 0.5);
+}
+
+TEST_CASE("pmb reports someone who stands near a low scanner, unless told not to") {
+  const Recorded recorded(R"(duration = 2
+    actor = [{id = "a", kind = "pedestrian", position = [2, 0]}]
+    sensor = [{id = "s", model = "sick-lms291", mount = {z = 0.3}}])");
+  CHECK(norm(recorded.track(builtin("pmb")).back().objects.at(0).position - Vec2{2, 0}) < 0.15);
+  CHECK(recorded.track(builtin("pmb"), "bystanders = false").back().objects.empty());
+}
+
+}  // namespace
+}  // namespace trackbench::test
