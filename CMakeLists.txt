@@ -3,6 +3,7 @@ project(trackbench VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Simulator and benchm
 
 option(TRACKBENCH_STRICT "Treat warnings in trackbench's own code as errors" OFF)
 option(TRACKBENCH_TESTS "Build the tests and benchmarks" OFF)
+option(TRACKBENCH_UNITY "Compile the sources of each folder as one unit" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -27,6 +28,10 @@ add_subdirectory(harness)
 if(TRACKBENCH_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Package.cmake)
 endif()
 
 include(CMakePackageConfigHelpers)

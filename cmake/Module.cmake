@@ -9,6 +9,22 @@ function(trackbench_own_flags target)
   endif()
 endfunction()
 
+# Compiles the sources of each folder as one unit, which reads the heavy headers once and halves the time.
+function(trackbench_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TRACKBENCH_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    # Highway's kernels include themselves, and the two files with CLI11 and Catch's main are slow enough alone.
+    if(NOT source MATCHES "/(kernel|command_line|main|parallel)\\.cpp$")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+  endif()
+endfunction()
+
 # Declares the module in the current folder.
 #   include/   installed, and kept compatible
 #   internal/  for the modules that list this one under USES; never installed
@@ -21,6 +37,7 @@ function(trackbench_module name)
   add_library(trackbench::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   trackbench_own_flags(${target})
+  trackbench_unite(${target} ${sources})
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   target_include_directories(${target} PRIVATE src)
   foreach(folder include internal)

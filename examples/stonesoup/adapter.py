@@ -56,7 +56,9 @@ class Pipeline:
                 prob_detect=0.9,
                 prob_gate=1 - np.exp(-(options["gate"] ** 2) / 2),
             )
-            self.tracker = iter(MultiTargetMixtureTracker(initiator, deleter, feed, JPDAwithEHM2(hypothesiser), updater))
+            self.tracker = iter(
+                MultiTargetMixtureTracker(initiator, deleter, feed, JPDAwithEHM2(hypothesiser), updater)
+            )
         else:
             self.tracker = iter(MultiTargetTracker(initiator, deleter, feed, associator, updater))
         self.time = EPOCH

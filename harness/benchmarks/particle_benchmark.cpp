@@ -1,6 +1,6 @@
 #include <benchmark/benchmark.h>
-#include <oneapi/tbb/task_arena.h>
 
+#include "core/parallel.hpp"
 #include "filters/resampling.hpp"
 #include "particle/cloud.hpp"
 #include "support/scalar_particles.hpp"
@@ -29,7 +29,7 @@ void particles_vector(benchmark::State& state) {
   std::vector<trackers::Cloud> clouds(objects, trackers::Cloud({}));
   for (int i = 0; i < share * objects; ++i)
     clouds[i % objects].add({all[i % objects].x, 0}, random.normal(), random.normal());
-  tbb::task_arena(1).execute([&] {
+  with_threads(1, [&] {
     for ([[maybe_unused]] auto iteration : state) {
       for (trackers::Cloud& cloud : clouds) {
         cloud.step(step_of(all, random));

@@ -9,7 +9,8 @@ int main(int argc, char** argv) try {
   const sim::Scenario scenario = sim::ScenarioFile(read_toml(argv[1]), "timed").instantiate(1);
   double frames = 0;
   const auto start = std::chrono::steady_clock::now();
-  sensors::Simulation(scenario).run([](const Measurement&, std::span<const int>) {}, [&](const Frame<Truth>&) { ++frames; });
+  sensors::Simulation(scenario).run([](const Measurement&, std::span<const int>) {},
+                                    [&](const Frame<Truth>&) { ++frames; });
   fmt::print("{}\n", to_seconds(std::chrono::steady_clock::now() - start) / frames);
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);

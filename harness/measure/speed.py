@@ -31,7 +31,10 @@ class Circler:
 def roundabout(count: int) -> list[Circler]:
     """Three walkers to two cars, on rings that nearly reach the scanner. More actors take more rings."""
     actors, radius = [], 0.0
-    for kind, left, spacing, lane, speed in (("pedestrian", count * 3 // 5, 5, 1.2, 1.4), ("car", count * 2 // 5, 16, 3.5, 6)):
+    for kind, left, spacing, lane, speed in (
+        ("pedestrian", count * 3 // 5, 5, 1.2, 1.4),
+        ("car", count * 2 // 5, 16, 3.5, 6),
+    ):
         radius += 3
         while left > 0:
             radius += lane
@@ -48,7 +51,9 @@ def scenario(actors: list[Circler], duration: float, sensor: str = LIDAR) -> Pat
     for number, a in enumerate(actors):
         places = (a.at(step / 2) for step in range(int(2 * a.speed * duration / a.radius) + 3))
         path = [[round(p.real, 3), round(p.imag, 3)] for p in places]
-        lines.append(f'[[actor]]\nid = "{number}"\nkind = "{a.kind}"\nspeed = {a.speed}\nturn_radius = {a.radius}\npath = {path}')
+        lines.append(
+            f'[[actor]]\nid = "{number}"\nkind = "{a.kind}"\nspeed = {a.speed}\nturn_radius = {a.radius}\npath = {path}'
+        )
     file = new_folder() / "circling.toml"
     file.write_text("\n".join(lines))
     return file
@@ -72,9 +77,20 @@ def ir_sim_step(actors: list[Circler]) -> Callable[[], float]:
     import irsim
 
     lidar = {"name": "lidar2d", "range_max": 80, "angle_range": math.pi, "number": 361}
-    robots = [{"kinematics": {"name": "diff"}, "shape": {"name": "circle", "radius": 0.1}, "state": [0, 0, 0], "sensors": [lidar]}]
+    robots = [
+        {
+            "kinematics": {"name": "diff"},
+            "shape": {"name": "circle", "radius": 0.1},
+            "state": [0, 0, 0],
+            "sensors": [lidar],
+        }
+    ]
     for a in actors:
-        shape = {"name": "rectangle", "length": 4.5, "width": 1.8} if a.kind == "car" else {"name": "circle", "radius": 0.25}
+        shape = (
+            {"name": "rectangle", "length": 4.5, "width": 1.8}
+            if a.kind == "car"
+            else {"name": "circle", "radius": 0.25}
+        )
         state = [a.at(0).real, a.at(0).imag, a.angle + math.pi / 2]
         robots.append({"kinematics": {"name": "diff"}, "shape": shape, "state": state, "vel_max": [9, 9]})
     world = {"width": 100, "height": 100, "offset": [-10, -50], "step_time": 1 / RATE, "collision_mode": "unobstructed"}
@@ -95,7 +111,12 @@ def ir_sim_step(actors: list[Circler]) -> Callable[[], float]:
 
 def micro_benchmarks() -> dict[str, float]:
     """Seconds, by name."""
-    flags = ["--benchmark_format=json", "--benchmark_repetitions=5", "--benchmark_min_time=0.1", "--benchmark_enable_random_interleaving"]
+    flags = [
+        "--benchmark_format=json",
+        "--benchmark_repetitions=5",
+        "--benchmark_min_time=0.1",
+        "--benchmark_enable_random_interleaving",
+    ]
     found: dict[str, float] = {}
     for one in json.loads(output_of(PROGRAM.with_name("trackbench_benchmarks"), *flags))["benchmarks"]:
         if one["run_type"] == "iteration":
@@ -115,7 +136,9 @@ def main() -> None:
     twenty = roundabout(20)
     minute, ten_minutes = scenario(twenty, 60), scenario(twenty, 600)
     simulate = PROGRAM.with_name("measure_simulation")
-    ours, theirs = best(lambda: float(output_of(simulate, scenario(twenty, 60, LIDAR[:-1] + ", ideal = true}"))), ir_sim_step(twenty))
+    ours, theirs = best(
+        lambda: float(output_of(simulate, scenario(twenty, 60, LIDAR[:-1] + ", ideal = true}"))), ir_sim_step(twenty)
+    )
     add("a step of simulation with an ideal lidar", ours, "ir-sim", theirs)
 
     points = scenario(twenty, 15, '{id = "points", model = "point-detector", clutter = 5, occlusion = false}')
@@ -125,7 +148,9 @@ def main() -> None:
 
     ours, theirs = best(frame_time("gnn"), frame_time(STONE_SOUP), turns=2)
     add("a frame of `gnn`, 20 targets and 5 clutter points", ours, "Stone Soup's Kalman GNN", theirs)
-    usual, pmb, crowded, long = best(seconds(minute), seconds(minute, tracker="pmb"), seconds(scenario(roundabout(200), 60)), seconds(ten_minutes))
+    usual, pmb, crowded, long = best(
+        seconds(minute), seconds(minute, tracker="pmb"), seconds(scenario(roundabout(200), 60)), seconds(ten_minutes)
+    )
     add("simulate, `ekf-imm` and score", usual, "real time", 60)
     add("the same with `pmb`", pmb, "real time", 60)
     two, one = best(seconds("standard", "--seeds=2", jobs=2), seconds("standard", "--seeds=2"))
@@ -134,7 +159,9 @@ def main() -> None:
     add("ten times the duration", long, "the usual size", usual, long / usual)
     table("Speed", ["work", "time", "beside", "ratio"], body)
     print("\nPeak memory of ten minutes:", peak("run", ten_minutes, "--tracker=pmb", "--out", new_folder()))
-    table("In one process", ["benchmark", "ms"], ([name, f"{1e3 * value:.4g}"] for name, value in sorted(micro.items())))
+    table(
+        "In one process", ["benchmark", "ms"], ([name, f"{1e3 * value:.4g}"] for name, value in sorted(micro.items()))
+    )
 
 
 if __name__ == "__main__":

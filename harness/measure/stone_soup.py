@@ -30,4 +30,6 @@ def row(name: str, tracker: object, settings: list[str]) -> list[str]:
 
 if __name__ == "__main__":
     body = [row("`pmb`", "pmb", []), *(row(f"Stone Soup {kind}", STONE_SOUP, tuned(kind)) for kind in ("gnn", "jpda"))]
-    table("standard, seed 1; intervals are over scenes", ["tracker", "HOTA", "footprint HOTA", "switches", "tuned"], body)
+    table(
+        "standard, seed 1; intervals are over scenes", ["tracker", "HOTA", "footprint HOTA", "switches", "tuned"], body
+    )

@@ -26,7 +26,8 @@ def row(method: str) -> list[object]:
     firsts = [next((i + 1 for i, trial in enumerate(one) if in_region(trial)), BUDGET + 1) for one in repeats]
     scored = [trial for one in repeats for trial in one]
     hota = [
-        f"{statistics.fmean(float(t['hota']) for t in scored if in_region(t) == inside):.2f}" for inside in (True, False)
+        f"{statistics.fmean(float(t['hota']) for t in scored if in_region(t) == inside):.2f}"
+        for inside in (True, False)
     ]
     share = f"{100 * statistics.fmean(map(in_region, scored)):.1f} %"
     return [method, statistics.median(firsts), sum(first <= 100 for first in firsts), share, *hota]

@@ -4,9 +4,12 @@ import statistics
 
 from common import LIDAR_TRACKERS, mean, metric, run, runs_in, table
 
+OCCLUSION = ["bus-stop", "car-park", "colonnade", "park-path", "roundabout", "town-street"]
+OCCLUSION += ["depot", "market-street", "station-hall"]
 
-def leaderboard() -> None:
-    out = run("standard")
+
+def leaderboard(suite: str) -> None:
+    out = run(suite)
     runs = runs_in(out)
     body = []
     for tracker in LIDAR_TRACKERS:
@@ -16,8 +19,9 @@ def leaderboard() -> None:
             mean([statistics.fmean(metric(group, name)) for group in by_seed], digits)
             for name, digits in (("hota", 3), ("hota_footprint", 3), ("mota", 2), ("idsw", 1))
         ]
-        body.append([f"`{tracker}`", *scores])
-    table("standard", ["tracker", "HOTA", "footprint HOTA", "MOTA", "switches per run"], body)
+        hidden = sum(metric((r for r in own if r["scenario"] in OCCLUSION), "idsw"))
+        body.append([f"`{tracker}`", *scores, f"{hidden:.0f}"])
+    table(suite, ["tracker", "HOTA", "footprint HOTA", "MOTA", "switches per run", "in occlusion scenes"], body)
 
     def hota(scenario: str, tracker: str) -> str:
         own = [r for r in runs if (r["scenario"], r["tracker"]) == (scenario, tracker)]
@@ -29,7 +33,7 @@ def leaderboard() -> None:
 
 
 def open_scenes() -> None:
-    out = run("open-road", "open-walkers", "open-following", "--seeds=30", trackers=LIDAR_TRACKERS[:4])
+    out = run("open-road", "open-walkers", "open-following", "--seeds=30", trackers=["ekf-imm", "particle", "arx"])
     body = [
         [scenario, mean(metric(runs_in(out, "ekf-imm", scenario), "hota"))]
         + [mean(metric(runs_in(out, tracker, scenario), "hota_footprint")) for tracker in ("particle", "arx")]
@@ -41,14 +45,14 @@ def open_scenes() -> None:
 def fog() -> None:
     body = []
     for visibility in (1000, 200, 100, 50, 25):
-        out = run("fog", "--seeds=10", f"--set=visibility={visibility}", trackers=LIDAR_TRACKERS)
-        body.append([f"{visibility} m", *(mean(metric(runs_in(out, t), "hota"), 2) for t in LIDAR_TRACKERS)])
-    table("HOTA in fog", ["visibility", *LIDAR_TRACKERS], body)
+        out = run("fog", "--seeds=10", f"--set=visibility={visibility}", trackers=LIDAR_TRACKERS[:6])
+        body.append([f"{visibility} m", *(mean(metric(runs_in(out, t), "hota"), 2) for t in LIDAR_TRACKERS[:6])])
+    table("HOTA in fog", ["visibility", *LIDAR_TRACKERS[:6]], body)
 
 
 def origin() -> None:
     near, far = (
-        runs_in(run("standard", "smoke", "koehler-overtaken", "--seeds=1", f"--set=origin={place}"))
+        runs_in(run("motorway-rain", "crowd-robot", "smoke", "koehler-overtaken", "--seeds=1", f"--set=origin={place}"))
         for place in ("[0,0]", "[500000,5000000]")
     )
     worst: dict[str, tuple[float, str, str]] = {}
@@ -60,7 +64,8 @@ def origin() -> None:
 
 
 if __name__ == "__main__":
-    leaderboard()
+    leaderboard("standard")
+    leaderboard("held-out")
     open_scenes()
     fog()
     origin()

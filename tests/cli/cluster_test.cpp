@@ -18,18 +18,22 @@ std::map<std::string, std::size_t> contents_of(const std::string& folder) {
     const std::string name = entry.path().lexically_relative(folder);
     if (!entry.is_regular_file() || name == "timing.csv") continue;
     const std::string bytes = read_bytes(entry);
-    files[name] = std::hash<std::string>()(name == "report.html" ? bytes.substr(bytes.find(R"("films":[)")) : bytes);
+    files[name] =
+        std::hash<std::string>()(name == "report.html" ? bytes.substr(bytes.find(R"("films":[)")) : bytes);
   }
   return files;
 }
 
 TEST_CASE("merged shards equal the single run, and the single data set") {
   for (const auto& command : std::vector<std::vector<std::string>>{
-           {"run", "smoke", "--seeds=2", "--tracker=particle", "--tracker=ultrasonic-pf", "--save-tracks"}, {"generate", "open-road", "--seeds=2"}}) {
+           {"run", "smoke", "--seeds=2", "--tracker=particle", "--tracker=ultrasonic-pf", "--save-tracks"},
+           {"generate", "open-road", "--seeds=2"}}) {
     const Scratch scratch;
     REQUIRE(trackbench(command + std::vector<std::string>{"--out", scratch.path("single")}).code == 0);
     for (const std::string part : {"1", "2", "3"})
-      REQUIRE(trackbench(command + std::vector<std::string>{"--shard", part + "/3", "--out", scratch.path("parts/" + part)}).code == 0);
+      REQUIRE(trackbench(command + std::vector<std::string>{"--shard", part + "/3", "--out",
+                                                            scratch.path("parts/" + part)})
+                  .code == 0);
     REQUIRE(trackbench({"merge", scratch.path("parts"), "--out", scratch.path("merged")}).code == 0);
     CHECK(contents_of(scratch.path("merged")) == contents_of(scratch.path("single")));
   }
@@ -37,13 +41,16 @@ TEST_CASE("merged shards equal the single run, and the single data set") {
 
 TEST_CASE("merge names missing, doubled, mismatched and damaged shards") {
   const Scratch scratch;
-  const auto make = [&](const std::string& folder, const std::string& shard, const std::string& flag = "--seed=1") {
-    trackbench({"run", "point-targets", "--seeds=2", "--tracker=gnn", "--save-tracks", flag, "--shard", shard, "--out", scratch.path(folder)});
+  const auto make = [&](const std::string& folder, const std::string& shard,
+                        const std::string& flag = "--seed=1") {
+    trackbench({"run", "point-targets", "--seeds=2", "--tracker=gnn", "--save-tracks", flag, "--shard", shard,
+                "--out", scratch.path(folder)});
     return scratch.path(folder);
   };
   const std::string first = make("a", "1/2"), second = make("b", "2/2");
   const auto refusal = [&](const std::vector<std::string>& folders) {
-    const Finished done = trackbench(std::vector<std::string>{"merge", "--out", scratch.path("all")} + folders);
+    const Finished done =
+        trackbench(std::vector<std::string>{"merge", "--out", scratch.path("all")} + folders);
     CHECK(done.code == 2);
     return done.err;
   };
@@ -61,7 +68,8 @@ TEST_CASE("merge names missing, doubled, mismatched and damaged shards") {
 
 TEST_CASE("a run that is killed resumes, and equals one that was not") {
   const Scratch scratch;
-  const std::vector<std::string> command{"run", "smoke", "--seeds=4", "--tracker=particle", "--jobs=1", "--save-tracks", "--out"};
+  const std::vector<std::string> command{"run",      "smoke",         "--seeds=4", "--tracker=particle",
+                                         "--jobs=1", "--save-tracks", "--out"};
   REQUIRE(trackbench(command + std::vector{scratch.path("whole")}).code == 0);
   Running killed(command + std::vector{scratch.path("resumed")});
   REQUIRE(eventually([&] { return std::filesystem::exists(scratch.path("resumed/runs/behind-kiosk-3")); }));
@@ -80,13 +88,18 @@ TEST_CASE("stress finds the corner that fog makes worst, and writes it as a file
     actor = [{id = "a \"car\"", kind = "car", path = [["$away", -9], ["$away", 40]], speed = "$pace"}]
     sensor = [{id = "s", model = "lidar.toml"}])");
   for (const std::string jobs : {"1", "2"})
-    REQUIRE(trackbench({"stress", scene, "--tracker=ekf-imm", "--budget=80", "--jobs", jobs, "--out", scratch.path(jobs)}).code == 0);
+    REQUIRE(trackbench({"stress", scene, "--tracker=ekf-imm", "--budget=80", "--jobs", jobs, "--out",
+                        scratch.path(jobs)})
+                .code == 0);
   CHECK(contents_of(scratch.path("1")) == contents_of(scratch.path("2")));
   std::filesystem::remove_all(scratch.path("in"));
-  REQUIRE(trackbench({"run", scratch.path("1/murk-worst-1.toml"), "--tracker=ekf-imm", "--seed=900", "--out", scratch.path("again")}).code == 0);
+  REQUIRE(trackbench({"run", scratch.path("1/murk-worst-1.toml"), "--tracker=ekf-imm", "--seed=900", "--out",
+                      scratch.path("again")})
+              .code == 0);
   CHECK(std::stod(read_rows(scratch.path("again/results.csv"), {"hota"}).at(0)["hota"]) < 0.3);
   CHECK(read_toml(scratch.path("1/murk-worst-1.toml")).find("parameters")->find("sight")->number < 60);
-  CHECK_CONTAINS(trackbench({"stress", "colonnade", "--tracker=gnn", "--out", scratch.path("3")}).err, "nothing to search");
+  CHECK_CONTAINS(trackbench({"stress", "colonnade", "--tracker=gnn", "--out", scratch.path("3")}).err,
+                 "nothing to search");
 }
 
 }  // namespace

@@ -17,7 +17,9 @@ TEST_CASE("models trained on a generated data set find the people in another") {
   REQUIRE(trackbench({"generate", scene, "--out", scratch.path("test")}).code == 0);
   for (const std::string kind : {"laser", "camera"}) {
     for (const std::string jobs : {"1", "2"})
-      REQUIRE(trackbench({"train", kind, scratch.path("train"), "--jobs", jobs, "--out", scratch.path(kind + jobs)})
+      REQUIRE(trackbench({"train", kind, scratch.path("train"), "--jobs", jobs,
+                          kind == "laser" ? "--set=stumps=50" : "--set=size=50", "--every=2", "--out",
+                          scratch.path(kind + jobs)})
                   .code == 0);
     CHECK((scratch.read(kind + "1") == scratch.read(kind + "2")));
   }
@@ -61,18 +63,19 @@ TEST_CASE("a damaged or newer model and an unreadable image are refused by name"
                                                         {newer, "version 7"},
                                                         {"hello", "no trackbench model"}}) {
     const std::string file = scratch.write("bad.model", bytes);
-    for (const Finished& done : {trackbench({"detect", "x.png", "--model", file, "--out", scratch.path("out")}),
-                                 trackbench({"run", "smoke", "--tracker=multiclass", "--set",
-                                             "laser_file=" + file, "--out", scratch.path("out")})}) {
+    for (const Finished& done :
+         {trackbench({"detect", "x.png", "--model", file, "--out", scratch.path("out")}),
+          trackbench({"run", "smoke", "--tracker=multiclass", "--set", "laser_file=" + file, "--out",
+                      scratch.path("out")})}) {
       CHECK(done.code == 2);
       CHECK_CONTAINS(done.err, "bad.model: ");
-CHECK_CONTAINS(done.err, cause);
+      CHECK_CONTAINS(done.err, cause);
     }
   }
   for (const std::string bytes :
        {"\x89PNG\r\n\x1a\nrubbish", "\xff\xd8\xff\xe0", "P5 99999 99999 255 ", ""}) {
-    const Finished done =
-        trackbench({"detect", scratch.write("bad.png", bytes), "--model=camera", "--out", scratch.path("out")});
+    const Finished done = trackbench(
+        {"detect", scratch.write("bad.png", bytes), "--model=camera", "--out", scratch.path("out")});
     CHECK(done.code == 2);
     CHECK_CONTAINS(done.err, "bad.png: ");
   }

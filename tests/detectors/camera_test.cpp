@@ -8,6 +8,7 @@
 #include "sensors/simulation.hpp"
 #include "support/catch.hpp"
 #include "support/scene.hpp"
+#include "trackbench/core/random.hpp"
 
 namespace trackbench::detectors {
 namespace {

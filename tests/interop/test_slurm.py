@@ -88,5 +88,11 @@ def test_a_slurm_run_equals_a_single_run(slurm, tmp_path):
         trackbench(*command, "--out", single / name)
         assert "3 shards" in trackbench(*command, "--slurm=3", "--out", spread / name)
     wait_until(lambda: said("squeue", "--noheader") == "")
-    for file in ("run/results.csv", "run/results.json", "run/events.csv", "set/manifest.json", "set/open-road-3/recording.mcap"):
+    for file in (
+        "run/results.csv",
+        "run/results.json",
+        "run/events.csv",
+        "set/manifest.json",
+        "set/open-road-3/recording.mcap",
+    ):
         assert (spread / file).read_bytes() == (single / file).read_bytes()

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <hwy/targets.h>
-#include <oneapi/tbb/task_arena.h>
 
+#include "core/parallel.hpp"
 #include "filters/resampling.hpp"
 #include "particle/cloud.hpp"
 #include "support/scalar_particles.hpp"
@@ -71,7 +71,7 @@ TEST_CASE("the particle mean converges to the Kalman filter's, at any thread cou
   const double many = distance_from_kalman(100000);
   CHECK(many < 0.003);
   CHECK(many < distance_from_kalman(300) / 5);
-  CHECK(tbb::task_arena(1).execute([] { return distance_from_kalman(100000); }) == many);
+  with_threads(1, [&] { CHECK(distance_from_kalman(100000) == many); });
 }
 
 TEST_CASE("dynamic k-means finds how many clusters there are") {

@@ -9,7 +9,8 @@ namespace {
 using trackers::Source;
 
 /// Sums over every way to give each measurement to a candidate track or to none.
-std::vector<double> marginals_by_brute_force(const std::vector<Source>& tracks, int measurements, const std::vector<Candidate>& candidates) {
+std::vector<double> marginals_by_brute_force(const std::vector<Source>& tracks, int measurements,
+                                             const std::vector<Candidate>& candidates) {
   std::vector<double> sums(candidates.size());
   double total = 0;
   for (unsigned chosen = 0; chosen < 1U << candidates.size(); ++chosen) {
@@ -45,10 +46,12 @@ TEST_CASE("belief propagation equals brute force without loops, and is near it w
 
 TEST_CASE("the JPDA update has Bar-Shalom's mean and covariance") {
   trackers::Imm filter({{}, {}, isotropic(1), isotropic(1)}, {});
-  filter.correct(std::vector<trackers::Imm::Hypothesis>{{{2, 0}, isotropic(1), 0.5}, {{-1, 0}, isotropic(1), 0.3}});
+  filter.correct(
+      std::vector<trackers::Imm::Hypothesis>{{{2, 0}, isotropic(1), 0.5}, {{-1, 0}, isotropic(1), 0.3}});
   // The gain is a half, and the combined innovation 0.7.
   CHECK(filter.estimate().position.x == within(1e-9, 0.35));
-  CHECK(filter.estimate().position_covariance.xx == within(1e-9, 0.2 + 0.8 * 0.5 + 0.25 * (0.5 * 4 + 0.3 - 0.49)));
+  CHECK(filter.estimate().position_covariance.xx ==
+        within(1e-9, 0.2 + 0.8 * 0.5 + 0.25 * (0.5 * 4 + 0.3 - 0.49)));
 }
 
 TEST_CASE("ekf-imm with JPDA follows targets in clutter") {
@@ -59,7 +62,9 @@ TEST_CASE("ekf-imm with JPDA follows targets in clutter") {
 }
 
 double last_report(const Timeline<Track>& tracks) {
-  return to_seconds(std::find_if(tracks.rbegin(), tracks.rend(), [](const auto& frame) { return !frame.objects.empty(); })->time);
+  return to_seconds(std::find_if(tracks.rbegin(), tracks.rend(), [](const auto& frame) {
+                      return !frame.objects.empty();
+                    })->time);
 }
 
 TEST_CASE("pmb keeps an object that is hidden, and soon drops one whose place is seen to be free") {
@@ -69,9 +74,9 @@ TEST_CASE("pmb keeps an object that is hidden, and soon drops one whose place is
     [[obstacle]]
     wall = [[20, -40], [20, 40]]
   )";
-  CHECK(last_report(Recorded(scene).track(builtin("pmb"))) < 3.5);
+  CHECK(last_report(Recorded(scene).track(builtin("pmb"), "max_sigma = 50\nlifecycle.max_coast = 6")) < 3.5);
   const Recorded hidden(scene + "[[obstacle]]\nwall = [[6, -2], [6, 20]]");
-  CHECK(last_report(hidden.track(builtin("pmb"), "max_sigma = 50")) > 4.5);
+  CHECK(last_report(hidden.track(builtin("pmb"), "max_sigma = 50\nlifecycle.max_coast = 6")) > 4.5);
 }
 
 TEST_CASE("pmb gives a walker back their id after eight seconds behind a wall") {

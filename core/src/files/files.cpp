@@ -49,7 +49,8 @@ void read_blocks(const std::filesystem::path& path, const std::function<void(std
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) throw InputError({path.string()}, "cannot read: " + last_error());
   std::array<char, 1 << 16> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) take({block.data(), count});
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get()))
+    take({block.data(), count});
   if (std::ferror(file.get()) != 0) throw InputError({path.string()}, "cannot read: " + last_error());
 }
 
@@ -61,8 +62,10 @@ std::string read_whole(const std::filesystem::path& path, bool text) {
   if (!no_size && size <= largest_file) bytes.reserve(size);
   read_blocks(path, [&](std::string_view block) {
     bytes += block;
-    if (text && !utf16_encoding(bytes) && block.find('\0') != std::string_view::npos) throw InputError(where, "is not a text file");
-    if (std::max<std::size_t>(bytes.size(), no_size ? 0 : size) > largest_file) throw InputError(where, "is larger than the limit of 2 GiB");
+    if (text && !utf16_encoding(bytes) && block.find('\0') != std::string_view::npos)
+      throw InputError(where, "is not a text file");
+    if (std::max<std::size_t>(bytes.size(), no_size ? 0 : size) > largest_file)
+      throw InputError(where, "is larger than the limit of 2 GiB");
   });
   return bytes;
 }

@@ -13,6 +13,7 @@ namespace trackbench {
 namespace {
 
 constexpr int header_search_lines = 20;
+constexpr std::size_t longest_record = 1 << 20;
 
 std::optional<double> unit_scale(const std::string& unit) {
   static const std::map<std::string, double> scales{
@@ -148,6 +149,7 @@ bool TableReader::read_record() {
     } else if (!rest.empty() && !columns_.empty()) {
       fail("text follows a closing quote: " + quote(rest));
     }
+    if (at - position_ > longest_record) fail("the line is longer than the limit of 1 MiB");
     if (at >= size || text_[at++] == '\n') break;
   }
   position_ = at;

@@ -10,6 +10,21 @@ namespace trackbench {
 namespace {
 
 constexpr int deepest = 64;
+constexpr std::size_t largest_toml = 32 << 20;
+
+/// toml++ limits the nesting of values, but recurses once for each part of a dotted key.
+void check_key_depth(std::string_view text, const std::string& file) {
+  constexpr int most_dots = 1000;
+  int dots = 0, line = 1;
+  char quote = 0;
+  for (const char c : text) {
+    if (c == '\n') ++line;
+    if (c == '\n' || c == quote || (quote == 0 && (c == '"' || c == '\'')))
+      quote = c == '\n' || c == quote ? '\0' : c;
+    dots = c == '\n' || (quote == 0 && (c == ',' || c == '=')) ? 0 : dots + (c == '.' ? 1 : 0);
+    if (dots > most_dots) throw InputError({file, line}, "a key is nested more than 64 deep");
+  }
+}
 
 Node convert(const toml::node& source, const std::string& file, bool with_lines, int depth) {
   Node node;
@@ -44,6 +59,8 @@ Node convert(const toml::node& source, const std::string& file, bool with_lines,
 }  // namespace
 
 Node parse_toml(std::string_view text, const std::string& file) {
+  if (text.size() > largest_toml) throw InputError({file}, "is larger than the limit of 32 MiB for TOML");
+  check_key_depth(text, file);
   try {
     return convert(toml::parse(text), file, true, 0);
   } catch (const toml::parse_error& error) {

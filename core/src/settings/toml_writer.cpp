@@ -6,7 +6,9 @@
 namespace trackbench {
 namespace {
 
-std::string toml_string(const std::string& text) { return join(split(to_json(Node::of(text)), '\x7f'), "\\u007f"); }
+std::string toml_string(const std::string& text) {
+  return join(split(to_json(Node::of(text)), '\x7f'), "\\u007f");
+}
 
 std::string toml_key(const std::string& key) {
   constexpr std::string_view bare = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
@@ -16,7 +18,8 @@ std::string toml_key(const std::string& key) {
 std::string toml_value(const Node& node) {
   std::vector<std::string> items;
   items.reserve(node.items.size());
-  for (const Node& item : node.items) items.push_back((node.is(Node::Kind::table) ? toml_key(item.key) + " = " : "") + toml_value(item));
+  for (const Node& item : node.items)
+    items.push_back((node.is(Node::Kind::table) ? toml_key(item.key) + " = " : "") + toml_value(item));
   if (node.is(Node::Kind::table)) return "{ " + join(items) + " }";
   if (node.is(Node::Kind::array)) return "[" + join(items) + "]";
   return node.is(Node::Kind::text) ? toml_string(node.text) : to_json(node);
@@ -38,7 +41,8 @@ std::string to_toml(const Node& table) {
     if (is_table(item)) {
       sections += "\n[" + toml_key(item.key) + "]\n" + toml_lines(item);
     } else if (!item.items.empty() && std::all_of(item.items.begin(), item.items.end(), is_table)) {
-      for (const Node& entry : item.items) sections += "\n[[" + toml_key(item.key) + "]]\n" + toml_lines(entry);
+      for (const Node& entry : item.items)
+        sections += "\n[[" + toml_key(item.key) + "]]\n" + toml_lines(entry);
     } else {
       plain.items.push_back(item);
     }

@@ -1,11 +1,10 @@
 #include "camera/codebook.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <mutex>
 #include <numeric>
 
 #include "camera/kmeans.hpp"
+#include "core/parallel.hpp"
 
 extern "C" {
 #include <vl/kdtree.h>
@@ -74,7 +73,7 @@ std::vector<Cluster> agglomerate(std::span<const Descriptor> descriptors, double
                                static_cast<int>(cells.size()), 6);
   for (int i = 0; i < count; ++i) cells[split.labels[i]].push_back({{descriptors[i], {i}}});
   std::vector<std::vector<Cluster>> joined(cells.size());
-  tbb::parallel_for(std::size_t{0}, cells.size(), [&](std::size_t i) {
+  in_parallel(cells.size(), [&](std::size_t i) {
     joined[i] = join_neighbours(std::move(cells[i]), static_cast<float>(distance * distance));
   });
   std::vector<Cluster> clusters;

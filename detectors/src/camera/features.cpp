@@ -14,12 +14,12 @@ namespace trackbench::detectors {
 namespace {
 
 constexpr int sectors = 6;
-constexpr int cells = 1 + 2 * sectors;
+constexpr int cell_count = 1 + 2 * sectors;
 constexpr int orientations = 6;
 constexpr int patch_radius = 11;
 constexpr int patch_side = 2 * patch_radius + 1;
 constexpr int smallest_plane = 32;  // VLFeat's scale space needs two octaves.
-static_assert(cells * orientations <= descriptor_size);
+static_assert(cell_count * orientations <= descriptor_size);
 
 /// How one pixel of the patch is shared among up to four cells.
 struct Share {
@@ -80,8 +80,8 @@ std::optional<Descriptor> shape_context(const std::array<float, patch_side * pat
   if (!(total > 0)) return std::nullopt;
   // Roots make Euclidean distance Hellinger's. Without the mean, what all patches share drops out.
   float mean = 0;
-  for (float& value : histogram) mean += (value = std::sqrt(value / total)) / (cells * orientations);
-  for (int i = 0; i < cells * orientations; ++i) histogram[i] -= mean;
+  for (float& value : histogram) mean += (value = std::sqrt(value / total)) / (cell_count * orientations);
+  for (int i = 0; i < cell_count * orientations; ++i) histogram[i] -= mean;
   const float length = std::sqrt(squared_distance(histogram, {})) + 1e-6F;
   for (float& value : histogram) value /= length;
   return histogram;
@@ -136,7 +136,7 @@ float squared_distance(const Descriptor& a, const Descriptor& b) {
 
 Descriptor mirrored(const Descriptor& descriptor) {
   Descriptor result{};
-  for (int cell = 0; cell < cells; ++cell) {
+  for (int cell = 0; cell < cell_count; ++cell) {
     const int sector = (cell - 1) % sectors;
     const int opposite = cell == 0 ? 0 : cell - sector + (sectors - sector) % sectors;
     for (int bin = 0; bin < orientations; ++bin)

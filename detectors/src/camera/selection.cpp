@@ -86,7 +86,8 @@ void Hypothesis::count(const std::vector<bool>& spent) {
   for (const Vote& vote : voters) {
     if (!spent[vote.feature]) parts[vote.part] += vote.weight / view->typical_strength;
   }
-  strength = std::sqrt(std::accumulate(parts.begin(), parts.end(), 0.0)) * (verdict ? std::exp(*verdict - 0.5) : 1);
+  strength =
+      std::sqrt(std::accumulate(parts.begin(), parts.end(), 0.0)) * (verdict ? std::exp(*verdict - 0.5) : 1);
 }
 
 int part_wins(const Histogram& a, const Histogram& b) {

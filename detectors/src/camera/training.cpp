@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
 #include <map>
 #include <numeric>
@@ -7,6 +6,7 @@
 #include "camera/examples.hpp"
 #include "camera/kmeans.hpp"
 #include "camera/selection.hpp"
+#include "core/parallel.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench::detectors {
@@ -142,7 +142,7 @@ void calibrate(Model& model, int index, const std::vector<Example>& examples,
   const Kernel kernel(view.aspect);
   const Search search{view.kind, 1, 1};
   std::vector<double> strengths(members.size());
-  tbb::parallel_for(std::size_t{0}, members.size(), [&](std::size_t i) {
+  in_parallel(members.size(), [&](std::size_t i) {
     const std::vector<Feature>& features = examples[members[i]].features;
     Mode mode;
     const auto votes = cast_votes(model, {features, {&search, 1}, {}, members[i] / 2});
@@ -181,13 +181,13 @@ void train_verifiers(Model& model, const std::vector<Example>& examples,
     finest = std::min(
         finest, Verifier::for_aspect(view.aspect).cell_size(model.scales[view.kind].training_height / 2));
   std::vector<Backdrop> backdrops(images.size());
-  tbb::parallel_for(std::size_t{0}, images.size(), [&](std::size_t i) {
+  in_parallel(images.size(), [&](std::size_t i) {
     const Image& image = images[i].image;
     backdrops[i].pyramid = cell_pyramid(image, {0, 0, 1.0 * image.width, 1.0 * image.height},
                                         std::max(finest, 7.0), INFINITY, 1.25);
     for (const ImageLabel& label : images[i].labels) backdrops[i].objects.push_back(label.box);
   });
-  tbb::parallel_for(std::size_t{0}, members.size(), [&](std::size_t view) {
+  in_parallel(members.size(), [&](std::size_t view) {
     std::vector<Portrait> portraits;
     for (const int member : members[view]) portraits.push_back(examples[member].portrait);
     model.views[view].verifier = train_verifier(model.views[view].aspect, portraits, backdrops);
@@ -231,7 +231,7 @@ void CameraTrainer::add(std::span<const LabelledImage* const> images) {
     state.kept.offer(*image);
     if (state.background.size() < most_background) tasks.push_back({image, nullptr, state.zoom});
   }
-  tbb::parallel_for(std::size_t{0}, tasks.size(), [&](std::size_t i) {
+  in_parallel(tasks.size(), [&](std::size_t i) {
     Task& task = tasks[i];
     task.result = task.label != nullptr ? cut_example(*task.image, *task.label, state.options.size)
                                         : Example{.features = background_features(*task.image, task.zoom)};

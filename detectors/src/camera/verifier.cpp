@@ -1,11 +1,10 @@
 #include "camera/verifier.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <array>
 #include <memory>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "trackbench/core/random.hpp"
 
 extern "C" {
@@ -46,8 +45,10 @@ void add_portrait(const Verifier& window, const Portrait& portrait, std::vector<
 /// Cropped examples have a made-up border, by which they must not be known.
 void blank_borders(const Verifier& window, std::vector<float>& samples) {
   for (std::size_t cell = 0; cell < samples.size() / Cells::depth; ++cell) {
-    const auto column = static_cast<int>(cell % window.columns), row = static_cast<int>(cell / window.columns % window.rows);
-    if (column % (window.columns - 1) == 0 || row % (window.rows - 1) == 0) std::fill_n(&samples[cell * Cells::depth], Cells::depth, 0.0F);
+    const auto column = static_cast<int>(cell % window.columns),
+               row = static_cast<int>(cell / window.columns % window.rows);
+    if (column % (window.columns - 1) == 0 || row % (window.rows - 1) == 0)
+      std::fill_n(&samples[cell * Cells::depth], Cells::depth, 0.0F);
   }
 }
 
@@ -86,7 +87,7 @@ std::vector<Window> hardest_windows(const Verifier& verifier, std::span<const Ba
                                     int round) {
   constexpr std::size_t most = 1200;
   std::vector<std::vector<Window>> found(backdrops.size());
-  tbb::parallel_for(std::size_t{0}, backdrops.size(), [&](std::size_t i) {
+  in_parallel(backdrops.size(), [&](std::size_t i) {
     RandomStream random(round, "windows", {}, i);
     for (const Cells& cells : backdrops[i].pyramid) {
       for (int row = 1; row + verifier.rows < cells.rows; ++row) {
@@ -206,7 +207,9 @@ Verifier train_verifier(double aspect, std::span<const Portrait> objects,
                         std::span<const Backdrop> backdrops) {
   constexpr int rounds = 3;
   Verifier verifier = Verifier::for_aspect(aspect);
-  const bool cropped = 2 * std::count_if(objects.begin(), objects.end(), [](const Portrait& p) { return p.cropped; }) > std::ssize(objects);
+  const bool cropped =
+      2 * std::count_if(objects.begin(), objects.end(), [](const Portrait& p) { return p.cropped; }) >
+      std::ssize(objects);
   std::vector<float> samples;
   for (const Portrait& object : objects) add_portrait(verifier, object, samples);
   for (int round = 0; round < rounds; ++round) {

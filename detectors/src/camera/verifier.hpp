@@ -41,7 +41,7 @@ struct Verifier {
 /// An object in the middle of its surroundings.
 struct Portrait {
   Plane plane;
-  double height = 0;  ///< Of the object, pixels.
+  double height = 0;     ///< Of the object, pixels.
   bool cropped = false;  ///< Its image shows nothing around it.
   bool mirrored = false;
 };

@@ -1,11 +1,11 @@
 #include "laser/crf.hpp"
 
 #include <lbfgs.h>
-#include <tbb/parallel_for.h>
 
 #include <numeric>
 
 #include "core/disjoint_sets.hpp"
+#include "core/parallel.hpp"
 
 namespace trackbench::detectors {
 namespace {
@@ -187,8 +187,7 @@ CrfWeights train_crf(std::span<const Field> fields) {
     std::copy_n(at, size, weights.begin());
     std::vector<double> losses(all.size());
     std::vector<CrfWeights> gradients(all.size());
-    tbb::parallel_for(std::size_t{0}, all.size(),
-                      [&](std::size_t i) { losses[i] = crf_loss(all[i], weights, gradients[i]); });
+    in_parallel(all.size(), [&](std::size_t i) { losses[i] = crf_loss(all[i], weights, gradients[i]); });
     double loss = std::accumulate(losses.begin(), losses.end(), 0.0);
     for (int i = 0; i < size; ++i) {
       loss += prior / 2 * at[i] * at[i];

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
+#include "core/parallel.hpp"
 #include "laser/model.hpp"
 #include "trackbench/core/error.hpp"
 #include "trackbench/core/random.hpp"
@@ -115,7 +115,8 @@ LaserModel LaserTrainer::finish(const std::function<void(const std::string&)>& p
   for (const auto& sample : state.points)
     shapes.insert(shapes.end(), sample.items.begin(), sample.items.end());
   auto model = std::make_shared<LaserModel::Data>();
-  tbb::parallel_for(0, kind_count, [&](int kind) {
+  in_parallel(kind_count, [&](std::size_t index) {
+    const auto kind = static_cast<int>(index);
     std::vector<double> weights;
     for (int other = 0; other < kind_count; ++other) {
       // Halfway, on a log scale, between the classes' real shares and equal ones.

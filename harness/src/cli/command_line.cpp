@@ -4,6 +4,8 @@
 
 #include <CLI/CLI.hpp>
 
+#include <csignal>
+
 #include "cli/commands.hpp"
 #include "core/text.hpp"
 #include "sick/emulator.hpp"
@@ -77,9 +79,12 @@ void add_score_flags(CLI::App& app, ScoreFlags& flags) {
 }
 
 void add_cluster(CLI::App& app, ClusterFlags& flags) {
-  auto* shard = app.add_option("--shard", flags.shard, "I/N: do only the Ith of N parts, for \"merge\" to join");
-  app.add_option("--slurm", flags.slurm, "Submit this many shards as a Slurm job array, and a job that merges them")
-      ->check(within(1, most_shards))->excludes(shard);
+  auto* shard =
+      app.add_option("--shard", flags.shard, "I/N: do only the Ith of N parts, for \"merge\" to join");
+  app.add_option("--slurm", flags.slurm,
+                 "Submit this many shards as a Slurm job array, and a job that merges them")
+      ->check(within(1, most_shards))
+      ->excludes(shard);
   add_repeated(app, "--sbatch", flags.sbatch, "An option for sbatch, as in --sbatch=--partition=short");
 }
 
@@ -90,14 +95,26 @@ void declare(CLI::App& app, MergeCommand& command) {
 
 void declare(CLI::App& app, StressCommand& command) {
   app.add_option("scenario", command.request.inputs, "A path or a bundled name")->required()->expected(1);
-  app.add_option("--tracker", command.request.trackers, "A name or a tracker file")->required()->expected(1)->allow_extra_args(false);
-  add_repeated(app, "--set", command.request.settings, "KEY=VALUE for a parameter, a scenario key or a tracker option");
+  app.add_option("--tracker", command.request.trackers, "A name or a tracker file")
+      ->required()
+      ->expected(1)
+      ->allow_extra_args(false);
+  add_repeated(app, "--set", command.request.settings,
+               "KEY=VALUE for a parameter, a scenario key or a tracker option");
   app.add_option("--metric", command.metric, "What to make worst")->capture_default_str();
-  app.add_option("--budget", command.budget, "Runs for the search")->check(within(1, 1e6))->capture_default_str();
-  app.add_option("--confirm", command.confirm, "Fresh seeds for each case found")->check(within(2, 1e4))->capture_default_str();
+  app.add_option("--budget", command.budget, "Runs for the search")
+      ->check(within(1, 1e6))
+      ->capture_default_str();
+  app.add_option("--confirm", command.confirm, "Fresh seeds for each case found")
+      ->check(within(2, 1e4))
+      ->capture_default_str();
   app.add_option("--keep", command.keep, "Most cases to write")->check(within(1, 100))->capture_default_str();
-  app.add_option("--method", command.method, "How to search")->check(CLI::IsMember({"cross-entropy", "random"}))->capture_default_str();
-  app.add_option("--seed", command.request.first_seed, "The first seed")->check(within(0, largest_seed))->capture_default_str();
+  app.add_option("--method", command.method, "How to search")
+      ->check(CLI::IsMember({"cross-entropy", "random"}))
+      ->capture_default_str();
+  app.add_option("--seed", command.request.first_seed, "The first seed")
+      ->check(within(0, largest_seed))
+      ->capture_default_str();
   add_jobs(app, command.jobs);
   app.add_option("--out", command.out, "Folder for the scenario files")->capture_default_str();
 }
@@ -112,7 +129,7 @@ void declare(CLI::App& app, RunCommand& command) {
       ->check(within(0, largest_seed));
   app.add_flag("--save-tracks", command.save_tracks, "Also write each run's truth and tracks as CSV");
   add_jobs(app, command.jobs);
-  app.add_option("--out", command.out, "Folder for the results")->required();
+  app.add_option("--out", command.out, "Folder for the results")->capture_default_str();
 }
 
 void declare(CLI::App& app, ScoreCommand& command) {
@@ -270,23 +287,38 @@ class Program {
   explicit Program(Registry registry) : registry_(std::move(registry)) {
     app_.set_version_flag("--version", "trackbench " TRACKBENCH_VERSION);
     app_.require_subcommand(0, 1);
-    add<RunCommand>(app_, "run", "Simulate, track and score scenarios");
-    add<ReplayCommand>(app_, "replay", "Track a recording");
-    add<ScoreCommand>(app_, "score", "Score a file of tracks against truth");
-    add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's");
-    add<GenerateCommand>(app_, "generate", "Write scenarios out as a data set");
-    add<MergeCommand>(app_, "merge", "Join the shards of a run or a data set");
-    add<StressCommand>(app_, "stress", "Search a scenario's parameters for where a tracker does worst");
-    add<TrainCommand>(app_, "train", "Learn to detect pedestrians and cars in scans or images");
-    add<DetectCommand>(app_, "detect", "Find pedestrians and cars in scans or images, and rate the result");
-    add<InspectCommand>(app_, "inspect", "List the streams of a recording");
-    add<ConvertCommand>(app_, "convert", "Rewrite a recording as CSV or MCAP");
-    add<CalibrateCommand>(app_, "calibrate", "Measure a real scanner's noise and make a preset of it");
-    CLI::App& sick = *app_.add_subcommand("sick", "Record or emulate SICK scanners")->require_subcommand(1);
-    add<RecordCommand>(sick, "record", "Record live scanners to MCAP");
-    add<EmulateCommand>(sick, "emulate", "Serve a scenario's lidar as a real device, and print its address");
-    add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options");
-    add<CheckCommand>(app_, "check", "Check files without running them");
+    app_.footer("Example:\n  trackbench run smoke --out results");
+    add<RunCommand>(app_, "run", "Simulate, track and score scenarios",
+                    "run smoke --tracker pmb --tracker gnn --out results");
+    add<ReplayCommand>(app_, "replay", "Track a recording", "replay drive.mcap --tracker pmb --out replayed");
+    add<ScoreCommand>(app_, "score", "Score a file of tracks against truth",
+                      "score --truth truth.csv --tracks tracks.csv --gate 1");
+    add<GateCommand>(app_, "gate", "Test whether a candidate's results are worse than a baseline's",
+                     "gate before after --junit gate.xml");
+    add<GenerateCommand>(app_, "generate", "Write scenarios out as a data set",
+                         "generate smoke --seeds 10 --out data");
+    add<MergeCommand>(app_, "merge", "Join the shards of a run or a data set",
+                      "merge shard-1 shard-2 --out results");
+    add<StressCommand>(app_, "stress", "Search a scenario's parameters for where a tracker does worst",
+                       "stress near-miss --tracker gnn --out worst");
+    add<TrainCommand>(app_, "train", "Learn to detect pedestrians and cars in scans or images",
+                      "train laser data --out my-laser.model");
+    add<DetectCommand>(app_, "detect", "Find pedestrians and cars in scans or images, and rate the result",
+                       "detect data --model laser --out found");
+    add<InspectCommand>(app_, "inspect", "List the streams of a recording", "inspect drive.mcap");
+    add<ConvertCommand>(app_, "convert", "Rewrite a recording as CSV or MCAP",
+                        "convert drive.mcap returns.csv");
+    add<CalibrateCommand>(app_, "calibrate", "Measure a real scanner's noise and make a preset of it",
+                          "calibrate fixed-scanner.mcap --out my-scanner.toml");
+    CLI::App& sick = *app_.add_subcommand("sick", "Record or emulate SICK scanners")
+                          ->require_subcommand(1)
+                          ->footer("Example:\n  trackbench sick emulate open-road");
+    add<RecordCommand>(sick, "record", "Record live scanners to MCAP",
+                       "sick record sick://SCANNER --duration 60 --out drive.mcap");
+    add<EmulateCommand>(sick, "emulate", "Serve a scenario's lidar as a real device, and print its address",
+                        "sick emulate open-road --port 2112");
+    add<ListCommand>(app_, "list", "Show trackers, sensors, scenarios and their options", "list pmb");
+    add<CheckCommand>(app_, "check", "Check files without running them", "check crossing.toml truth.csv");
   }
 
   int run(int argc, const char* const* argv) {
@@ -303,9 +335,10 @@ class Program {
 
  private:
   template <class Command>
-  void add(CLI::App& parent, const std::string& name, const std::string& summary) {
+  void add(CLI::App& parent, const std::string& name, const std::string& summary,
+           const std::string& example) {
     const auto command = std::make_shared<Command>();
-    CLI::App* app = parent.add_subcommand(name, summary);
+    CLI::App* app = parent.add_subcommand(name, summary)->footer("Example:\n  trackbench " + example);
     declare(*app, *command);
     app->callback([this, command] { action_ = [this, command] { return execute(*command, registry_); }; });
   }
@@ -319,6 +352,7 @@ class Program {
 }  // namespace harness
 
 int run_command_line(int argc, const char* const* argv, std::vector<TrackerType> extra_trackers) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then is an error like a full disk.
   try {
     harness::Registry registry = builtin_trackers();
     for (TrackerType& extra : extra_trackers) {
@@ -333,6 +367,9 @@ int run_command_line(int argc, const char* const* argv, std::vector<TrackerType>
   } catch (const std::filesystem::filesystem_error& error) {
     fmt::print(stderr, "{}: {}\n", error.path1().string(), error.code().message());
     return harness::bad_input;
+  } catch (const std::bad_alloc&) {
+    std::fputs("trackbench ran out of memory; use a smaller input, or fewer --jobs\n", stderr);
+    return harness::run_failed;
   } catch (const std::exception& error) {
     fmt::print(stderr, "trackbench failed: {}\n", error.what());
     return harness::run_failed;

@@ -19,7 +19,7 @@ struct RunCommand {
   int jobs = 0;
   bool save_tracks = false;
   ClusterFlags cluster;
-  std::string out;
+  std::string out = "results";
 };
 int execute(const RunCommand& command, const Registry& registry);
 

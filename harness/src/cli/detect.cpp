@@ -1,14 +1,13 @@
 #include <fmt/core.h>
-#include <tbb/parallel_for.h>
 
 #include "cli/commands.hpp"
 #include "cli/live.hpp"
 #include "core/files.hpp"
+#include "core/parallel.hpp"
 #include "core/table.hpp"
 #include "detection/curves.hpp"
 #include "detectors/model_file.hpp"
 #include "results/output_folder.hpp"
-#include "run/jobs.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -43,8 +42,8 @@ std::vector<Sheet> examine_all(const Detectors& models, std::span<const Sample> 
     if (sample.shots.empty()) sheets.push_back({&sample});
     for (const Shot& shot : sample.shots) sheets.push_back({&sample, &shot});
   }
-  tbb::parallel_for(std::size_t{0}, sheets.size(),
-                    [&](std::size_t i) { sheets[i] = examine(models, *sheets[i].sample, sheets[i].shot); });
+  in_parallel(sheets.size(),
+              [&](std::size_t i) { sheets[i] = examine(models, *sheets[i].sample, sheets[i].shot); });
   return sheets;
 }
 

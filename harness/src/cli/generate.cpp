@@ -22,7 +22,8 @@ int execute(const GenerateCommand& command, const Registry& registry) {
   const auto work = share_of(simulations_of(plan), shard);
   std::vector<std::string> run_files;
   for (const auto& [scene, seed] : work) {
-    for (const std::string& file : generated_files(*scene, seed)) run_files.push_back(run_folder(scene->file.name, seed) + "/" + file);
+    for (const std::string& file : generated_files(*scene, seed))
+      run_files.push_back(run_folder(scene->file.name, seed) + "/" + file);
   }
   std::vector<std::string> names = run_files;
   names.emplace_back("manifest.json");
@@ -46,7 +47,9 @@ int execute(const GenerateCommand& command, const Registry& registry) {
   });
   runs.insert(runs.end(), made.begin(), made.end());
   write_file(out / "manifest.json", manifest_json(runs));
-  if (shard) write_shard(command.out, *shard, "generate", plan_key(plan), run_files, {.kind = Node::Kind::array, .items = made});
+  if (shard)
+    write_shard(command.out, *shard, "generate", plan_key(plan), run_files,
+                {.kind = Node::Kind::array, .items = made});
   print_result(fmt::format("{} runs in {}\n", read_data_set(command.out).size(), command.out));
   return fine;
 }

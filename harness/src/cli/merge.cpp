@@ -13,7 +13,8 @@ namespace {
 void copy_run_files(const FinishedShard& shard, const OutputFolder& out) {
   for (const auto& [name, checksum] : shard.files) {
     const std::filesystem::path from = shard.file.parent_path() / name, to = out / name;
-    if (recordings::checksum_of(from) != checksum) throw InputError({from.string()}, "has changed since its shard was finished");
+    if (recordings::checksum_of(from) != checksum)
+      throw InputError({from.string()}, "has changed since its shard was finished");
     std::error_code error;
     if (std::filesystem::equivalent(from, to, error)) continue;
     std::filesystem::create_directories(to.parent_path());
@@ -36,7 +37,8 @@ int execute(const MergeCommand& command, const Registry& /*registry*/) {
   for (const FinishedShard& shard : shards) copy_run_files(shard, out);
   if (data_set) {
     std::vector<Node> runs;
-    for (const FinishedShard& shard : shards) runs.insert(runs.end(), shard.content.items.begin(), shard.content.items.end());
+    for (const FinishedShard& shard : shards)
+      runs.insert(runs.end(), shard.content.items.begin(), shard.content.items.end());
     write_file(out / "manifest.json", manifest_json(runs));
     print_result(fmt::format("{} runs in {}\n", runs.size(), command.out));
     return fine;
@@ -47,7 +49,8 @@ int execute(const MergeCommand& command, const Registry& /*registry*/) {
   for (const FinishedShard& shard : shards) {
     for (const Section& entry : Section(shard.content, "").tables("records")) {
       for (const RunResult& run : records.emplace_back(read_record(entry.node())).runs) {
-        if (!results.tracker_arguments.contains(run.tracker)) entry.fail("runs", "unknown tracker " + quote(run.tracker));
+        if (!results.tracker_arguments.contains(run.tracker))
+          entry.fail("runs", "unknown tracker " + quote(run.tracker));
       }
     }
   }

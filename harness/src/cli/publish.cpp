@@ -31,7 +31,8 @@ int publish(const OutputFolder& out, const std::string& title, Results results, 
     if (run.status == Status::failed && ++failures <= most_shown)
       fmt::print(stderr, "{} failed on {}, seed {}: {}\n", run.tracker, run.scenario, run.seed, run.message);
   }
-  if (failures > most_shown) fmt::print(stderr, "{} more runs failed; results.json has each cause\n", failures - most_shown);
+  if (failures > most_shown)
+    fmt::print(stderr, "{} more runs failed; results.json has each cause\n", failures - most_shown);
   if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "Report: {}\n", (out / "report.html").string());
   return failures > 0 ? run_failed : fine;
 }

@@ -5,10 +5,11 @@
 
 namespace trackbench::harness {
 
-inline const std::vector<std::string> result_files{"results.csv", "results.json", "timing.csv", "events.csv", "report.html"};
+inline const std::vector<std::string> result_files{"results.csv", "results.json", "timing.csv", "events.csv",
+                                                   "report.html"};
 
-/// Writes `result_files`, prints the leaderboard and the failures, and returns the exit code. `results` has no runs
-/// yet.
+/// Writes `result_files`, prints the leaderboard and the failures, and returns the exit code. `results` has
+/// no runs yet.
 int publish(const OutputFolder& out, const std::string& title, Results results, std::vector<Record> records);
 
 }  // namespace trackbench::harness

@@ -20,7 +20,8 @@ struct Task {
   const ReplayJob* replay = nullptr;
 
   [[nodiscard]] std::string tracks_file(const TrackerSpec* tracker) const {
-    return fmt::format("runs/{}/{}.csv", run_folder(name, seed), tracker != nullptr ? "tracks-" + file_name_for(tracker->name) : "truth");
+    return fmt::format("runs/{}/{}.csv", run_folder(name, seed),
+                       tracker != nullptr ? "tracks-" + file_name_for(tracker->name) : "truth");
   }
 };
 
@@ -44,17 +45,22 @@ std::vector<std::string> tracks_files(const Plan& plan, const std::vector<Task>&
 Record perform(const Task& task, const Plan& plan, FilmShelf& shelf, const OutputFolder* tracks) {
   IdNames names;
   const std::int64_t tracker_seed = plan.request.tracker_seed;
-  const Outcome outcome = task.scene != nullptr ? run_one(task.scene->file, task.seed, plan.trackers, tracker_seed)
-                                                : replay_one(*task.replay, plan.trackers, tracker_seed, names, warn);
+  const Outcome outcome = task.scene != nullptr
+                              ? run_one(task.scene->file, task.seed, plan.trackers, tracker_seed)
+                              : replay_one(*task.replay, plan.trackers, tracker_seed, names, warn);
   if (tracks != nullptr) {
     write_csv(*tracks / task.tracks_file(nullptr), outcome.truth);
-    for (std::size_t i = 0; i < plan.trackers.size(); ++i) write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i]);
+    for (std::size_t i = 0; i < plan.trackers.size(); ++i)
+      write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i]);
   }
-  return {outcome.results, shelf.admit(outcome.results) ? outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results) : ""};
+  return {outcome.results, shelf.admit(outcome.results)
+                               ? outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results)
+                               : ""};
 }
 
 /// The records do not depend on the number of threads, nor on which of them were in the store.
-std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan, const RecordStore& store, int jobs, const OutputFolder* tracks) {
+std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan, const RecordStore& store,
+                                int jobs, const OutputFolder* tracks) {
   FilmShelf shelf;
   std::vector<Record> records(tasks.size());
   const auto accept = [&](std::size_t i, Record record) {
@@ -69,13 +75,15 @@ std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan
       open.push_back(i);
     }
   }
-  if (open.size() < tasks.size()) fmt::print(stderr, "resuming: {} of {} were done\n", tasks.size() - open.size(), tasks.size());
+  if (open.size() < tasks.size())
+    fmt::print(stderr, "resuming: {} of {} were done\n", tasks.size() - open.size(), tasks.size());
   for_each_job(open.size(), jobs, [&](std::size_t k) {
     const Task& task = tasks[open[k]];
     const Node node = to_node(perform(task, plan, shelf, tracks));
     Record record = read_record(node);
     // What killed this command may have killed a plug-in first, so failures are tried again.
-    if (std::none_of(record.runs.begin(), record.runs.end(), [](const RunResult& run) { return run.status == Status::failed; }))
+    if (std::none_of(record.runs.begin(), record.runs.end(),
+                     [](const RunResult& run) { return run.status == Status::failed; }))
       store.keep(node, task.name, task.seed);
     accept(open[k], std::move(record));
   });
@@ -102,9 +110,11 @@ int execute(const RunCommand& command, const Registry& registry) {
   const OutputFolder out(command.out, names);
   if (shard) std::filesystem::remove(out / shard->file_name());
 
-  const std::string key = plan_key(plan) + (command.save_tracks ? "+tracks" : ""), title = join(command.request.inputs);
+  const std::string key = plan_key(plan) + (command.save_tracks ? "+tracks" : ""),
+                    title = join(command.request.inputs);
   const RecordStore store(command.out, key + command.cluster.shard);
-  std::vector<Record> records = perform_all(tasks, plan, store, command.jobs, command.save_tracks ? &out : nullptr);
+  std::vector<Record> records =
+      perform_all(tasks, plan, store, command.jobs, command.save_tracks ? &out : nullptr);
   const Results results = describe_results(plan);
   if (shard) {
     Node content = Node::table();

@@ -96,7 +96,6 @@ int execute(const RecordCommand& command, const Registry& /*registry*/) {
   constexpr Time flush_interval = std::chrono::milliseconds(400);
   const auto addresses = named_addresses(command);
   const auto paths = tape_paths(command, addresses);
-  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then is an error like a full disk.
   const auto stopped = stop_request(command.duration);
   StatusLine line;
   sick::Scanners scanners(addresses, {.keep_bytes = command.raw}, [&](const std::string& text) {

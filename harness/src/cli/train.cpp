@@ -3,8 +3,8 @@
 #include "cli/commands.hpp"
 #include "cli/live.hpp"
 #include "core/files.hpp"
+#include "core/parallel.hpp"
 #include "detectors/model_file.hpp"
-#include "run/jobs.hpp"
 
 namespace trackbench::harness {
 namespace {

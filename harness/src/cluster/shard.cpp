@@ -16,10 +16,15 @@ FinishedShard read_shard(const std::filesystem::path& file) {
   Section top(root, "");
   top.check_format(1);
   if (top.text("trackbench") != TRACKBENCH_VERSION)
-    top.fail("trackbench", "this shard is from trackbench " + quote(top.text("trackbench")) + ", and this is " TRACKBENCH_VERSION);
+    top.fail("trackbench", "this shard is from trackbench " + quote(top.text("trackbench")) +
+                               ", and this is " TRACKBENCH_VERSION);
   const int count = top.integer("count", between(1, most_shards), 1);
-  FinishedShard shard{file, {top.integer("index", between(1, count), 1), count}, top.choice("command", {"run", "generate"}) == 0 ? "run" : "generate",
-                      top.text("key"), {}, top.require("content")};
+  FinishedShard shard{file,
+                      {top.integer("index", between(1, count), 1), count},
+                      top.choice("command", {"run", "generate"}) == 0 ? "run" : "generate",
+                      top.text("key"),
+                      {},
+                      top.require("content")};
   for (Section& entry : top.tables("files")) {
     const std::filesystem::path name = entry.text("name");
     const auto is_hidden = [](const std::filesystem::path& step) { return step.string().starts_with('.'); };
@@ -50,22 +55,29 @@ std::string Shard::file_name() const { return fmt::format("shard-{}-of-{}.json",
 std::optional<Shard> parse_shard(const std::string& text) {
   if (text.empty()) return std::nullopt;
   const auto parts = split(text, '/');
-  const double index = parse_number(parts.front()).value_or(0), count = parse_number(parts.back()).value_or(0);
-  if (parts.size() != 2 || index < 1 || index > count || count > most_shards || index != std::floor(index) || count != std::floor(count))
-    throw InputError({"--shard"}, fmt::format("expected I/N, with I from 1 to N and N up to {}, not {}", most_shards, quote(text)));
+  const double index = parse_number(parts.front()).value_or(0),
+               count = parse_number(parts.back()).value_or(0);
+  if (parts.size() != 2 || index < 1 || index > count || count > most_shards || index != std::floor(index) ||
+      count != std::floor(count))
+    throw InputError({"--shard"}, fmt::format("expected I/N, with I from 1 to N and N up to {}, not {}",
+                                              most_shards, quote(text)));
   return Shard{static_cast<int>(index), static_cast<int>(count)};
 }
 
 std::string plan_key(const Plan& plan) {
-  std::string text = fmt::format("{} {} {} {}\n", TRACKBENCH_VERSION, plan.request.first_seed, plan.request.tracker_seed, to_json(plan.gate));
-  for (const Scene& scene : plan.scenes) text += fmt::format("{} {} {}\n", scene.file.name, scene.fingerprint, scene.seeds);
-  for (const ReplayJob& job : plan.replays) text += fmt::format("{} {} {}\n", job.name, job.fingerprint, job.seed);
-  for (const TrackerSpec& tracker : plan.trackers) text += fmt::format("{} {}\n", tracker.name, tracker.fingerprint());
+  std::string text = fmt::format("{} {} {} {}\n", TRACKBENCH_VERSION, plan.request.first_seed,
+                                 plan.request.tracker_seed, to_json(plan.gate));
+  for (const Scene& scene : plan.scenes)
+    text += fmt::format("{} {} {}\n", scene.file.name, scene.fingerprint, scene.seeds);
+  for (const ReplayJob& job : plan.replays)
+    text += fmt::format("{} {} {}\n", job.name, job.fingerprint, job.seed);
+  for (const TrackerSpec& tracker : plan.trackers)
+    text += fmt::format("{} {}\n", tracker.name, tracker.fingerprint());
   return fmt::format("{:016x}", hash_text(text));
 }
 
-void write_shard(const std::filesystem::path& folder, const Shard& shard, const std::string& command, const std::string& key,
-                 const std::vector<std::string>& files, Node content) {
+void write_shard(const std::filesystem::path& folder, const Shard& shard, const std::string& command,
+                 const std::string& key, const std::vector<std::string>& files, Node content) {
   Node root = Node::table();
   root.set("format", Node::of(1));
   root.set("trackbench", Node::of(TRACKBENCH_VERSION));
@@ -89,18 +101,22 @@ std::vector<FinishedShard> gather_shards(const std::vector<std::string>& folders
   for (const std::string& folder : folders) {
     const std::size_t before = shards.size();
     find_shards(folder, true, shards);
-    if (shards.size() == before) throw InputError({folder}, "a shard is missing here: it has not finished, or was run without --shard");
+    if (shards.size() == before)
+      throw InputError({folder}, "a shard is missing here: it has not finished, or was run without --shard");
   }
-  std::stable_sort(shards.begin(), shards.end(), [](const auto& a, const auto& b) { return a.shard.index < b.shard.index; });
+  std::stable_sort(shards.begin(), shards.end(),
+                   [](const auto& a, const auto& b) { return a.shard.index < b.shard.index; });
   const FinishedShard& first = shards.front();
   std::vector<const FinishedShard*> seen(first.shard.count);
   for (const FinishedShard& one : shards) {
     if (one.shard.count != first.shard.count || one.command != first.command || one.key != first.key) {
-      throw InputError({one.file.string()}, "does not match " + first.file.string() +
-                                                ": the command, scenarios, seeds, trackers, settings or number of shards differ");
+      throw InputError({one.file.string()},
+                       "does not match " + first.file.string() +
+                           ": the command, scenarios, seeds, trackers, settings or number of shards differ");
     }
     if (const FinishedShard* twin = std::exchange(seen[one.shard.index - 1], &one))
-      throw InputError({one.file.string()}, fmt::format("shard {} is there twice; the other is {}", one.shard.index, twin->file.string()));
+      throw InputError({one.file.string()}, fmt::format("shard {} is there twice; the other is {}",
+                                                        one.shard.index, twin->file.string()));
   }
   std::vector<std::string> missing;
   for (std::size_t i = 0; i < seen.size(); ++i) {

@@ -30,7 +30,8 @@ template <class Item>
 std::vector<Item> share_of(std::vector<Item> items, const std::optional<Shard>& shard) {
   if (!shard) return items;
   std::vector<Item> own;
-  for (std::size_t i = shard->index - 1; i < items.size(); i += shard->count) own.push_back(std::move(items[i]));
+  for (std::size_t i = shard->index - 1; i < items.size(); i += shard->count)
+    own.push_back(std::move(items[i]));
   return own;
 }
 
@@ -38,8 +39,8 @@ std::vector<Item> share_of(std::vector<Item> items, const std::optional<Shard>& 
 std::string plan_key(const Plan& plan);
 
 /// Marks a shard as finished, with what `merge` needs. Of `files`, those that exist in the folder are listed.
-void write_shard(const std::filesystem::path& folder, const Shard& shard, const std::string& command, const std::string& key,
-                 const std::vector<std::string>& files, Node content);
+void write_shard(const std::filesystem::path& folder, const Shard& shard, const std::string& command,
+                 const std::string& key, const std::vector<std::string>& files, Node content);
 
 struct FinishedShard {
   std::filesystem::path file;
@@ -49,8 +50,8 @@ struct FinishedShard {
   Node content;
 };
 
-/// The shards in these folders and their subfolders, in order. Throws InputError unless they are each part of one
-/// command, once.
+/// The shards in these folders and their subfolders, in order. Throws InputError unless they are each part of
+/// one command, once.
 std::vector<FinishedShard> gather_shards(const std::vector<std::string>& folders);
 
 }  // namespace trackbench::harness

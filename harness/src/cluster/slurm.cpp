@@ -24,8 +24,8 @@ std::string sbatch(std::vector<std::string> options, const ClusterFlags& flags, 
 
 }  // namespace
 
-std::string submit_to_slurm(std::vector<std::string> words, const Request& request, int jobs, const ClusterFlags& flags,
-                            const std::string& out) {
+std::string submit_to_slurm(std::vector<std::string> words, const Request& request, int jobs,
+                            const ClusterFlags& flags, const std::string& out) {
   for (const std::string& tracker : request.trackers) words.push_back("--tracker=" + tracker);
   for (const std::string& setting : request.settings) words.push_back("--set=" + setting);
   words.push_back(fmt::format("--seed={}", request.first_seed));
@@ -44,14 +44,20 @@ std::string submit_to_slurm(std::vector<std::string> words, const Request& reque
   const std::filesystem::path folder = std::filesystem::absolute(OutputFolder(out, logs) / name);
   std::filesystem::create_directories(folder);
   // A task that fails now must not leave an earlier success to be merged.
-  for (int i = 1; i <= flags.slurm; ++i) std::filesystem::remove(folder / std::to_string(i) / Shard{i, flags.slurm}.file_name());
+  for (int i = 1; i <= flags.slurm; ++i)
+    std::filesystem::remove(folder / std::to_string(i) / Shard{i, flags.slurm}.file_name());
   const std::string output = "--output=" + join(split(folder.string(), '%'), "%%");
   const std::string array =
-      sbatch({"--job-name=trackbench", fmt::format("--array=1-{}", flags.slurm), output + "/%a.log", fmt::format("--cpus-per-task={}", std::max(jobs, 1))}, flags,
-             fmt::format("exec {} --shard=$SLURM_ARRAY_TASK_ID/{} --out={}/$SLURM_ARRAY_TASK_ID", command, flags.slurm, shell_word(folder.string())));
-  const std::string merge = sbatch({"--job-name=trackbench-merge", "--dependency=afterany:" + array, output + "/merge.log"}, flags,
-                                   fmt::format("exec {} merge {} --out={}", program, shell_word(folder.string()), shell_word(out)));
-  return fmt::format("job array {} runs {} shards, and job {} merges them; the logs are in {}\n", array, flags.slurm, merge, folder.string());
+      sbatch({"--job-name=trackbench", fmt::format("--array=1-{}", flags.slurm), output + "/%a.log",
+              fmt::format("--cpus-per-task={}", std::max(jobs, 1))},
+             flags,
+             fmt::format("exec {} --shard=$SLURM_ARRAY_TASK_ID/{} --out={}/$SLURM_ARRAY_TASK_ID", command,
+                         flags.slurm, shell_word(folder.string())));
+  const std::string merge =
+      sbatch({"--job-name=trackbench-merge", "--dependency=afterany:" + array, output + "/merge.log"}, flags,
+             fmt::format("exec {} merge {} --out={}", program, shell_word(folder.string()), shell_word(out)));
+  return fmt::format("job array {} runs {} shards, and job {} merges them; the logs are in {}\n", array,
+                     flags.slurm, merge, folder.string());
 }
 
 }  // namespace trackbench::harness

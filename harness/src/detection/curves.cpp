@@ -10,7 +10,7 @@ void Curves::add(const Sheet& sheet) {
   }
   std::copy_if(
       sheet.findings.begin(), sheet.findings.end(), std::back_inserter(findings_),
-      [](const Finding& f) { return f.judgement == Judgement::right || f.judgement == Judgement::wrong; });
+      [](const Found& f) { return f.judgement == Judgement::right || f.judgement == Judgement::wrong; });
 }
 
 std::vector<Curves::Curve> Curves::curves() const {
@@ -18,7 +18,7 @@ std::vector<Curves::Curve> Curves::curves() const {
   for (const detectors::Kind kind : detectors::object_kinds) {
     for (const Method method : objects_[kind] > 0 ? methods_ : std::vector<Method>{}) {
       std::map<double, std::pair<int, int>, std::greater<>> by_score;  // Right, and all.
-      for (const Finding& finding : findings_) {
+      for (const Found& finding : findings_) {
         if (finding.kind != kind || finding.method != method) continue;
         by_score[finding.score].first += finding.judgement == Judgement::right ? 1 : 0;
         ++by_score[finding.score].second;

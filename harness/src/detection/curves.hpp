@@ -32,7 +32,7 @@ class Curves {
 
   std::vector<Method> methods_;
   detectors::ByKind<int> objects_{};
-  std::vector<Finding> findings_;
+  std::vector<Found> findings_;
 };
 
 }  // namespace trackbench::harness

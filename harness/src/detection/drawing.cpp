@@ -63,7 +63,7 @@ Image draw(const Sheet& sheet, double range) {
                  ink, 1);
   }
   const bool fused = sheet.shot != nullptr && sheet.sample->scan;
-  for (const Finding& finding : sheet.findings) {
+  for (const Found& finding : sheet.findings) {
     if (finding.score < faintest || (fused && finding.method != Method::fused)) continue;
     constexpr std::array<Ink, 4> inks{{{255, 220, 0}, {0, 230, 90}, {255, 50, 50}, {170, 170, 90}}};
     const double size = finding.kind == detectors::car ? 30 : 12;

@@ -72,7 +72,7 @@ void add_laser_findings(const Detectors& models, Sheet& sheet) {
   const auto& [scan, info, tilt, objects] = *sheet.sample->scan;
   for (detectors::LaserDetection& found : models.laser->detect(scan, info, tilt, models.laser_options)) {
     if (!within_reach(models, found.centroid)) continue;
-    Finding finding{Method::laser, found.kind, found.probabilities[found.kind], {}, found.centroid};
+    Found finding{Method::laser, found.kind, found.probabilities[found.kind], {}, found.centroid};
     if (sheet.shot == nullptr) {
       sheet.findings.push_back(finding);
       continue;
@@ -96,7 +96,7 @@ void add_laser_findings(const Detectors& models, Sheet& sheet) {
 }
 
 /// Above 0 if the finding is on the object, and higher the better it fits.
-double fit_of(const Finding& finding, const Wanted& object, bool loosely) {
+double fit_of(const Found& finding, const Wanted& object, bool loosely) {
   constexpr double margin = 0.5;  // m
   if (finding.place && object.footprint) {
     const double outside = detectors::distance_outside(*object.footprint, *finding.place);
@@ -111,11 +111,11 @@ double fit_of(const Finding& finding, const Wanted& object, bool loosely) {
 
 }  // namespace
 
-void judge(std::span<const Wanted> objects, std::span<Finding> findings) {
+void judge(std::span<const Wanted> objects, std::span<Found> findings) {
   std::stable_sort(findings.begin(), findings.end(),
-                   [](const Finding& a, const Finding& b) { return a.score > b.score; });
+                   [](const Found& a, const Found& b) { return a.score > b.score; });
   std::set<std::pair<Method, const Wanted*>> taken;
-  for (Finding& finding : findings) {
+  for (Found& finding : findings) {
     const Wanted* best = nullptr;
     double best_fit = 0;
     finding.judgement = Judgement::wrong;

@@ -29,7 +29,7 @@ inline std::string_view name_of(Method method) {
   return std::array{"laser", "camera", "fused"}.at(static_cast<int>(method));
 }
 
-struct Finding {
+struct Found {
   Method method = Method::laser;
   detectors::Kind kind = detectors::pedestrian;
   double score = 0;
@@ -51,7 +51,7 @@ struct Sheet {
   const Sample* sample = nullptr;
   const Shot* shot = nullptr;
   std::vector<Wanted> objects;
-  std::vector<Finding> findings;
+  std::vector<Found> findings;
 };
 
 /// With both models, all three methods are judged on the same objects: those in plain view of the camera
@@ -60,7 +60,7 @@ Sheet examine(const Detectors& models, const Sample& sample, const Shot* shot);
 
 /// Strongest first, each finding takes one object: by a centroid within 0.5 m of its footprint, or else by an
 /// overlap of 0.5. A finding on an ignored object, or on a class that we do not detect, counts neither way.
-void judge(std::span<const Wanted> objects, std::span<Finding> findings);
+void judge(std::span<const Wanted> objects, std::span<Found> findings);
 
 /// The image or the scan from above, with objects in white and findings in their judgement's colour.
 Image draw(const Sheet& sheet, double range);

@@ -203,7 +203,8 @@ Plan make_plan(const Request& request, const Registry& registry) {
 
   double runs = 0;
   for (const Scene& scene : collector.scenes) {
-    for (sim::ScenarioFile& variant : request.expand_grids ? scene.file.variants() : std::vector{scene.file}) {
+    for (sim::ScenarioFile& variant :
+         request.expand_grids ? scene.file.variants() : std::vector{scene.file}) {
       plan.scenes.push_back(
           {std::move(variant), scene.argument, request.seeds.value_or(scene.seeds), scene.settings});
       for (const std::string& choice : plan.scenes.back().file.grid_choices)

@@ -50,7 +50,8 @@ std::string TrackerSpec::fingerprint() const {
   std::vector<std::filesystem::path> named = files;
   for (const Node& option : options.items) named.emplace_back(option.text);
   for (const auto& file : named) {
-    if (std::error_code ignored; std::filesystem::is_regular_file(file, ignored)) text += recordings::checksum_of(file);
+    if (std::error_code ignored; std::filesystem::is_regular_file(file, ignored))
+      text += recordings::checksum_of(file);
   }
   return text;
 }
@@ -88,7 +89,8 @@ TrackerSpec load_tracker(const std::string& argument, const Registry& registry, 
                   ? program_type(file)
                   : find_type(file.text("tracker"), registry, file.require("tracker").where);
   if (is_path) spec.files = {argument};
-  for (const std::string& word : file.texts("command")) spec.files.push_back(std::filesystem::path(argument).parent_path() / word);
+  for (const std::string& word : file.texts("command"))
+    spec.files.push_back(std::filesystem::path(argument).parent_path() / word);
   file.finish();
   spec.check();
   return spec;

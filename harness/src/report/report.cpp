@@ -81,8 +81,11 @@ FilmShelf::Rank FilmShelf::rank_of(std::span<const RunResult> runs) {
 bool FilmShelf::admit(std::span<const RunResult> runs) {
   const Rank rank = rank_of(runs);
   const std::scoped_lock lock(mutex_);
-  const auto beats = [&](const auto& film) { return std::get<1>(film.first) == std::get<1>(rank) && film.first < rank; };
-  return std::none_of(films_.begin(), films_.end(), beats) && (films_.size() < most_films || rank < films_.rbegin()->first);
+  const auto beats = [&](const auto& film) {
+    return std::get<1>(film.first) == std::get<1>(rank) && film.first < rank;
+  };
+  return std::none_of(films_.begin(), films_.end(), beats) &&
+         (films_.size() < most_films || rank < films_.rbegin()->first);
 }
 
 void FilmShelf::put(std::span<const RunResult> runs, std::string film) {
@@ -90,7 +93,9 @@ void FilmShelf::put(std::span<const RunResult> runs, std::string film) {
   const std::scoped_lock lock(mutex_);
   films_[rank] = std::move(film);
   bool first = true;
-  std::erase_if(films_, [&](const auto& other) { return std::get<1>(other.first) == std::get<1>(rank) && !std::exchange(first, false); });
+  std::erase_if(films_, [&](const auto& other) {
+    return std::get<1>(other.first) == std::get<1>(rank) && !std::exchange(first, false);
+  });
   if (films_.size() > most_films) films_.erase(std::prev(films_.end()));
 }
 

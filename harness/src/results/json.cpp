@@ -11,7 +11,10 @@ namespace {
 constexpr int format_version = 1;
 
 constexpr std::array<std::pair<const char*, std::vector<Slice> Evaluation::*>, 4> breakdowns{
-    {{"by_class", &Evaluation::by_class}, {"by_range", &Evaluation::by_range}, {"by_occlusion", &Evaluation::by_occlusion}, {"by_position", &Evaluation::by_position}}};
+    {{"by_class", &Evaluation::by_class},
+     {"by_range", &Evaluation::by_range},
+     {"by_occlusion", &Evaluation::by_occlusion},
+     {"by_position", &Evaluation::by_position}}};
 
 Scores read_scores(const Section& table) {
   Scores scores;
@@ -58,15 +61,18 @@ RunResult read_run(Section& entry) {
                 static_cast<std::int64_t>(entry.number("seed", between(0, 9e15))),
                 static_cast<Status>(entry.choice("status", {"ok", "failed", "skipped"})),
                 entry.text("message", "")};
-  for (const Metric& parameter : read_scores(entry.table("parameters")).metrics) run.parameters[parameter.name] = parameter.value.value_or(0);
+  for (const Metric& parameter : read_scores(entry.table("parameters")).metrics)
+    run.parameters[parameter.name] = parameter.value.value_or(0);
   run.evaluation.scores = read_scores(entry.table("metrics"));
   for (const auto& [key, slices] : breakdowns) {
-    for (const Node& item : entry.table(key).node().items) (run.evaluation.*slices).push_back({item.key, read_scores({item, key})});
+    for (const Node& item : entry.table(key).node().items)
+      (run.evaluation.*slices).push_back({item.key, read_scores({item, key})});
   }
   for (const Node& row : entry.table("confusion").node().items) {
     Section counts(row, "confusion");
     for (const Node& cell : row.items)
-      run.evaluation.confusion[{parse_class(row.key), parse_class(cell.key)}] = counts.integer(cell.key, between(0, 2e9), 0);
+      run.evaluation.confusion[{parse_class(row.key), parse_class(cell.key)}] =
+          counts.integer(cell.key, between(0, 2e9), 0);
   }
   return run;
 }

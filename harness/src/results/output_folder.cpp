@@ -22,8 +22,8 @@ void remove_leftovers(const std::filesystem::path& folder, const std::vector<std
     for (const auto& entry : std::filesystem::directory_iterator(parent, ignored)) {
       const std::filesystem::path numbered = entry.path().stem();
       const auto process = parse_number("0" + numbered.extension().string().erase(0, 1));
-      if (entry.path().extension() == ".part" && files.contains(parent / numbered.stem()) && process > 0 && process < 1e9 &&
-          kill(static_cast<pid_t>(process.value_or(0)), 0) != 0 && errno == ESRCH) {
+      if (entry.path().extension() == ".part" && files.contains(parent / numbered.stem()) && process > 0 &&
+          process < 1e9 && kill(static_cast<pid_t>(process.value_or(0)), 0) != 0 && errno == ESRCH) {
         std::filesystem::remove(entry.path(), ignored);
       }
     }

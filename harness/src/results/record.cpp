@@ -15,20 +15,28 @@ namespace {
 /// As text, because a double holds neither every id nor every time.
 std::string failure_text(const Failure& f) {
   const auto id = [](std::optional<std::int64_t> value) { return value ? std::to_string(*value) : ""; };
-  return fmt::format("{},{},{},{},{},{},{},{},{}", static_cast<int>(f.kind), f.start.count(), f.end.count(), f.frames, id(f.truth),
-                     id(f.track), id(f.previous_track), f.position.x, f.position.y);
+  return fmt::format("{},{},{},{},{},{},{},{},{}", static_cast<int>(f.kind), f.start.count(), f.end.count(),
+                     f.frames, id(f.truth), id(f.track), id(f.previous_track), f.position.x, f.position.y);
 }
 
 Failure read_failure(Section& run, const std::string& text) {
   const std::vector<std::string> fields = split(text, ',');
   const auto whole = [&](std::size_t i) {
     std::int64_t value = 0;
-    const bool read = std::from_chars(fields[i].data(), fields[i].data() + fields[i].size(), value).ec == std::errc{};
+    const bool read =
+        std::from_chars(fields[i].data(), fields[i].data() + fields[i].size(), value).ec == std::errc{};
     return read ? std::optional(value) : std::nullopt;
   };
-  if (fields.size() != 9 || !whole(0) || *whole(0) < 0 || *whole(0) > 2) run.fail("failures", "a failure is damaged");
-  return {static_cast<Failure::Kind>(*whole(0)), Time(whole(1).value_or(0)), Time(whole(2).value_or(0)), static_cast<int>(whole(3).value_or(0)),
-          whole(4), whole(5), whole(6), {parse_number(fields[7]).value_or(0), parse_number(fields[8]).value_or(0)}};
+  if (fields.size() != 9 || !whole(0) || *whole(0) < 0 || *whole(0) > 2)
+    run.fail("failures", "a failure is damaged");
+  return {static_cast<Failure::Kind>(*whole(0)),
+          Time(whole(1).value_or(0)),
+          Time(whole(2).value_or(0)),
+          static_cast<int>(whole(3).value_or(0)),
+          whole(4),
+          whole(5),
+          whole(6),
+          {parse_number(fields[7]).value_or(0), parse_number(fields[8]).value_or(0)}};
 }
 
 }  // namespace
@@ -39,9 +47,11 @@ Node to_node(const Record& record) {
   for (const RunResult& run : record.runs) {
     Node& node = runs.items.emplace_back(to_node(run));
     Node& failures = node.set("failures", Node::array());
-    for (const Failure& failure : run.evaluation.failures) failures.items.push_back(Node::of(failure_text(failure)));
+    for (const Failure& failure : run.evaluation.failures)
+      failures.items.push_back(Node::of(failure_text(failure)));
     if (const auto& t = run.timing)
-      node.set("timing", Node::array()).items = {Node::of(t->seconds), Node::of(t->mean_ms), Node::of(t->p95_ms), Node::of(t->max_ms)};
+      node.set("timing", Node::array()).items = {Node::of(t->seconds), Node::of(t->mean_ms),
+                                                 Node::of(t->p95_ms), Node::of(t->max_ms)};
   }
   root.set("film", Node::of(record.film));
   return root;
@@ -52,7 +62,8 @@ Record read_record(const Node& node) {
   Record record{{}, root.text("film")};
   for (Section& entry : root.tables("runs")) {
     RunResult& run = record.runs.emplace_back(read_run(entry));
-    for (const std::string& text : entry.texts("failures")) run.evaluation.failures.push_back(read_failure(entry, text));
+    for (const std::string& text : entry.texts("failures"))
+      run.evaluation.failures.push_back(read_failure(entry, text));
     if (const Node* timing = entry.find("timing")) {
       const auto numbers = entry.to_numbers(*timing, non_negative, 4);
       run.timing = Timing{numbers[0], numbers[1], numbers[2], numbers[3]};
@@ -63,7 +74,8 @@ Record read_record(const Node& node) {
 }
 
 RecordStore::RecordStore(const std::filesystem::path& out, const std::string& key)
-    : folder_(out / fmt::format(".trackbench-unfinished-{:016x}", hash_text(key + recordings::checksum_of("/proc/self/exe")))) {}
+    : folder_(out / fmt::format(".trackbench-unfinished-{:016x}",
+                                hash_text(key + recordings::checksum_of("/proc/self/exe")))) {}
 
 std::filesystem::path RecordStore::file_of(const std::string& scenario, std::int64_t seed) const {
   return folder_ / (run_folder(scenario, seed) + ".json");

@@ -24,7 +24,8 @@ std::optional<int> blind_spot_host(const sim::Scenario& scenario, const Rig& rig
 
 }  // namespace
 
-Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed) {
+Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers,
+                std::int64_t tracker_seed) {
   const sim::Scenario scenario = file.instantiate(seed);
   sensors::Simulation simulation(scenario);
   auto contenders = enter_all(trackers, simulation.rig(), seed, tracker_seed);

@@ -16,7 +16,8 @@ struct Outcome {
 };
 
 /// One simulation feeds all trackers.
-Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed);
+Outcome run_one(const sim::ScenarioFile& file, std::int64_t seed, std::span<const TrackerSpec> trackers,
+                std::int64_t tracker_seed);
 
 /// The plan's results, but for the runs.
 Results describe_results(const Plan& plan);

@@ -14,7 +14,8 @@ constexpr int generation_size = 8;
 
 void sort_worst_first(std::vector<Trial>& trials) {
   std::erase_if(trials, [](const Trial& trial) { return !trial.badness; });
-  std::stable_sort(trials.begin(), trials.end(), [](const Trial& a, const Trial& b) { return a.badness > b.badness; });
+  std::stable_sort(trials.begin(), trials.end(),
+                   [](const Trial& a, const Trial& b) { return a.badness > b.badness; });
 }
 
 /// One descent: a Gaussian that is refitted to the worst trials since it began.
@@ -45,7 +46,8 @@ class CrossEntropy {
     for (std::size_t d = 0; d < mean_.size(); ++d) {
       double mean = 0, variance = 0;
       for (std::size_t i = 0; i < elite_size; ++i) mean += weight(i) * trials_[i].setting[d];
-      for (std::size_t i = 0; i < elite_size; ++i) variance += weight(i) * std::pow(trials_[i].setting[d] - mean, 2);
+      for (std::size_t i = 0; i < elite_size; ++i)
+        variance += weight(i) * std::pow(trials_[i].setting[d] - mean, 2);
       mean_[d] = mean;
       sigma_[d] = std::max(0.01, std::lerp(sigma_[d], std::sqrt(variance), 0.6));
     }
@@ -72,10 +74,14 @@ std::vector<Trial> search_worst(int dimensions, const SearchOptions& options,
   CrossEntropy descent(dimensions);
   std::vector<Trial> trials;
   while (std::ssize(trials) < options.budget) {
-    const int first = static_cast<int>(trials.size()), count = std::min(generation_size, options.budget - first);
+    const int first = static_cast<int>(trials.size()),
+              count = std::min(generation_size, options.budget - first);
     for (int i = 0; i < count; ++i) trials.push_back({descent.draw(random)});
-    for_each_job(count, options.jobs, [&](std::size_t i) { trials[first + i].badness = judge(trials[first + i].setting, first + static_cast<int>(i)); });
-    if (!options.random && !descent.learn(std::span(trials).subspan(first))) descent = CrossEntropy(dimensions);
+    for_each_job(count, options.jobs, [&](std::size_t i) {
+      trials[first + i].badness = judge(trials[first + i].setting, first + static_cast<int>(i));
+    });
+    if (!options.random && !descent.learn(std::span(trials).subspan(first)))
+      descent = CrossEntropy(dimensions);
   }
   return trials;
 }
@@ -86,9 +92,11 @@ std::vector<Setting> distinct_worst(std::vector<Trial> trials, std::size_t most)
   std::vector<Setting> chosen;
   for (const Trial& trial : trials) {
     const auto is_near = [&](const Setting& other) {
-      return std::equal(other.begin(), other.end(), trial.setting.begin(), [](double a, double b) { return std::abs(a - b) < near; });
+      return std::equal(other.begin(), other.end(), trial.setting.begin(),
+                        [](double a, double b) { return std::abs(a - b) < near; });
     };
-    if (chosen.size() < most && std::none_of(chosen.begin(), chosen.end(), is_near)) chosen.push_back(trial.setting);
+    if (chosen.size() < most && std::none_of(chosen.begin(), chosen.end(), is_near))
+      chosen.push_back(trial.setting);
   }
   return chosen;
 }

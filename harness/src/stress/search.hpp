@@ -22,8 +22,8 @@ struct SearchOptions {
   int jobs = 0;
 };
 
-/// Seeks the highest badness by the cross-entropy method, and starts afresh whenever it has converged. `judge`
-/// gets a setting and the trial's number, on several threads. The trials do not depend on how many.
+/// Seeks the highest badness by the cross-entropy method, and starts afresh whenever it has converged.
+/// `judge` gets a setting and the trial's number, on several threads. The trials do not depend on how many.
 std::vector<Trial> search_worst(int dimensions, const SearchOptions& options,
                                 const std::function<std::optional<double>(const Setting&, int)>& judge);
 

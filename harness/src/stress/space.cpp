@@ -12,15 +12,22 @@ ParameterSpace::ParameterSpace(const sim::ScenarioFile& file) : file_(file) {
   for (const Node& item : parameters.node().items) {
     if (!item.is(Node::Kind::table) || item.items.size() != 1) continue;
     const Node& range = item.items.front();
-    const auto depends = [](const Node& value) { return value.is(Node::Kind::text) && value.text.find('$') != std::string::npos; };
-    if (std::any_of(range.items.begin(), range.items.end(), depends)) continue;  // It is still drawn, by the seed.
-    Axis axis{item.key, parameters.to_numbers(range, any_number), range.key == "choice" || range.key == "grid"};
-    if (range.key == "normal") axis.values = {axis.values[0] - 3 * axis.values[1], axis.values[0] + 3 * axis.values[1]};
+    const auto depends = [](const Node& value) {
+      return value.is(Node::Kind::text) && value.text.find('$') != std::string::npos;
+    };
+    if (std::any_of(range.items.begin(), range.items.end(), depends))
+      continue;  // It is still drawn, by the seed.
+    Axis axis{item.key, parameters.to_numbers(range, any_number),
+              range.key == "choice" || range.key == "grid"};
+    if (range.key == "normal")
+      axis.values = {axis.values[0] - 3 * axis.values[1], axis.values[0] + 3 * axis.values[1]};
     std::sort(axis.values.begin(), axis.values.end());
     if (axis.values.front() < axis.values.back()) axes_.push_back(std::move(axis));
   }
   if (axes_.empty())
-    throw InputError({file.root.where.file}, "there is nothing to search; give [parameters] a range, such as pace = { uniform = [1, 2] }");
+    throw InputError(
+        {file.root.where.file},
+        "there is nothing to search; give [parameters] a range, such as pace = { uniform = [1, 2] }");
 }
 
 std::vector<std::string> ParameterSpace::names() const {
@@ -35,8 +42,10 @@ std::vector<double> ParameterSpace::values(const Setting& setting) const {
   for (const auto& [name, given, discrete] : axes_) {
     const double share = setting[all.size()];
     const double scale = std::pow(10, std::ceil(3 - std::log10(given.back() - given.front())));
-    all.push_back(discrete ? given[std::min(given.size() - 1, static_cast<std::size_t>(share * static_cast<double>(given.size())))]
-                           : std::clamp(std::round(std::lerp(given[0], given[1], share) * scale) / scale, given[0], given[1]));
+    all.push_back(discrete ? given[std::min(given.size() - 1, static_cast<std::size_t>(
+                                                                  share * static_cast<double>(given.size())))]
+                           : std::clamp(std::round(std::lerp(given[0], given[1], share) * scale) / scale,
+                                        given[0], given[1]));
   }
   return all;
 }
@@ -62,7 +71,8 @@ void detach_files(Node& document, std::map<std::string, std::string>& copies) {
         detach_files(rig, copies);
         bytes = to_toml(rig);
       }
-      const std::string name = fmt::format("import-{:08x}{}", hash_text(bytes) & 0xffffffff, list.key == "trajectories" ? ".txt" : ".toml");
+      const std::string name = fmt::format("import-{:08x}{}", hash_text(bytes) & 0xffffffff,
+                                           list.key == "trajectories" ? ".txt" : ".toml");
       copies[name] = std::move(bytes);
       table.set(key, Node::of(name));
     }

@@ -71,6 +71,8 @@ Scenario ScenarioFile::instantiate(std::uint64_t seed) const {
       section.finish();
     }
   };
+  if (const Node* actors = top.find("actor"); actors != nullptr && actors->items.size() > most_actors)
+    top.fail(actors->items[most_actors], "the scene would have more than 100000 actors");
   read_all("actor", read_actor);
   read_all("trajectories", read_trajectories);
   read_all("spawner", read_spawner);

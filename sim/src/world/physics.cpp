@@ -37,7 +37,8 @@ void attach(b2Body& body, const Part& part, b2Vec2 centre, int label) {
 
 Physics::Physics(const Scenario& scenario)
     : scenario_(scenario), anchor_(choose_anchor(scenario)), bodies_(scenario.actors.size()) {
-  has_contacts_ = std::any_of(scenario.actors.begin(), scenario.actors.end(), [](const Actor& actor) { return actor.reacts; });
+  has_contacts_ = std::any_of(scenario.actors.begin(), scenario.actors.end(),
+                              [](const Actor& actor) { return actor.reacts; });
   world_.SetContinuousPhysics(false);
   world_.SetAllowSleeping(false);
   const b2BodyDef fixed;
@@ -64,7 +65,9 @@ void Physics::remove(int actor) { world_.DestroyBody(bodies_[actor]); }
 
 void Physics::propose(int actor, const Motion& now, const Motion& next) {
   if (!is_stepping()) {
-    drift_ = std::max(drift_, norm(next.pose.position - now.pose.position) + scenario_.actors[actor].length * std::abs(wrap_angle(next.pose.yaw - now.pose.yaw)));
+    drift_ = std::max(
+        drift_, norm(next.pose.position - now.pose.position) +
+                    scenario_.actors[actor].length * std::abs(wrap_angle(next.pose.yaw - now.pose.yaw)));
     return;
   }
   bodies_[actor]->SetTransform(local(now.pose.position), static_cast<float>(next.pose.yaw));

@@ -36,7 +36,8 @@ class Physics {
       Visit& visit;
     };
     Callback callback{world_.GetContactManager().m_broadPhase, visit};
-    callback.broad_phase.Query(&callback, {local(low - Vec2{slack_, slack_}), local(high + Vec2{slack_, slack_})});
+    callback.broad_phase.Query(&callback,
+                               {local(low - Vec2{slack_, slack_}), local(high + Vec2{slack_, slack_})});
   }
 
  private:
@@ -50,7 +51,8 @@ class Physics {
   const Scenario& scenario_;
   bool has_contacts_ = false;
   std::int64_t steps_ = 0;
-  double drift_ = 0, slack_ = 0;  ///< The furthest that any actor has moved in this step, and since Box2D's last.
+  double drift_ = 0,
+         slack_ = 0;  ///< The furthest that any actor has moved in this step, and since Box2D's last.
   Vec2 anchor_;
   b2World world_{{0, 0}};
   std::vector<b2Body*> bodies_;

@@ -29,7 +29,8 @@ Marginals associate(std::span<const Source> tracks, int measurements, std::span<
       double before = 0;
       for (std::size_t k = 0; k < own.size(); ++k) {
         const double others = either(before, after[k + 1]);
-        bids[own[k]] = odds * (1 + further * others) / (1 + odds * others) * std::min(candidates[own[k]].weight, largest);
+        bids[own[k]] = odds * (1 + further * others) / (1 + odds * others) *
+                       std::min(candidates[own[k]].weight, largest);
         totals[candidates[own[k]].column] += bids[own[k]];
         before = either(before, offers[own[k]]);
       }

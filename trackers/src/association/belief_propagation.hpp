@@ -18,9 +18,9 @@ struct Marginals {
   std::vector<double> detected;  ///< By track.
 };
 
-/// Loopy belief propagation over which track gave which measurement. Rows are tracks, and a candidate's weight
-/// is its likelihood over the intensity of clutter and new objects. Without fragments it is Williams and Lau's
-/// approximation of JPDA. It is exact where the candidates form no loop.
+/// Loopy belief propagation over which track gave which measurement. Rows are tracks, and a candidate's
+/// weight is its likelihood over the intensity of clutter and new objects. Without fragments it is Williams
+/// and Lau's approximation of JPDA. It is exact where the candidates form no loop.
 Marginals associate(std::span<const Source> tracks, int measurements, std::span<const Candidate> candidates);
 
 }  // namespace trackbench::trackers

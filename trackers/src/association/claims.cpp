@@ -125,8 +125,9 @@ Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments,
   return assemble_claims(scan, segments, tracks, expectations, std::move(pieces));
 }
 
-Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks,
-                       std::span<const Expectation> expectations, std::vector<std::vector<Piece>> pieces) {
+Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments,
+                       std::span<const Claimant> tracks, std::span<const Expectation> expectations,
+                       std::vector<std::vector<Piece>> pieces) {
   Claims claims;
   std::vector<bool> taken(scan.points.size());
   for (std::size_t t = 0; t < tracks.size(); ++t) {

@@ -13,13 +13,13 @@ struct Claimant {
   const Body* body;
   bool confirmed;
   bool coasting;
-  bool parked;  ///< It came a long way and now stands, so its own returns may pass for background.
+  bool parked;             ///< It came a long way and now stands, so its own returns may pass for background.
   double detection = 0.9;  ///< The chance that it exists and gives returns.
 };
 
 struct Claim {
   std::vector<int> points;
-  double surface = 0;  ///< Length of the longest segment that was this track's alone, background aside.
+  double surface = 0;      ///< Length of the longest segment that was this track's alone, background aside.
   double probability = 1;  ///< That the track gave any return.
 };
 
@@ -35,7 +35,8 @@ Claims claim_points(const PlanarScan& scan, std::span<const Segment> segments,
 
 /// The same by joint probabilities. Segments are cut where their best confirmed track changes, and belief
 /// propagation weighs each part between the tracks, scenery and a new object.
-Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks, double gate);
+Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments,
+                     std::span<const Claimant> tracks, double gate);
 
 /// Whether two tracks move and lie as parts of one object would.
 bool same_object(const Claimant& a, const Claimant& b);

@@ -18,7 +18,7 @@ class ClutterMap {
 
   /// The recent failures near a place that had at least two thirds as many returns, per second.
   double rate(Time now, Vec2 position, int returns) {
-    constexpr double reach = 2;   // m
+    constexpr double reach = 2;  // m
     forget(now);
     int count = 0;
     for (const Failure& failure : failures_) {
@@ -32,7 +32,8 @@ class ClutterMap {
   static constexpr double memory = 4;  // s
 
   void forget(Time now) {
-    while (!failures_.empty() && std::abs(to_seconds(now - failures_.front().time)) > memory) failures_.pop_front();
+    while (!failures_.empty() && std::abs(to_seconds(now - failures_.front().time)) > memory)
+      failures_.pop_front();
   }
 
   struct Failure {

@@ -69,7 +69,8 @@ struct Piece {
 };
 
 /// Gives each track its best piece and those that still fit its outline, and gathers what is left over.
-Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks,
-                       std::span<const Expectation> expectations, std::vector<std::vector<Piece>> pieces);
+Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments,
+                       std::span<const Claimant> tracks, std::span<const Expectation> expectations,
+                       std::vector<std::vector<Piece>> pieces);
 
 }  // namespace trackbench::trackers

@@ -9,16 +9,18 @@ namespace trackbench::trackers {
 
 /// An object with an outline, under an IMM filter.
 struct ExtendedTarget : Target<Imm> {
-  ExtendedTarget(Time now, const Estimate& first, const Body& outline, const ImmOptions& models, const LifecycleOptions& lifecycle);
+  ExtendedTarget(Time now, const Estimate& first, const Body& outline, const ImmOptions& models,
+                 const LifecycleOptions& lifecycle);
   /// From the returns that start it.
-  static ExtendedTarget from(const PlanarScan& scan, const Segment& segment, Body outline, const ImmOptions& models,
-                             const LifecycleOptions& lifecycle);
+  static ExtendedTarget from(const PlanarScan& scan, const Segment& segment, Body outline,
+                             const ImmOptions& models, const LifecycleOptions& lifecycle);
 
   /// Call before each prediction.
   void prepare(Time now);
   [[nodiscard]] Claimant claimant(Time now, double period) const;
   /// Corrects it by its returns, and marks them as moving if it is confirmed.
-  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, ClutterMap& clutter, double period);
+  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, ClutterMap& clutter,
+            double period);
   /// Call after each measurement.
   void settle(Time now, double period);
   /// Notes it as clutter if it is a candidate that has just come to nothing.
@@ -34,7 +36,8 @@ struct ExtendedTarget : Target<Imm> {
   int outliers = 0;     ///< Such fixes in a row.
 };
 
-/// Of two targets on one object, the one that is in touch with it survives, and is given the other to inherit from.
+/// Of two targets on one object, the one that is in touch with it survives, and is given the other to inherit
+/// from.
 template <class Object, class Inherit>
 void merge_duplicates(std::vector<Object>& objects, Time time, double period, Inherit inherit) {
   std::vector<Claimant> claimants;
@@ -43,8 +46,11 @@ void merge_duplicates(std::vector<Object>& objects, Time time, double period, In
   std::vector<bool> gone(objects.size());
   for (std::size_t a = 0; a < objects.size(); ++a) {
     for (std::size_t b = a + 1; b < objects.size() && !gone[a]; ++b) {
-      if (gone[b] || !(same_object(claimants[a], claimants[b]) || same_object(claimants[b], claimants[a]))) continue;
-      const auto rank = [](const Claimant& c) { return std::tuple(c.confirmed, !c.coasting, c.body->is_box()); };
+      if (gone[b] || !(same_object(claimants[a], claimants[b]) || same_object(claimants[b], claimants[a])))
+        continue;
+      const auto rank = [](const Claimant& c) {
+        return std::tuple(c.confirmed, !c.coasting, c.body->is_box());
+      };
       const bool first_stays = rank(claimants[a]) >= rank(claimants[b]);
       inherit(objects[first_stays ? a : b], objects[first_stays ? b : a]);
       gone[first_stays ? b : a] = true;

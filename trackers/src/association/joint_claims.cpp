@@ -1,6 +1,5 @@
 #include "association/belief_propagation.hpp"
 #include "association/expectation.hpp"
-#include "tune.hpp"
 
 namespace trackbench::trackers {
 namespace {
@@ -14,7 +13,8 @@ struct Part {
 
 class Sharing {
  public:
-  Sharing(const PlanarScan& scan, std::span<const Claimant> tracks, double gate) : scan_(scan), tracks_(tracks) {
+  Sharing(const PlanarScan& scan, std::span<const Claimant> tracks, double gate)
+      : scan_(scan), tracks_(tracks) {
     expectations.reserve(tracks.size());
     for (const Claimant& track : tracks) expectations.emplace_back(track, scan, gate);
   }
@@ -41,7 +41,9 @@ class Sharing {
     int best = -1;
     double least = never;
     for (const int track : nearby_) {
-      const double cost = tracks_[track].confirmed ? expectations[track].cost(point) + (tracks_[track].coasting ? TUNE(CCOST, 2) : 0) : never;
+      const double cost = tracks_[track].confirmed
+                              ? expectations[track].cost(point) + (tracks_[track].coasting ? 2 : 0)
+                              : never;
       if (cost >= least) continue;
       least = cost;
       best = track;
@@ -52,9 +54,12 @@ class Sharing {
   /// A vehicle that moves along its side shows motion only at its ends. The rest is no background.
   [[nodiscard]] bool is_sliding_side(const Segment& segment, int track) const {
     const Estimate& estimate = tracks_[track].estimate;
-    const Vec2 first = scan_.points[segment.points.front()].position, last = scan_.points[segment.points.back()].position;
+    const Vec2 first = scan_.points[segment.points.front()].position,
+               last = scan_.points[segment.points.back()].position;
     const double speed = norm(estimate.velocity);
-    if (segment.surface() < 1.3 || segment.extent > 6 || segment.firm < 2 || speed < 0.7 || tracks_[track].coasting) return false;
+    if (segment.surface() < 1.3 || segment.extent > 6 || segment.firm < 2 || speed < 0.7 ||
+        tracks_[track].coasting)
+      return false;
     const Vec2 span = unrotate(last - first, estimate.velocity / speed);
     return std::abs(span.x) > 1.3 && std::abs(span.y) < 2.1;
   }
@@ -63,7 +68,8 @@ class Sharing {
     std::vector<int> owners, distinct;
     for (const int point : segment.points) {
       owners.push_back(best_confirmed(scan_.points[point]));
-      if (owners.back() >= 0 && std::find(distinct.begin(), distinct.end(), owners.back()) == distinct.end()) distinct.push_back(owners.back());
+      if (owners.back() >= 0 && std::find(distinct.begin(), distinct.end(), owners.back()) == distinct.end())
+        distinct.push_back(owners.back());
     }
     if (distinct.empty()) return {{segment.points, true, segment.background}};
     if (distinct.size() == 1 && is_sliding_side(segment, distinct[0])) return {{segment.points, true}};
@@ -72,7 +78,8 @@ class Sharing {
     cuts.back().whole = false;
     for (std::size_t i = 0; i < owners.size(); ++i) {
       const ScanPoint& point = scan_.points[segment.points[i]];
-      const int owner = owners[i] < 0 && whole && !expectations[distinct[0]].is_scenery(point) ? distinct[0] : owners[i];
+      const int owner =
+          owners[i] < 0 && whole && !expectations[distinct[0]].is_scenery(point) ? distinct[0] : owners[i];
       Part& part = cuts[std::find(distinct.begin(), distinct.end(), owner) - distinct.begin()];
       part.points.push_back(segment.points[i]);
       part.background += point.evidence == Evidence::background ? 1 : 0;
@@ -83,7 +90,7 @@ class Sharing {
 
   void weigh(const Part& part, int track) {
     // Of unexplained parts, per square metre.
-    const double clutter = TUNE(LC, 0.0001), scenery = TUNE(LS, 0.3);
+    constexpr double clutter = 0.0001, scenery = 0.3;
     double total = 0, gated = 0;
     const std::size_t stride = 1 + part.points.size() / 16;
     double tried = 0;
@@ -96,9 +103,10 @@ class Sharing {
     if (gated == 0) return;
     const Claimant& claimant = tracks_[track];
     const bool is_static = 2 * part.background > std::ssize(part.points) && !claimant.parked;
-    if (is_static && claimant.confirmed && (claimant.coasting || !claimant.body->is_box() || norm(claimant.estimate.velocity) > TUNE(SV, 99))) return;
+    if (is_static && claimant.confirmed && (claimant.coasting || !claimant.body->is_box())) return;
     const double likelihood = std::exp(-total / gated / 2) / (2 * pi) * gated / tried;
-    candidates.push_back({track, static_cast<int>(parts.size()), likelihood / (is_static ? scenery : clutter)});
+    candidates.push_back(
+        {track, static_cast<int>(parts.size()), likelihood / (is_static ? scenery : clutter)});
     costs.push_back(total / gated);
   }
 
@@ -109,12 +117,13 @@ class Sharing {
 
 }  // namespace
 
-Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments, std::span<const Claimant> tracks, double gate) {
+Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments,
+                     std::span<const Claimant> tracks, double gate) {
   Sharing sharing(scan, tracks, gate);
   for (const Segment& segment : segments) sharing.add(segment);
   std::vector<Source> sources;
   sources.reserve(tracks.size());
-  for (const Claimant& track : tracks) sources.push_back({track.detection, track.body->is_box() ? TUNE(GB, 1) : TUNE(GP, 0.3)});
+  for (const Claimant& track : tracks) sources.push_back({track.detection, track.body->is_box() ? 1 : 0.3});
   const Marginals marginals = associate(sources, static_cast<int>(sharing.parts.size()), sharing.candidates);
 
   std::vector<int> best(sharing.parts.size(), -1);

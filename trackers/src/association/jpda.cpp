@@ -2,8 +2,8 @@
 
 namespace trackbench::trackers {
 
-Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> sources, std::span<const Observation> observations,
-           double gate, double clutter)
+Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> sources,
+           std::span<const Observation> observations, double gate, double clutter)
     : observations_(observations), explained_(observations.size()) {
   for (int row = 0; row < std::ssize(predictions); ++row) {
     for (int column = 0; column < std::ssize(observations); ++column) {
@@ -11,7 +11,8 @@ Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> source
       const Vec2 residual = observation.position - predictions[row].position;
       const Covariance2 spread = predictions[row].position_covariance + observation.covariance;
       if (mahalanobis2(residual, spread) > gate * gate) continue;
-      double weight = std::exp(log_gaussian(residual, spread)) / (observation.background ? 100 * clutter : clutter);
+      double weight =
+          std::exp(log_gaussian(residual, spread)) / (observation.background ? 100 * clutter : clutter);
       if (observation.speed) {
         const double miss = (*observation.speed - dot(observation.sight, predictions[row].velocity)) /
                             (1 + sigma_along(predictions[row].velocity_covariance, observation.sight));
@@ -21,7 +22,8 @@ Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> source
     }
   }
   marginals_ = associate(sources, static_cast<int>(observations.size()), candidates_);
-  for (std::size_t i = 0; i < candidates_.size(); ++i) explained_[candidates_[i].column] += marginals_.pairs[i];
+  for (std::size_t i = 0; i < candidates_.size(); ++i)
+    explained_[candidates_[i].column] += marginals_.pairs[i];
 }
 
 bool Jpda::update(ExtendedTarget& target, int track, Time time) const {
@@ -29,25 +31,30 @@ bool Jpda::update(ExtendedTarget& target, int track, Time time) const {
   std::vector<Imm::Hypothesis> hypotheses;
   const Observation* best = nullptr;
   double total = 0, highest = 0;
-  for (auto pair = std::partition_point(candidates_.begin(), candidates_.end(), [&](const Candidate& c) { return c.row < track; });
+  for (auto pair = std::partition_point(candidates_.begin(), candidates_.end(),
+                                        [&](const Candidate& c) { return c.row < track; });
        pair != candidates_.end() && pair->row == track; ++pair) {
     const double chance = marginals_.pairs[pair - candidates_.begin()];
     if (chance < 1e-3) continue;
     const Observation& observation = observations_[pair->column];
-    hypotheses.push_back({observation.position + to_seconds(target.time - time) * before.velocity, observation.covariance, chance});
+    hypotheses.push_back({observation.position + to_seconds(target.time - time) * before.velocity,
+                          observation.covariance, chance});
     total += chance;
     if (chance > highest) best = &observation;
     highest = std::max(highest, chance);
   }
   if (best == nullptr) return false;
   // Several fragments of one object share its one chance of being detected.
-  for (Imm::Hypothesis& hypothesis : hypotheses) hypothesis.probability *= std::min(1.0, detected(track) / total);
+  for (Imm::Hypothesis& hypothesis : hypotheses)
+    hypothesis.probability *= std::min(1.0, detected(track) / total);
   target.filter.correct(hypotheses);
   if (detected(track) < 0.5) return false;
   if (best->speed) target.filter.correct_speed(best->sight, *best->speed, 0.5 / highest);
   const double sigma = std::sqrt((best->covariance.xx + best->covariance.yy) / 2);
   const Vec2 residual = best->position - before.shifted(to_seconds(time - target.time)).position;
-  target.life.hit(time, target.filter.estimate(), log_gaussian(residual, before.position_covariance + best->covariance), sigma, best->may_move);
+  target.life.hit(time, target.filter.estimate(),
+                  log_gaussian(residual, before.position_covariance + best->covariance), sigma,
+                  best->may_move);
   return true;
 }
 

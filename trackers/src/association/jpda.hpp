@@ -9,13 +9,14 @@ namespace trackbench::trackers {
 class Jpda {
  public:
   /// `sources` run parallel to `predictions`. `clutter` is per square metre.
-  Jpda(std::span<const Estimate> predictions, std::span<const Source> sources, std::span<const Observation> observations,
-       double gate, double clutter);
+  Jpda(std::span<const Estimate> predictions, std::span<const Source> sources,
+       std::span<const Observation> observations, double gate, double clutter);
 
   [[nodiscard]] double detected(int track) const { return marginals_.detected[track]; }
   /// The chance that an observation came from no track.
   [[nodiscard]] double unexplained(int observation) const { return 1 - explained_[observation]; }
-  /// Corrects a target by all its observations, each by its chance. Returns false if it was most likely missed.
+  /// Corrects a target by all its observations, each by its chance. Returns false if it was most likely
+  /// missed.
   bool update(ExtendedTarget& target, int track, Time time) const;
 
  private:

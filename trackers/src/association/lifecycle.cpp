@@ -68,7 +68,8 @@ bool Lifecycle::expired(Time now, double period) const {
   // What stopped before it had gone a metre was more likely never moving.
   return absence_ > std::max(options_.max_absence, 3.5 * period) ||
          unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2) ||
-         unproven_distance_ > std::clamp(furthest_, std::min(20.0, options_.max_unproven), options_.max_unproven);
+         unproven_distance_ >
+             std::clamp(furthest_, std::min(20.0, options_.max_unproven), options_.max_unproven);
 }
 
 bool Lifecycle::reported(Time now) const {

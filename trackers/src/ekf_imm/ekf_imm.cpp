@@ -19,7 +19,8 @@ class EkfImm final : public Tracker {
 
     void describe(OptionVisitor& option) {
       option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
-      option("association", association, {"nearest", "jpda"}, "By the best fit alone, or by joint probabilities.");
+      option("association", association, {"nearest", "jpda"},
+             "By the best fit alone, or by joint probabilities.");
       option.group("filter", filter);
       option.group("segmentation", segmentation);
       option.group("motion", motion);
@@ -52,7 +53,9 @@ class EkfImm final : public Tracker {
     }
     for (ExtendedTarget& object : objects_) object.settle(time, period);
     std::erase_if(objects_, [](const ExtendedTarget& object) { return object.body.is_scenery(); });
-    merge_duplicates(objects_, time, period, [](ExtendedTarget& heir, const ExtendedTarget& other) { heir.life.inherit(other.life); });
+    merge_duplicates(objects_, time, period, [](ExtendedTarget& heir, const ExtendedTarget& other) {
+      heir.life.inherit(other.life);
+    });
     for (ExtendedTarget& object : objects_) object.life.number(last_id_);
   }
 
@@ -73,7 +76,8 @@ class EkfImm final : public Tracker {
     const auto observations = observe(measurement, front_end_.sensor(measurement));
     const auto sight_of = front_end_.detector_sight(measurement);
     const auto start = [&](const Observation& first) {
-      return ExtendedTarget(time, first_estimate(first.position, first.covariance), {}, options_.filter, options_.lifecycle);
+      return ExtendedTarget(time, first_estimate(first.position, first.covariance), {}, options_.filter,
+                            options_.lifecycle);
     };
     if (options_.association != "jpda") {
       update_from_points(objects_, observations, time, period, options_.gate + 0.5, nullptr, sight_of, start);
@@ -87,7 +91,8 @@ class EkfImm final : public Tracker {
     }
     const Jpda jpda(predictions, sources, observations, options_.gate + 0.5, clutter);
     for (int i = 0; i < std::ssize(predictions); ++i) {
-      if (!jpda.update(objects_[i], i, time)) objects_[i].life.miss(time, sight_of(predictions[i].position), period);
+      if (!jpda.update(objects_[i], i, time))
+        objects_[i].life.miss(time, sight_of(predictions[i].position), period);
     }
     for (int j = 0; j < std::ssize(observations); ++j) {
       if (observations[j].may_move && jpda.unexplained(j) > 0.5) objects_.push_back(start(observations[j]));
@@ -98,7 +103,8 @@ class EkfImm final : public Tracker {
     std::vector<Claimant> claimants;
     claimants.reserve(objects_.size());
     for (const ExtendedTarget& object : objects_) claimants.push_back(object.claimant(scan.time, period));
-    Claims claims = (options_.association == "jpda" ? claim_jointly : claim_points)(scan, find_segments(scan, options_.segmentation), claimants, options_.gate);
+    Claims claims = (options_.association == "jpda" ? claim_jointly : claim_points)(
+        scan, find_segments(scan, options_.segmentation), claimants, options_.gate);
 
     for (std::size_t i = 0; i < claimants.size(); ++i) {
       const Claim& claim = claims.by_track[i];
@@ -109,7 +115,8 @@ class EkfImm final : public Tracker {
       }
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
-      if (segment.shows_motion()) objects_.push_back(ExtendedTarget::from(scan, segment, {}, options_.filter, options_.lifecycle));
+      if (segment.shows_motion())
+        objects_.push_back(ExtendedTarget::from(scan, segment, {}, options_.filter, options_.lifecycle));
     }
   }
 

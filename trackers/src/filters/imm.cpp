@@ -12,7 +12,8 @@ struct Imm::Bank {
   std::array<double, models> probabilities{1e-9, 0.6, 0.2, 0.2};
   double age = 0;
 
-  /// The chance of going from one model to another, if `leave` is that of any change. Only a slow object can come to rest.
+  /// The chance of going from one model to another, if `leave` is that of any change. Only a slow object can
+  /// come to rest.
   [[nodiscard]] std::array<double, models> switching_from(int from, double leave) const {
     const double speed_square = states[from].mean.segment<2>(2).squaredNorm();
     std::array<double, models> chances{};
@@ -91,7 +92,8 @@ void Imm::correct(Vec2 position, const Covariance2& noise) {
 
 void Imm::correct_speed(Vec2 direction, double speed, double sigma) {
   std::array<double, models> logs{};
-  for (int model = 0; model < models; ++model) logs[model] = bank_->states[model].correct_speed(direction, speed, sigma);
+  for (int model = 0; model < models; ++model)
+    logs[model] = bank_->states[model].correct_speed(direction, speed, sigma);
   reweigh(logs);
 }
 
@@ -162,8 +164,12 @@ void Imm::combine() {
   for (int model = 0; model < models; ++model) {
     const Estimate own = bank_->states[model].estimate();
     const double weight = bank_->probabilities[model];
-    estimate_.position_covariance = estimate_.position_covariance + weight * (own.position_covariance + spread(own.position - estimate_.position));
-    estimate_.velocity_covariance = estimate_.velocity_covariance + weight * (own.velocity_covariance + spread(own.velocity - estimate_.velocity));
+    estimate_.position_covariance =
+        estimate_.position_covariance +
+        weight * (own.position_covariance + spread(own.position - estimate_.position));
+    estimate_.velocity_covariance =
+        estimate_.velocity_covariance +
+        weight * (own.velocity_covariance + spread(own.velocity - estimate_.velocity));
   }
 }
 

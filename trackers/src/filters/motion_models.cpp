@@ -31,7 +31,8 @@ template <int... Entries>
 void propagate(const FullState::Matrix& jacobian, FullState::Matrix& covariance) {
   constexpr std::array entries{Entries...};
   constexpr int size = sizeof...(Entries);
-  const Eigen::Matrix<double, size, size> own_jacobian = jacobian(entries, entries), own = covariance(entries, entries);
+  const Eigen::Matrix<double, size, size> own_jacobian = jacobian(entries, entries),
+                                          own = covariance(entries, entries);
   const Eigen::Matrix<double, size, size> half = own_jacobian.lazyProduct(own);
   const Eigen::Matrix<double, size, size> whole = half.lazyProduct(own_jacobian.transpose());
   covariance.setZero();

@@ -18,7 +18,9 @@ class Legs final : public Tracker {
     }
   };
 
-  static bool supports(const Rig& rig) { return std::any_of(rig.sensors.begin(), rig.sensors.end(), sees_legs); }
+  static bool supports(const Rig& rig) {
+    return std::any_of(rig.sensors.begin(), rig.sensors.end(), sees_legs);
+  }
 
   Legs(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
       : front_end_(rig, options.motion), people_(options, front_end_.slowest_period()) {}

@@ -8,20 +8,20 @@
 
 namespace trackbench::trackers {
 
-  struct PeopleOptions {
-    double acceleration_noise = 1;
-    double gate = 3;
-    double confirm_score = 3;
-    double max_coast = 2;
+struct PeopleOptions {
+  double acceleration_noise = 1;
+  double gate = 3;
+  double confirm_score = 3;
+  double max_coast = 2;
 
-    void describe(OptionVisitor& option) {
-      option("acceleration_noise", acceleration_noise, positive, "Spectral density, m2/s3.");
-      option("gate", gate, positive, "Largest Mahalanobis distance of a match.");
-      option("confirm_score", confirm_score, positive,
-             "Evidence needed to report a person; a tenth of a second with both legs in view adds 1.");
-      option("max_coast", max_coast, positive_up_to(60), "A person is forgotten when unseen this long, s.");
-    }
-  };
+  void describe(OptionVisitor& option) {
+    option("acceleration_noise", acceleration_noise, positive, "Spectral density, m2/s3.");
+    option("gate", gate, positive, "Largest Mahalanobis distance of a match.");
+    option("confirm_score", confirm_score, positive,
+           "Evidence needed to report a person; a tenth of a second with both legs in view adds 1.");
+    option("max_coast", max_coast, positive_up_to(60), "A person is forgotten when unseen this long, s.");
+  }
+};
 
 inline bool sees_legs(const SensorInfo& sensor) {
   return sensor.kind == SensorKind::lidar && sensor.height < 0.8 && sensor.field_of_view > to_radians(30);
@@ -30,7 +30,8 @@ inline bool sees_legs(const SensorInfo& sensor) {
 /// People, known by the shape of their legs, and so found while they stand too.
 class People {
  public:
-  People(const PeopleOptions& options, double slowest_period) : options_(options), slowest_period_(slowest_period) {}
+  People(const PeopleOptions& options, double slowest_period)
+      : options_(options), slowest_period_(slowest_period) {}
 
   void update(const std::vector<LegDetection>& detections, Time now, double period);
   [[nodiscard]] std::vector<Track> tracks(Time time) const;

@@ -1,8 +1,6 @@
 #include "particle/cloud.hpp"
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
+#include "core/parallel.hpp"
 #include "filters/resampling.hpp"
 
 namespace trackbench::trackers {
@@ -44,11 +42,9 @@ void Cloud::step(const ParticleStep& step) {
       fields_[x].data(),       fields_[y].data(),      fields_[speed].data(), fields_[acceleration].data(),
       fields_[heading].data(), fields_[weight].data(), fields_[vx].data(),    fields_[vy].data()};
   if (size_ <= block_size) return step_particles(arrays, 0, size_, step);
-  // Isolation keeps this thread from starting another run while it waits, which would be timed as ours.
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(0, size_, block_size, [&](int begin) {
-      step_particles(arrays, begin, std::min(size_, begin + block_size), step);
-    });
+  in_parallel((size_ + block_size - 1) / block_size, [&](std::size_t block) {
+    const int begin = static_cast<int>(block) * block_size;
+    step_particles(arrays, begin, std::min(size_, begin + block_size), step);
   });
 }
 

@@ -160,7 +160,8 @@ Body::Fix Body::measure_box(std::span<const Vec2> points, double surface, const 
                    (std::min(width, face_width_ == 0 ? 2.2 : 2.8) - face_width_);
   }
 
-  if (belief_ && has_heading_) belief_->observe(extents[0], extents[1], range, scan.spacing(range), scan_weight_);
+  if (belief_ && has_heading_)
+    belief_->observe(extents[0], extents[1], range, scan.spacing(range), scan_weight_);
   const Vec2 growth = likely_size(range) - size_;
   size_ += growth;
   Vec2 centre, sigma, moved;

@@ -3,8 +3,8 @@
 #include <span>
 
 #include "filters/estimate.hpp"
-#include "perception/size_belief.hpp"
 #include "perception/box_fit.hpp"
+#include "perception/size_belief.hpp"
 #include "trackbench/core/track.hpp"
 
 namespace trackbench::trackers {

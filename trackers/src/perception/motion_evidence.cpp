@@ -33,15 +33,19 @@ struct Comparison {
   Comparison(const PlanarScan& from, const PlanarScan& in, double clearance) : own(from), other(in) {
     // A clock error shifts both scans alike while the sensor keeps its velocity, so mostly the change counts.
     const Motion &a = own.sensor, &b = other.sensor;
-    slack = clearance + 2 * (a.position_sigma + b.position_sigma) + own.time_sigma * (norm(a.velocity - b.velocity) + 0.5 * norm(a.velocity));
-    bearing_error = 2 * (a.yaw_sigma + b.yaw_sigma) + own.time_sigma * 1.5 * (std::abs(a.yaw_rate) + std::abs(b.yaw_rate));
+    slack = clearance + 2 * (a.position_sigma + b.position_sigma) +
+            own.time_sigma * (norm(a.velocity - b.velocity) + 0.5 * norm(a.velocity));
+    bearing_error = 2 * (a.yaw_sigma + b.yaw_sigma) +
+                    own.time_sigma * 1.5 * (std::abs(a.yaw_rate) + std::abs(b.yaw_rate));
   }
 
   PlanarScan::Look operator()(const ScanPoint& point) const {
     const auto look = other.look(point.position, slack + point.range * bearing_error,
                                  slack + 3 * own.range_sigma + point.range * (0.003 + 0.5 * bearing_error));
     // A beam at another height may have passed over or under what is there.
-    const bool other_height = is_clear(look.sight) && std::abs(own.rise_at(point.position) - other.rise_at(point.position)) > 0.04 + 0.002 * point.range;
+    const bool other_height =
+        is_clear(look.sight) &&
+        std::abs(own.rise_at(point.position) - other.rise_at(point.position)) > 0.04 + 0.002 * point.range;
     return other_height ? PlanarScan::Look{} : look;
   }
 
@@ -69,7 +73,8 @@ void MotionEvidence::label(PlanarScan& scan) const {
   const auto earlier_scans = references(scan.time);
   std::vector<Comparison> comparisons;
   comparisons.reserve(earlier_scans.size());
-  for (const PlanarScan* earlier : earlier_scans) comparisons.emplace_back(scan, *earlier, options_.clearance);
+  for (const PlanarScan* earlier : earlier_scans)
+    comparisons.emplace_back(scan, *earlier, options_.clearance);
   for (std::size_t i = 0; i < scan.points.size(); ++i) {
     ScanPoint& point = scan.points[i];
     for (const Comparison& compare : comparisons) {
@@ -102,13 +107,15 @@ void MotionEvidence::label(PlanarScan& scan) const {
     }
   }
   std::vector<int> undecided(scan.points.size() + 1);
-  for (std::size_t i = 0; i < scan.points.size(); ++i) undecided[i + 1] = undecided[i] + (scan.points[i].evidence == Evidence::none ? 1 : 0);
+  for (std::size_t i = 0; i < scan.points.size(); ++i)
+    undecided[i + 1] = undecided[i] + (scan.points[i].evidence == Evidence::none ? 1 : 0);
   if (undecided.back() == 0) return;
   for (const PlanarScan* earlier : earlier_scans) mark_receded(scan, *earlier, undecided);
 }
 
 /// An object that moves straight away never enters space seen to be free, but it leaves some.
-void MotionEvidence::mark_receded(PlanarScan& scan, const PlanarScan& earlier, std::span<const int> undecided) const {
+void MotionEvidence::mark_receded(PlanarScan& scan, const PlanarScan& earlier,
+                                  std::span<const int> undecided) const {
   constexpr double fastest = 55;  // m/s
   const double age = to_seconds(scan.time - earlier.time);
   // The older scans are there for slow objects.
@@ -116,13 +123,14 @@ void MotionEvidence::mark_receded(PlanarScan& scan, const PlanarScan& earlier, s
   const Comparison back(scan, earlier, options_.clearance), forth(earlier, scan, options_.clearance);
   for (const ScanPoint& before : earlier.points) {
     if (before.evidence == Evidence::background && before.range > close_range) continue;
-    const auto [first, last] = scan.points_towards(before.position, forth.slack + before.range * forth.bearing_error);
+    const auto [first, last] =
+        scan.points_towards(before.position, forth.slack + before.range * forth.bearing_error);
     if (undecided[first] == undecided[last]) continue;
     const auto [sight, behind] = forth(before);
     if (!is_clear(sight) || behind < 0) continue;
     ScanPoint& point = scan.points[behind];
-    if (point.evidence == Evidence::none && norm(point.position - before.position) < reach && !is_grazing(scan, behind) &&
-        back(point).sight == Sight::hidden) {
+    if (point.evidence == Evidence::none && norm(point.position - before.position) < reach &&
+        !is_grazing(scan, behind) && back(point).sight == Sight::hidden) {
       point.evidence = Evidence::receded;
     }
   }

@@ -13,7 +13,7 @@ struct Observation {
   bool background = false;      ///< It looks static, so only a track already on it may keep it.
   std::vector<int> points;      ///< Its lidar returns, if it came from a scan.
   std::optional<double> speed;  ///< Over the ground and away from the sensor, if it came from a radar.
-  Vec2 sight;  ///< The unit vector along which that speed counts.
+  Vec2 sight;                   ///< The unit vector along which that speed counts.
 };
 
 /// Point detections as they are; radar detections clustered, and judged by their Doppler speed.

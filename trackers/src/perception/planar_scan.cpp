@@ -131,7 +131,9 @@ bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const 
   constexpr double longest_step = 6;
   if (point < 0) return false;
   for (int i = std::max(point - 1, 0); i <= point + 1 && i + 1 < std::ssize(points); ++i) {
-    if (points[i + 1].beam - points[i].beam > 2 || std::abs(points[i + 1].range - points[i].range) >= 0.25 * points[i].range) continue;
+    if (points[i + 1].beam - points[i].beam > 2 ||
+        std::abs(points[i + 1].range - points[i].range) >= 0.25 * points[i].range)
+      continue;
     const Vec2 step = points[i + 1].position - points[i].position;
     const Vec2 offset = unrotate(place - points[i].position, step);
     const double square = dot(step, step);
@@ -146,9 +148,12 @@ bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const 
 std::pair<int, int> PlanarScan::points_towards(Vec2 place, double reach) const {
   const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
   const double centre = rough_angle(local) / step_ + (beams() - 1) / 2.0;
-  const double half = (1.1 * (reach + origin_spread_) / std::max(norm(local), 1e-3) + angle_spread_) / step_ + 1.5;
+  const double half =
+      (1.1 * (reach + origin_spread_) / std::max(norm(local), 1e-3) + angle_spread_) / step_ + 1.5;
   if (full_turn_ && (centre < half || centre + half > beams() - 1)) return {0, points_before_.back()};
-  const auto first_from = [&](double beam) { return points_before_[static_cast<int>(std::clamp<double>(beam, 0, beams()))]; };
+  const auto first_from = [&](double beam) {
+    return points_before_[static_cast<int>(std::clamp<double>(beam, 0, beams()))];
+  };
   return {first_from(centre - half + 1), first_from(centre + half + 1)};
 }
 

@@ -77,13 +77,16 @@ class PlanarScan {
     int point = -1;
   };
 
-  [[nodiscard]] int wrapped(int beam) const { return beam >= 0 && beam < beams() ? beam : (beam % beams() + beams()) % beams(); }
+  [[nodiscard]] int wrapped(int beam) const {
+    return beam >= 0 && beam < beams() ? beam : (beam % beams() + beams()) % beams();
+  }
   [[nodiscard]] bool lies_on_surface(Vec2 place, int point, double tolerance) const;
   void drop_speckle(std::vector<bool>& returns);
 
   std::vector<Beam> beams_;
   std::vector<int> points_before_;  ///< By beam.
-  double origin_spread_ = 0, angle_spread_ = 0;  ///< How far the sensor's motion takes a beam from its usual place.
+  double origin_spread_ = 0,
+         angle_spread_ = 0;  ///< How far the sensor's motion takes a beam from its usual place.
   Vec2 world_tilt_;
   Vec2 middle_origin_;
   Vec2 middle_axis_;

@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "tune.hpp"
-
 namespace trackbench::trackers {
 namespace {
 
@@ -13,12 +11,13 @@ struct Usual {
   double slow_share, fast_share;  ///< Of the traffic below and above a cyclist's top speed.
 };
 
-constexpr std::array<Usual, 6> usual_vehicles{{{ObjectClass::bicycle, {1.8, 0.6}, {0.2, 0.15}, 0.2, 0.01},
-                                               {ObjectClass::motorcycle, {2.1, 0.8}, {0.25, 0.15}, 0.03, 0.06},
-                                               {ObjectClass::car, {4.5, 1.8}, {0.3, 0.1}, 0.55, 0.63},
-                                               {ObjectClass::van, {5.3, 2.0}, {0.45, 0.1}, 0.13, 0.16},
-                                               {ObjectClass::truck, {10, 2.5}, {1.8, 0.1}, 0.07, 0.11},
-                                               {ObjectClass::truck, {16.5, 2.5}, {2, 0.1}, 0.02, 0.03}}};
+constexpr std::array<Usual, 6> usual_vehicles{
+    {{ObjectClass::bicycle, {1.8, 0.6}, {0.2, 0.15}, 0.2, 0.01},
+     {ObjectClass::motorcycle, {2.1, 0.8}, {0.25, 0.15}, 0.03, 0.06},
+     {ObjectClass::car, {4.5, 1.8}, {0.3, 0.1}, 0.55, 0.63},
+     {ObjectClass::van, {5.3, 2.0}, {0.45, 0.1}, 0.13, 0.16},
+     {ObjectClass::truck, {10, 2.5}, {1.8, 0.1}, 0.07, 0.11},
+     {ObjectClass::truck, {16.5, 2.5}, {2, 0.1}, 0.02, 0.03}}};
 
 /// The chance that a standard normal value exceeds `x`, with a heavier tail.
 double share_above(double x) { return 1 / (1 + std::exp(1.7 * x)); }
@@ -26,7 +25,8 @@ double share_above(double x) { return 1 / (1 + std::exp(1.7 * x)); }
 }  // namespace
 
 void SizeBelief::Bounds::raise(double seen, double weight) {
-  low += seen > low ? std::min(1.0, 2 * weight) * (seen - low) : 0.01 * weight * (seen - low) * (seen > 0.7 * low ? 1 : 0);
+  low += seen > low ? std::min(1.0, 2 * weight) * (seen - low)
+                    : 0.01 * weight * (seen - low) * (seen > 0.7 * low ? 1 : 0);
   if (low > high + 0.1) *this = {low};
 }
 
@@ -47,19 +47,23 @@ double SizeBelief::Bounds::estimate(double usual) const {
   return std::max(believed, low);
 }
 
-void SizeBelief::observe(const Extent& length, const Extent& width, double range, double spacing, double weight) {
+void SizeBelief::observe(const Extent& length, const Extent& width, double range, double spacing,
+                         double weight) {
   for (const auto& [extent, bounds] : {std::pair{&length, &length_}, {&width, &width_}}) {
     bounds->raise(extent->size(), weight);
-    const double obliqueness = std::abs(extent->sensor - (extent->low + extent->high) / 2) / std::max(range, 1e-9);
-    if (extent->low_clear.value_or(9) > 0.7 || extent->high_clear.value_or(9) > 0.7 || obliqueness > 0.8) continue;
+    const double obliqueness =
+        std::abs(extent->sensor - (extent->low + extent->high) / 2) / std::max(range, 1e-9);
+    if (extent->low_clear.value_or(9) > 0.7 || extent->high_clear.value_or(9) > 0.7 || obliqueness > 0.8)
+      continue;
     // The outermost beams fall short of the edges, and further off they miss more of what is dark or round.
     const double gap = spacing / std::sqrt(1 - obliqueness * obliqueness);
-    bounds->cap(extent->size() + gap + TUNE(CAPM, 0.04) * extent->size(), std::clamp(TUNE(Q0, 6) - TUNE(Q1, 0.2) * range, 0.5, 5.0), weight);
+    bounds->cap(extent->size() + gap + 0.04 * extent->size(), std::clamp(6 - 0.2 * range, 0.5, 5.0), weight);
   }
   if (width.low_clear && width.high_clear && width.size() > 1.2 && width.size() < 2.9) {
-    const double seen = width.size() + TUNE(FS, 0.9) * spacing;
+    const double seen = width.size() + 0.9 * spacing;
     face_views_ += weight;
-    face_ += std::max(weight / face_views_, 0.1 * weight) * (seen > face_ || face_views_ < 1 ? 1 : TUNE(FD, 0.25)) * (seen - face_);
+    face_ += std::max(weight / face_views_, 0.1 * weight) * (seen > face_ || face_views_ < 1 ? 1 : 0.25) *
+             (seen - face_);
   }
 }
 
@@ -73,17 +77,18 @@ void SizeBelief::join(const SizeBelief& other) {
 }
 
 SizeBelief::Guess SizeBelief::guess(double top_speed) const {
-  const double fast = std::clamp((top_speed - TUNE(V0, 8)) / 3, 0.0, 1.0);
+  const double fast = std::clamp((top_speed - 8) / 3, 0.0, 1.0);
   std::array<double, usual_vehicles.size()> weights{};
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const auto& [object_class, size, sigma, slow_share, fast_share] = usual_vehicles[i];
     weights[i] = std::lerp(slow_share, fast_share, fast) * length_.likelihood(size.x, sigma.x);
-    if (size.y > 1 && width_.low < 1 && length_.low < 2.3) weights[i] *= std::exp(-std::max(0.0, TUNE(NAR, 2.2) - width_.trust));
+    if (size.y > 1 && width_.low < 1 && length_.low < 2.3)
+      weights[i] *= std::exp(-std::max(0.0, 2.2 - width_.trust));
     if (face_views_ == 0 || size.y < 1) {
       weights[i] *= Bounds{std::min(width_.low, 1.8), width_.high, width_.trust}.likelihood(size.y, sigma.y);
       continue;
     }
-    const double miss = (face_ - size.y) / (TUNE(FSIG, 0.13) + 0.15 / (1 + face_views_));
+    const double miss = (face_ - size.y) / (0.13 + 0.15 / (1 + face_views_));
     weights[i] *= 0.01 + std::max(std::exp(-miss * miss / 2), miss < 0 ? 0.05 : 0);
   }
   const std::size_t best = std::max_element(weights.begin(), weights.end()) - weights.begin();
@@ -95,7 +100,9 @@ SizeBelief::Guess SizeBelief::guess(double top_speed) const {
     size += weights[i] * usual_vehicles[i].size;
     total += weights[i];
   }
-  return {usual_vehicles[best].object_class, {length_.estimate(size.x / total), std::clamp(width_.low, 0.95 * size.y / total, size.y / total + 0.15)}};
+  return {usual_vehicles[best].object_class,
+          {length_.estimate(size.x / total),
+           std::clamp(width_.low, 0.95 * size.y / total, size.y / total + 0.15)}};
 }
 
 }  // namespace trackbench::trackers

@@ -1,22 +1,21 @@
 #include "pmb/bernoulli.hpp"
 
-#include "tune.hpp"
-
 namespace trackbench::trackers {
 
 namespace {
 
 /// Student's t in two dimensions, whose tails allow for hard braking and poor first velocities.
 double log_student(Vec2 residual, const Covariance2& spread) {
-  const double degrees = TUNE(DF, 6);
+  constexpr double degrees = 6;
   return log_gaussian({}, spread) - (degrees / 2 + 1) * std::log1p(mahalanobis2(residual, spread) / degrees);
 }
 
 }  // namespace
 
-double Bernoulli::detection_probability(const Estimate& predicted, const PlanarScan& scan, double period) const {
+double Bernoulli::detection_probability(const Estimate& predicted, const PlanarScan& scan,
+                                        double period) const {
   // Successive scans miss the same things, so these are rates, per second.
-  const double in_free_space = TUNE(PF, 25), in_silence = TUNE(PS, 4);
+  constexpr double in_free_space = 25, in_silence = 4;
   const Vec2 axis = body.axis();
   const Vec2 reach{0.4 * body.size().x + sigma_along(predicted.position_covariance, axis),
                    0.4 * body.size().y + sigma_along(predicted.position_covariance, left_of(axis))};
@@ -24,27 +23,32 @@ double Bernoulli::detection_probability(const Estimate& predicted, const PlanarS
   double chance = 0;
   int hidden = 0;
   for (const Vec2 place : places) {
-    const Sight sight = scan.look(predicted.position + rotate({place.x * reach.x, place.y * reach.y}, axis), 0.05, 0.2).sight;
+    const Sight sight =
+        scan.look(predicted.position + rotate({place.x * reach.x, place.y * reach.y}, axis), 0.05, 0.2).sight;
     hidden += is_clear(sight) ? 0 : 1;
-    if (is_clear(sight)) chance += (1 - std::exp(-period * (sight == Sight::free ? in_free_space : in_silence))) / places.size();
+    if (is_clear(sight))
+      chance += (1 - std::exp(-period * (sight == Sight::free ? in_free_space : in_silence))) / places.size();
   }
   // The next scan finds the same share hidden, so a miss says little unless all of it is in view.
-  return std::min(0.95, chance * std::pow(TUNE(PH, 0.25), hidden));
+  return std::min(0.95, chance * std::pow(0.25, hidden));
 }
 
 void Bernoulli::update_existence(double detection, double detected) {
   constexpr double surest = 0.998;
-  existence = std::min(surest, detected + (1 - detected) * existence * (1 - detection) / (1 - existence * detection));
+  existence =
+      std::min(surest, detected + (1 - detected) * existence * (1 - detection) / (1 - existence * detection));
 }
 
 bool Bernoulli::is_implausible(Time now) const {
   if (!body.is_box()) return false;
   const Vec2 velocity = unrotate(filter.estimate().velocity, body.axis());
   const double age = to_seconds(now - started);
-  const bool unproven = life.furthest() < TUNE(UP, 0.3) * body.size().x;
+  const bool unproven = life.furthest() < 0.3 * body.size().x;
   const bool sideways = body.size().x > 6.5 && age > 0.3 && std::abs(velocity.y) > std::abs(velocity.x);
-  const bool creeping = body.seen_length() > 5.5 && life.furthest() < 1.5 * age && now - proven > std::chrono::seconds(2) && norm(velocity) > 0.3;
-  return body.is_scenery() || creeping || misfits >= TUNE(MF, 2) || (unproven && (sideways || (age > 2.5 && norm(velocity) < 0.3)));
+  const bool creeping = body.seen_length() > 5.5 && life.furthest() < 1.5 * age &&
+                        now - proven > std::chrono::seconds(2) && norm(velocity) > 0.3;
+  return body.is_scenery() || creeping || misfits >= 2 ||
+         (unproven && (sideways || (age > 2.5 && norm(velocity) < 0.3)));
 }
 
 void Bernoulli::remember(Time now) {
@@ -59,15 +63,25 @@ double reunion_likelihood(const Bernoulli& earlier, const Bernoulli& later) {
   if (dt <= 0 || (!vehicle && later.body.is_large())) return -INFINITY;
   const Vec2 axis = norm(a.velocity) > 0.3 ? a.velocity / norm(a.velocity) : earlier.body.axis();
   double total = vehicle == later.body.is_box() ? 0 : -1;
-  // White acceleration, along the travel and across it. A vehicle's centre is known only as well as its length.
+  // White acceleration, along the travel and across it. A vehicle's centre is known only as well as its
+  // length.
   for (const bool along : {true, false}) {
     const Vec2 direction = along ? axis : left_of(axis);
-    const double noise = !vehicle ? (along ? TUNE(RPA, 0.02) : TUNE(RPC, 0.01)) : along ? TUNE(RVA, 4) : TUNE(RVC, 0.3) * std::min(1.0, 0.02 + norm(a.velocity) / 5);
-    const double slack = !vehicle ? 0.2 : along ? 0.5 + 0.2 * std::max(earlier.body.size().x, later.body.size().x) : 0.5;
-    const double speed_variance = std::pow(std::min(sigma_along(a.velocity_covariance, direction), vehicle ? 3 : TUNE(RPV, 0.12)), 2);
-    const Covariance2 spread{slack * slack + speed_variance * dt * dt + noise * dt * dt * dt / 3, speed_variance * dt + noise * dt * dt / 2,
-                             speed_variance + noise * dt + std::pow(sigma_along(b.velocity_covariance, direction), 2) + 0.05};
-    total += log_student({dot(direction, b.position - a.position - dt * a.velocity), dot(direction, b.velocity - a.velocity)}, spread);
+    const double noise = !vehicle ? (along ? 0.02 : 0.01)
+                         : along  ? 4
+                                  : 0.3 * std::min(1.0, 0.02 + norm(a.velocity) / 5);
+    const double slack = !vehicle ? 0.2
+                         : along  ? 0.5 + 0.2 * std::max(earlier.body.size().x, later.body.size().x)
+                                  : 0.5;
+    const double speed_variance =
+        std::pow(std::min(sigma_along(a.velocity_covariance, direction), vehicle ? 3 : 0.12), 2);
+    const Covariance2 spread{
+        slack * slack + speed_variance * dt * dt + noise * dt * dt * dt / 3,
+        speed_variance * dt + noise * dt * dt / 2,
+        speed_variance + noise * dt + std::pow(sigma_along(b.velocity_covariance, direction), 2) + 0.05};
+    total += log_student(
+        {dot(direction, b.position - a.position - dt * a.velocity), dot(direction, b.velocity - a.velocity)},
+        spread);
   }
   const double speed = norm(a.velocity);
   if (!vehicle || speed < 2) return total;
@@ -76,8 +90,10 @@ double reunion_likelihood(const Bernoulli& earlier, const Bernoulli& later) {
   const double bearing = angle_of(chord), arc = norm(chord) * (1 + bearing * bearing / 6);
   const double bearing_sigma = std::min(0.6, 1.2 * dt / speed) + 0.03;
   const double turning = std::log(0.3 / std::max(norm(chord), 1.0)) +
-                         log_gaussian({arc - speed * dt, bearing}, covariance_along({1, 0}, 2 + 0.15 * speed * dt, bearing_sigma)) +
-                         log_student(b.velocity - rotate(a.velocity, unit_vector(2 * bearing)), b.velocity_covariance + isotropic(1 + 0.15 * speed));
+                         log_gaussian({arc - speed * dt, bearing},
+                                      covariance_along({1, 0}, 2 + 0.15 * speed * dt, bearing_sigma)) +
+                         log_student(b.velocity - rotate(a.velocity, unit_vector(2 * bearing)),
+                                     b.velocity_covariance + isotropic(1 + 0.15 * speed));
   return std::max(total, turning);
 }
 

@@ -17,11 +17,13 @@ struct Bernoulli : ExtendedTarget {
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
   Time proven = time;  ///< The latest such scan.
-  int misfits = 0;  ///< Fixes that no motion could explain, before it was confirmed.
-  int firm_scans = 0;          ///< In which it filled space that had been free.
+  int misfits = 0;     ///< Fixes that no motion could explain, before it was confirmed.
+  int firm_scans = 0;  ///< In which it filled space that had been free.
 
-  /// The chance that a scan shows it, if it exists: none where it is hidden, and little where beams are silent.
-  [[nodiscard]] double detection_probability(const Estimate& predicted, const PlanarScan& scan, double period) const;
+  /// The chance that a scan shows it, if it exists: none where it is hidden, and little where beams are
+  /// silent.
+  [[nodiscard]] double detection_probability(const Estimate& predicted, const PlanarScan& scan,
+                                             double period) const;
   /// Bayes' rule, given that chance and the association's verdict on whether it was detected.
   void update_existence(double detection, double detected);
   void remember(Time now);

@@ -1,7 +1,5 @@
 #include "pmb/bystanders.hpp"
 
-#include "tune.hpp"
-
 namespace trackbench::trackers {
 
 void Bystanders::update(const PlanarScan& scan, double period) {
@@ -14,17 +12,25 @@ void Bystanders::update(const PlanarScan& scan, double period) {
 void Bystanders::add_to(std::vector<Track>& tracks, Time time, std::int64_t& last_id) {
   constexpr double same_person = 0.5;  // m
   for (auto* names : {&by_person_, &by_track_})
-    std::erase_if(*names, [&](const auto& entry) { return std::chrono::abs(time - entry.second.used) > std::chrono::seconds(20); });
+    std::erase_if(*names, [&](const auto& entry) {
+      return std::chrono::abs(time - entry.second.used) > std::chrono::seconds(20);
+    });
   const std::size_t own = tracks.size();
   std::vector<Name*> names;
-  for (const Track& track : tracks) names.push_back(&by_track_.try_emplace(track.id, Name{track.id, time}).first->second);
-  const auto holder = [&](std::int64_t id) { return std::find_if(names.begin(), names.end(), [&](const Name* name) { return name->id == id; }); };
+  for (const Track& track : tracks)
+    names.push_back(&by_track_.try_emplace(track.id, Name{track.id, time}).first->second);
+  const auto holder = [&](std::int64_t id) {
+    return std::find_if(names.begin(), names.end(), [&](const Name* name) { return name->id == id; });
+  };
   for (const Track& person : people_.tracks(time)) {
     Name& name = by_person_[person.id];
     name.used = time;
-    const auto distance = [&](const Track& track) { return norm(track.position - person.position) - track.length.value_or(0.5) / 2 + 0.25; };
+    const auto distance = [&](const Track& track) {
+      return norm(track.position - person.position) - track.length.value_or(0.5) / 2 + 0.25;
+    };
     const auto end = tracks.begin() + static_cast<std::ptrdiff_t>(own);
-    const auto nearest = std::min_element(tracks.begin(), end, [&](const Track& a, const Track& b) { return distance(a) < distance(b); });
+    const auto nearest = std::min_element(
+        tracks.begin(), end, [&](const Track& a, const Track& b) { return distance(a) < distance(b); });
     const auto earlier = holder(name.id);
     if (nearest != end && distance(*nearest) < same_person) {
       Name& theirs = *names[nearest - tracks.begin()];
@@ -32,9 +38,10 @@ void Bystanders::add_to(std::vector<Track>& tracks, Time time, std::int64_t& las
       name.id = theirs.id;
       continue;
     }
+    if (person.score < 0.9) continue;
     // A track that has strayed from a person does not take their id along.
-    if (earlier != names.end() && TUNE(KEEP, 1) > 0) (*earlier)->id = ++last_id;
-    else if (name.id == 0 || earlier != names.end()) name.id = ++last_id;
+    if (earlier != names.end()) (*earlier)->id = ++last_id;
+    if (name.id == 0) name.id = ++last_id;
     tracks.push_back(person);
     names.push_back(&name);
   }

@@ -5,13 +5,12 @@
 #include "pmb/bystanders.hpp"
 #include "pmb/scenery.hpp"
 #include "registry.hpp"
-#include "tune.hpp"
 
 namespace trackbench::trackers {
 namespace {
 
-/// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the source
-/// of each new Bernoulli.
+/// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the
+/// source of each new Bernoulli.
 class Pmb final : public Tracker {
  public:
   struct Options {
@@ -24,15 +23,19 @@ class Pmb final : public Tracker {
     ImmOptions filter;
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
-    LifecycleOptions lifecycle{.max_absence = 60, .max_coast = TUNE(MC, 2), .max_unproven = TUNE(MU, 50)};
+    LifecycleOptions lifecycle{.max_absence = 60, .max_coast = 2, .max_unproven = 50};
 
     void describe(OptionVisitor& option) {
       option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
-      option("min_existence", min_existence, fraction, "The probability of existence from which a track is reported.");
-      option("max_sigma", max_sigma, positive, "A hidden vehicle is reported until its position is this uncertain, m; a walker, until 0.3 of it.");
+      option("min_existence", min_existence, fraction,
+             "The probability of existence from which a track is reported.");
+      option(
+          "max_sigma", max_sigma, positive,
+          "A hidden vehicle is reported until its position is this uncertain, m; a walker, until 0.3 of it.");
       option("memory", memory, between(0, 600), "How long a lost object can get its id back, s.");
       option("use_radar", use_radar, "Whether radar is used beside lidar.");
-      option("bystanders", bystanders, "Also report people who stand near a low scanner, unless it is on a road vehicle.");
+      option("bystanders", bystanders,
+             "Also report people who stand near a low scanner, unless it is on a road vehicle.");
       option.group("filter", filter);
       option.group("segmentation", segmentation);
       option.group("motion", motion);
@@ -42,14 +45,17 @@ class Pmb final : public Tracker {
 
   static bool supports(const Rig& rig) { return gives_objects(rig); }
 
-  Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/) : options_(options), front_end_(rig, options.motion) {
+  Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
+      : options_(options), front_end_(rig, options.motion) {
     const auto is_vehicle = [](const Platform& platform) { return platform.length > 2; };
-    if (options.bystanders && std::none_of(rig.platforms.begin(), rig.platforms.end(), is_vehicle)) bystanders_.emplace(front_end_.slowest_period());
+    if (options.bystanders && std::none_of(rig.platforms.begin(), rig.platforms.end(), is_vehicle))
+      bystanders_.emplace(front_end_.slowest_period());
   }
 
   void process(const Measurement& measurement) override {
     const SensorInfo& sensor = front_end_.sensor(measurement);
-    if (!front_end_.listens_to(measurement) && !(options_.use_radar && sensor.kind == SensorKind::radar)) return;
+    if (!front_end_.listens_to(measurement) && !(options_.use_radar && sensor.kind == SensorKind::radar))
+      return;
     const Time time = measurement.time;
     const double period = period_of(sensor);
     predict(time, period);
@@ -65,17 +71,21 @@ class Pmb final : public Tracker {
     std::erase_if(objects_, [&](const Bernoulli& object) { return object.is_implausible(time); });
     merge_duplicates(objects_, time, period, inherit);
     label(time);
-    if (TUNE(DBG, 0) > 0) for (const Bernoulli& o : objects_) { const auto e = o.at(time); fprintf(stderr, "D %.2f K%ld %.1f %.1f v(%.1f,%.1f) %.1fx%.1f yaw%.0f r%.2f un%.2f age%.2f f%d sig%.1f\n", to_seconds(time), o.life.id(), e.position.x + dbg_.x, e.position.y + dbg_.y, e.velocity.x, e.velocity.y, o.body.size().x, o.body.size().y, to_degrees(angle_of(o.body.axis())), o.existence, o.life.unseen(time), to_seconds(time - o.started), o.firm_scans, sqrt(e.position_covariance.xx + e.position_covariance.yy)); } //DBG
   }
 
-  Vec2 dbg_; void set_anchor(Vec2 a) { dbg_ = a; } //DBG
   std::vector<Track> tracks(Time time) override {
     std::vector<Track> result;
     for (const Bernoulli& object : objects_) {
       const Estimate estimate = object.at(time);
       const Covariance2& spread = estimate.position_covariance;
-      const bool vague = object.life.unseen(time) > 0.3 && std::sqrt(spread.xx + spread.yy) > options_.max_sigma * (object.body.is_box() ? 1 : TUNE(VS, 0.3));
-      if (!object.life.reported(time) || object.existence < options_.min_existence || vague) continue;
+      const bool vague =
+          object.life.unseen(time) > 0.3 &&
+          std::sqrt(spread.xx + spread.yy) > options_.max_sigma * (object.body.is_box() ? 1 : 0.3);
+      // Errors of the platform's pose move a wall, but neither far nor fast.
+      const bool wall_like = std::max(object.body.seen_length(), object.body.size().y) > 2.8 &&
+                             object.life.furthest() < 1.5 && norm(estimate.velocity) < 2;
+      if (wall_like || !object.life.reported(time) || object.existence < options_.min_existence || vague)
+        continue;
       Track& track = result.emplace_back(object.life.to_track(estimate, time));
       track.score = object.existence * track.score.value_or(1);
       object.body.describe(track);
@@ -99,13 +109,18 @@ class Pmb final : public Tracker {
       object.prepare(time);
       object.note_failure(clutter_, time, period, front_end_.slowest_period());
       object.existence *= std::exp(-std::max(0.0, to_seconds(time - object.time)) / lifetime);
-      const bool gone = object.life.expired(time, front_end_.slowest_period()) || (object.life.confirmed() && object.existence < TUNE(RMIN, 0.05));
-      if (!gone) kept.push_back(std::move(object));
-      else if (object.life.confirmed() && object.life.furthest() > TUNE(LF, 0.5)) lost_.push_back(std::move(object));
+      const bool gone = object.life.expired(time, front_end_.slowest_period()) ||
+                        (object.life.confirmed() && object.existence < 0.05);
+      if (!gone)
+        kept.push_back(std::move(object));
+      else if (object.life.confirmed() && object.life.furthest() > 0.5)
+        lost_.push_back(std::move(object));
     }
     objects_ = std::move(kept);
     advance(objects_, time, front_end_.slowest_period());
-    std::erase_if(lost_, [&](const Bernoulli& object) { return std::abs(to_seconds(time - object.last.time)) > options_.memory; });
+    std::erase_if(lost_, [&](const Bernoulli& object) {
+      return std::abs(to_seconds(time - object.last.time)) > options_.memory;
+    });
   }
 
   void update_from_scan(PlanarScan& scan, double period) {
@@ -118,7 +133,7 @@ class Pmb final : public Tracker {
       // What has just been seen is most likely seen again, whatever stands near it.
       const bool in_touch = object.life.unseen(scan.time) < 1.5 * period;
       detections.push_back(in_touch ? 0 : object.detection_probability(claimant.estimate, scan, period));
-      claimant.detection = object.existence * (in_touch ? 0.9 : std::max(detections.back(), TUNE(PMIN, 0.2)));
+      claimant.detection = object.existence * (in_touch ? 0.9 : std::max(detections.back(), 0.2));
     }
     Claims claims = claim_jointly(scan, segments, claimants, options_.gate);
     for (std::size_t i = 0; i < claimants.size(); ++i) {
@@ -127,7 +142,8 @@ class Pmb final : public Tracker {
       object.update_existence(detections[i], claim.points.empty() ? 0 : claim.probability);
       if (claim.points.empty()) {
         const Sight sight = scan.look(claimants[i].estimate.position, 0.1, 0.2).sight;
-        object.life.miss(scan.time, object.life.confirmed() && sight != Sight::outside ? Sight::hidden : sight, period);
+        object.life.miss(scan.time,
+                         object.life.confirmed() && sight != Sight::outside ? Sight::hidden : sight, period);
         continue;
       }
       object.robust = true;
@@ -138,12 +154,13 @@ class Pmb final : public Tracker {
         object.proven = scan.time;
       }
       object.scanned = scan.time;
-      if (!object.life.confirmed() && object.body.is_box()) object.misfits += object.surprise > TUNE(MS, 1) ? 1 : 0;
+      if (!object.life.confirmed() && object.body.is_box()) object.misfits += object.surprise > 1 ? 1 : 0;
       object.remember(scan.time);
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
       if (!segment.shows_motion()) continue;
-      objects_.push_back({ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), TUNE(RB, 0.3)});
+      objects_.push_back(
+          {ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), 0.3});
       objects_.back().scanned = scan.time;
     }
   }
@@ -157,7 +174,7 @@ class Pmb final : public Tracker {
     std::vector<Observation> observations = observe(measurement, sensor);
     for (Observation& observation : observations) {
       if (!radar) continue;
-      const double depth = std::abs(observation.speed.value_or(0)) > 3.5 ? TUNE(RD, 1.8) : 0.3;
+      const double depth = std::abs(observation.speed.value_or(0)) > 3.5 ? 1.8 : 0.3;
       observation.position += depth * observation.sight;
       observation.covariance = observation.covariance + covariance_along(observation.sight, 0.3 * depth, 0.1);
     }
@@ -166,23 +183,34 @@ class Pmb final : public Tracker {
     std::vector<bool> in_view;
     for (const Bernoulli& object : objects_) {
       Estimate& estimate = predictions.emplace_back(object.at(time));
-      if (radar) estimate.position_covariance = estimate.position_covariance + covariance_along(object.body.axis(), 0.3 * object.body.size().x, 0.2);
+      if (radar)
+        estimate.position_covariance = estimate.position_covariance +
+                                       covariance_along(object.body.axis(), 0.3 * object.body.size().x, 0.2);
       in_view.push_back(covers(sensor, measurement.sensor_motion, estimate.position));
-      sources.push_back({object.existence * (in_view.back() ? 0.85 : 0.1), radar && object.life.confirmed() ? 0.3 : 0});
+      sources.push_back(
+          {object.existence * (in_view.back() ? 0.85 : 0.1), radar && object.life.confirmed() ? 0.3 : 0});
     }
     const Jpda jpda(predictions, sources, observations, options_.gate + 0.5, clutter);
     for (int i = 0; i < std::ssize(predictions); ++i) {
       Bernoulli& object = objects_[i];
       if (object.scanned > time - std::chrono::milliseconds(200) && object.life.confirmed()) continue;
       // A detector does not say what is hidden, so its silence is weak evidence.
-      object.update_existence(in_view[i] ? 1 - std::exp(-TUNE(PDET, 8) * period) : 0, jpda.detected(i));
-      if (jpda.update(object, i, time)) object.remember(time);
-      else object.life.miss(time, !in_view[i] ? Sight::outside : object.life.confirmed() ? Sight::hidden : Sight::silent, period);
+      object.update_existence(in_view[i] ? 1 - std::exp(-8 * period) : 0, jpda.detected(i));
+      if (jpda.update(object, i, time))
+        object.remember(time);
+      else
+        object.life.miss(time,
+                         !in_view[i]               ? Sight::outside
+                         : object.life.confirmed() ? Sight::hidden
+                                                   : Sight::silent,
+                         period);
     }
     for (int j = 0; j < std::ssize(observations); ++j) {
       const Observation& first = observations[j];
       if (!first.may_move || jpda.unexplained(j) < 0.5) continue;
-      objects_.push_back({{time, first_estimate(first.position, first.covariance), Body(period), options_.filter, options_.lifecycle}, 0.1 * jpda.unexplained(j)});
+      objects_.push_back({{time, first_estimate(first.position, first.covariance), Body(period),
+                           options_.filter, options_.lifecycle},
+                          0.1 * jpda.unexplained(j)});
       if (first.speed) objects_.back().filter.correct_speed(first.sight, *first.speed, 0.5);
     }
   }
@@ -192,16 +220,18 @@ class Pmb final : public Tracker {
     for (std::size_t i = 0; i < objects_.size(); ++i) {
       Bernoulli& object = objects_[i];
       const bool earned = object.life.earned();
-      const bool plain = object.firm_scans >= TUNE(FS0, 3) && to_seconds(time - object.started) > TUNE(AGE, 0.1);
+      const bool plain = object.firm_scans >= 3 && to_seconds(time - object.started) > 0.1;
       if (object.life.confirmed() || !(earned || plain) || object.life.unseen(time) > 0) continue;
       Bernoulli* best = nullptr;
       double highest = 0;
       for (std::vector<Bernoulli>* pool : {&objects_, &lost_}) {
         for (Bernoulli& other : *pool) {
-          if (!other.life.confirmed() || other.last.time > object.started + std::chrono::milliseconds(100) || other.life.unseen(time) < 0.08) continue;
-          const double threshold = (other.body.is_box() ? TUNE(TV, -14) : TUNE(TP, -7)) + (earned ? 0 : TUNE(TE, 3));
-          const double margin = reunion_likelihood(other, object) + TUNE(RW, 0.5) * std::log(std::max(other.existence, 0.02)) - threshold;
-          if (TUNE(DBG, 0) > 0 && earned) fprintf(stderr, "R %.2f K%ld %.1f %.1f margin %.1f last %.2f (%.1f,%.1f) v(%.1f,%.1f)\n", to_seconds(time), other.life.id(), object.last.estimate.position.x + dbg_.x, object.last.estimate.position.y + dbg_.y, margin, to_seconds(other.last.time), other.last.estimate.position.x + dbg_.x, other.last.estimate.position.y + dbg_.y, other.last.estimate.velocity.x, other.last.estimate.velocity.y); //DBG
+          if (!other.life.confirmed() || other.last.time > object.started + std::chrono::milliseconds(100) ||
+              other.life.unseen(time) < 0.08)
+            continue;
+          const double threshold = (other.body.is_box() ? -14 : -7) + (earned ? 0 : 3);
+          const double margin =
+              reunion_likelihood(other, object) + 0.5 * std::log(std::max(other.existence, 0.02)) - threshold;
           if (margin <= highest) continue;
           highest = margin;
           best = &other;
@@ -213,7 +243,8 @@ class Pmb final : public Tracker {
       }
       object.life.number(last_id_);
     }
-    for (std::vector<Bernoulli>* pool : {&objects_, &lost_}) std::erase_if(*pool, [](const Bernoulli& object) { return object.life.id() < 0; });
+    for (std::vector<Bernoulli>* pool : {&objects_, &lost_})
+      std::erase_if(*pool, [](const Bernoulli& object) { return object.life.id() < 0; });
   }
 
   Options options_;
@@ -228,7 +259,8 @@ class Pmb final : public Tracker {
 }  // namespace
 
 TrackerType pmb_type() {
-  return tracker_type<Anchored<Pmb>>("pmb", "Poisson multi-Bernoulli tracking of extended objects: the one to start with");
+  return tracker_type<Anchored<Pmb>>(
+      "pmb", "Poisson multi-Bernoulli tracking of extended objects: the one to start with");
 }
 
 }  // namespace trackbench::trackers

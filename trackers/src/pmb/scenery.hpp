@@ -6,8 +6,8 @@
 
 namespace trackbench::trackers {
 
-/// Remembers the two kinds of scenery that pass for motion: foliage, whose returns flicker, and long walls, which
-/// answer only in patches that travel with the sensor.
+/// Remembers the two kinds of scenery that pass for motion: foliage, whose returns flicker, and long walls,
+/// which answer only in patches that travel with the sensor.
 class Scenery {
  public:
   /// Learns from a scan, and relabels as background its returns in foliage or along a wall's line.

@@ -1,0 +1,16 @@
+# The .deb and the tarball of `./dev package`.
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC)
+
+set(CPACK_GENERATOR DEB TGZ)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The trackbench project")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_SOURCE_DIR}/out/package)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# What a C++ plug-in needs, as cmake/Dependencies.cmake has it.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libbox2d-dev, libbz2-dev, libfmt-dev, libgeographiclib-dev, libhwy-dev, libjpeg-dev, \
+liblbfgs-dev, liblz4-dev, libpng-dev, libpugixml-dev, libsqlite3-dev, libtbb-dev, libtomlplusplus-dev, libvlfeat-dev, \
+libzstd-dev, zlib1g-dev")
+include(CPack)

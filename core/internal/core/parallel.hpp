@@ -1,0 +1,14 @@
+#pragma once
+
+#include <functional>
+
+namespace trackbench {
+
+/// Calls `work`, whose parallel loops then use `threads` threads, or all cores if that is 0.
+void with_threads(int threads, const std::function<void()>& work);
+
+/// Calls `work(i)` for each i below `count`, on any thread. While this thread waits, it starts no work of an
+/// outer loop, which would be timed as its own.
+void in_parallel(std::size_t count, const std::function<void(std::size_t)>& work);
+
+}  // namespace trackbench

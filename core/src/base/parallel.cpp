@@ -1,0 +1,40 @@
+#include "core/parallel.hpp"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+// ThreadSanitizer defines these when it is linked in.
+extern "C" [[gnu::weak]] void __tsan_acquire(void* address);
+extern "C" [[gnu::weak]] void __tsan_release(void* address);
+
+namespace trackbench {
+namespace {
+
+/// Tells a race detector of an order that TBB keeps out of its sight.
+void announce(void (*event)(void*), char& handover) {
+  if (event != nullptr) event(&handover);
+}
+
+}  // namespace
+
+void with_threads(int threads, const std::function<void()>& work) {
+  if (threads == 0) threads = tbb::this_task_arena::max_concurrency();
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads).execute(work);
+}
+
+void in_parallel(std::size_t count, const std::function<void(std::size_t)>& work) {
+  char start = 0, end = 0;
+  const auto one = [&](std::size_t i) {
+    announce(__tsan_acquire, start);
+    work(i);
+    announce(__tsan_release, end);
+  };
+  announce(__tsan_release, start);
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(std::size_t{0}, count, one, tbb::simple_partitioner()); });
+  announce(__tsan_acquire, end);
+}
+
+}  // namespace trackbench

@@ -1,0 +1,147 @@
+#include "fuzz/targets/targets.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <cstring>
+#include <numeric>
+
+#include "core/bytes.hpp"
+#include "core/image_file.hpp"
+#include "core/text.hpp"
+#include "detectors/model_file.hpp"
+#include "metrics/object_csv.hpp"
+#include "plugin/protocol.hpp"
+#include "recordings/playback.hpp"
+#include "results/record.hpp"
+#include "ros/decoder.hpp"
+#include "sensors/simulation.hpp"
+#include "sick/lms2xx.hpp"
+#include "support/telegrams.hpp"
+#include "trackbench/metrics/score.hpp"
+#include "trackbench/trackers/tracker.hpp"
+
+namespace trackbench::test {
+namespace {
+
+template <class Action>
+void refusable(Action action) {
+  try {
+    action();
+  } catch (const InputError&) {
+  }
+}
+
+/// A path to the bytes, valid until the next call.
+std::string as_file(std::string_view bytes) {
+  static const int file = memfd_create("input", 0);
+  if (ftruncate(file, 0) != 0 || pwrite(file, bytes.data(), bytes.size(), 0) != std::ssize(bytes))
+    std::abort();
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+template <class Number>
+std::string bytes_of(Number number) {
+  return {reinterpret_cast<const char*>(&number), sizeof number};
+}
+
+/// As they are, and as one telegram with a good checksum, which chance would never give.
+void fuzz_sick(std::string_view bytes) {
+  const auto decode = [](sick::Family family, std::string_view stream) {
+    refusable([&] { decode_all(family, stream, {61, 1000}); });
+  };
+  for (const auto family : {sick::Family::cola, sick::Family::lms2xx, sick::Family::compact})
+    decode(family, bytes);
+  if (bytes.size() < 10) return;
+  const std::string payload(bytes.substr(8, bytes.size() - 9));
+  decode(sick::Family::cola,
+         "\2\2\2\2" + bytes_of(__builtin_bswap32(static_cast<std::uint32_t>(payload.size()))) + payload +
+             static_cast<char>(std::accumulate(payload.begin(), payload.end(), 0, std::bit_xor())));
+  decode(sick::Family::lms2xx, sick::lms2xx::reply(static_cast<sick::lms2xx::Command>(bytes[4] & 0x7f),
+                                                   bytes.substr(5, bytes.size() - 8)));
+  const std::string body(bytes.substr(0, bytes.size() - 4));
+  decode(sick::Family::compact, body + bytes_of(static_cast<std::uint32_t>(crc32_z(
+                                           0, reinterpret_cast<const Bytef*>(body.data()), body.size()))));
+}
+
+/// All the way into a tracker, which gets whatever numbers the readers let through.
+void fuzz_recording(std::string_view bytes) {
+  static const TrackerType pmb = builtin_trackers().back();
+  refusable([&] {
+    const auto playback = recordings::open_playback(as_file(bytes), {}, [](const std::string&) {});
+    OptionList defaults;
+    const auto tracker = pmb.make(playback->rig, defaults, 1);
+    playback->run([&](const Measurement& measurement) { tracker->process(measurement); },
+                  [&](Time time) { tracker->tracks(time); });
+  });
+}
+
+/// The first line names the encoding and the type.
+void fuzz_message(std::string_view bytes) {
+  const std::string_view line = bytes.substr(0, bytes.find('\n'));
+  const std::vector<std::string> words = split(line, ' ');
+  const recordings::Visit visit = [](recordings::Record&) {};
+  recordings::Decoder decoder(visit);
+  decoder.topics.try_emplace(0, "/topic", words.back(), words.front());
+  decoder.decode(0, {}, bytes.substr(std::min(line.size() + 1, bytes.size())));
+}
+
+void fuzz_table(std::string_view bytes) {
+  refusable([&] {
+    IdNames names;
+    const std::string file = as_file(bytes);
+    score(read_truth_csv(file, names), read_tracks_csv(file, names));
+  });
+  fuzz_recording(bytes);
+}
+
+void fuzz_scenario(std::string_view bytes) {
+  refusable([&] {
+    sim::Scenario scenario =
+        sim::ScenarioFile(parse_toml(bytes, "/nowhere/fuzz.toml"), "fuzz").variants().at(0).instantiate(1);
+    scenario.duration = std::min<Time>(scenario.duration, std::chrono::milliseconds(30));
+    sensors::Simulation simulation(scenario);
+    if (scenario.actors.size() + scenario.obstacles.size() < 300 && !simulation.rig().has(SensorKind::camera))
+      simulation.run([](const Measurement&, std::span<const int>) {}, [](const Frame<Truth>&) {});
+  });
+}
+
+void fuzz_json(std::string_view bytes) {
+  refusable([&] { harness::check_greeting(bytes); });
+  refusable([&] {
+    const Node answer = harness::parse_answer(bytes);
+    std::map<std::string, std::int64_t> ids;
+    harness::read_tracks(answer, ids);
+    harness::read_warnings(answer);
+  });
+  refusable([&] { harness::read_results(parse_json(bytes, {})); });
+  refusable([&] { harness::read_record(parse_json(bytes, {})); });
+}
+
+void fuzz_model(std::string_view bytes) {
+  const std::string body(bytes.substr(0, bytes.size() - std::min<std::size_t>(bytes.size(), 8)));
+  refusable([&] {
+    const auto model = detectors::decode_model(body + bytes_of(hash_text(body)), "fuzz");
+    if (const auto* laser = std::get_if<detectors::LaserModel>(&model))
+      static_cast<void>(laser->detect(ramp_scan(20, 1), {}, {}, {}));
+  });
+}
+
+void fuzz_image(std::string_view bytes) {
+  refusable([&] { read_image(as_file(bytes)); });
+  refusable([&] { read_mask(as_file(bytes)); });
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  static const std::map<std::string, FuzzTarget> targets{
+      {"sick", fuzz_sick},         {"bag", fuzz_recording},   {"mcap", fuzz_recording},
+      {"carmen", fuzz_recording},  {"message", fuzz_message}, {"table", fuzz_table},
+      {"scenario", fuzz_scenario}, {"json", fuzz_json},       {"model", fuzz_model},
+      {"image", fuzz_image}};
+  return targets;
+}
+
+}  // namespace trackbench::test
