@@ -3,17 +3,13 @@
 #include <algorithm>
 #include <array>
 
+#include "core/median.hpp"
+
 namespace trackbench::recordings {
 namespace {
 
 constexpr double tolerance = 0.1;  // A return this near its beam's median is of the same surface, m.
 constexpr double edge_step = 0.3;  // m
-
-double median_of(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 struct BeamSummary {
   std::vector<double> ranges;

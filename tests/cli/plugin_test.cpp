@@ -46,7 +46,7 @@ TEST_CASE("a faulty program fails its own run, says why, and leaves no process")
       {greeting + "read scan; yes noise >&2", "within 0.5 s"},
       {greeting + "read scan; yes '{\"tracks\": []}'", "not asked for"},
       {greeting + "read scan; cat /dev/zero", "16 MiB"},
-      {"read start; echo '{\"protocol\": 9}'; sleep 9", "at most 1"},
+      {"read start; echo '{\"protocol\": 9}'; sleep 9", "protocol 9 needs a newer"},
       {answering("hello"), "not valid JSON"},
       {answering(R"({"tracks": [{"id": 1, "x": 0}]})"), "\"y\" is missing"},
       {answering(R"({"tracks": [{"id": 1, "x": 0, "y": 0}, {"id": 1, "x": 1, "y": 0}]})"),

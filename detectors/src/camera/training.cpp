@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include <map>
 #include <numeric>
 
-#include "camera/examples.hpp"
-#include "camera/kmeans.hpp"
 #include "camera/selection.hpp"
+#include "camera/views.hpp"
+#include "camera/vocabulary.hpp"
+#include "core/median.hpp"
 #include "core/parallel.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -13,127 +13,6 @@ namespace trackbench::detectors {
 namespace {
 
 using Model = CameraModel::Data;
-
-double median_of(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return values[values.size() / 2];
-}
-
-/// Cars are seen from eight sides and pedestrians from two, if most labels say from which.
-std::vector<std::vector<int>> sort_into_views(const std::vector<Example>& examples, Kind kind) {
-  constexpr std::size_t fewest = 6;
-  std::map<long, std::vector<int>> sides;
-  std::vector<int> all;
-  std::size_t known = 0;
-  for (int i = 0; i < std::ssize(examples); ++i) {
-    if (examples[i].kind != kind) continue;
-    all.push_back(i);
-    if (!examples[i].view) continue;
-    ++known;
-    const double view = wrap_angle(examples[i].view.value_or(0));
-    sides[kind == car ? (std::lround(view / (pi / 4)) + 8) % 8 : (std::signbit(view) ? 1 : 0)].push_back(i);
-  }
-  std::vector<std::vector<int>> views;
-  for (auto& [side, members] : sides) {
-    if (2 * known > all.size() && members.size() >= fewest) views.push_back(std::move(members));
-  }
-  if (views.empty() && !all.empty()) views.push_back(all);
-  return views;
-}
-
-View learn_view(const std::vector<Example>& examples, const std::vector<int>& members) {
-  constexpr std::size_t most_points = 4000;
-  View view{examples[members[0]].kind};
-  std::vector<double> aspects;
-  std::array<std::size_t, template_side * template_side> sums{};
-  std::vector<float> directions;
-  for (const int member : members) {
-    const Example& example = examples[member];
-    aspects.push_back(example.aspect);
-    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += example.outline[i];
-    const std::size_t step = 1 + members.size() * example.features.size() / most_points;
-    for (std::size_t i = 0; i < example.features.size(); i += step) {
-      const Vec2 place = example.features[i].position;
-      const Vec2 direction = unit_vector(std::atan2(place.y, place.x / example.aspect));
-      directions.insert(directions.end(), {static_cast<float>(direction.x), static_cast<float>(direction.y)});
-    }
-  }
-  view.aspect = std::clamp(median_of(aspects), 0.05, 20.0);
-  for (std::size_t i = 0; i < sums.size(); ++i)
-    view.outline[i] = static_cast<std::uint8_t>(sums[i] / members.size());
-  const KMeans parts = k_means_by_bic(directions, 2, most_parts);
-  for (std::size_t i = 0; i < parts.centres.size(); i += 2)
-    view.parts.push_back(unit_vector(std::atan2(parts.centres[i + 1], parts.centres[i])));
-  return view;
-}
-
-/// Every training feature, and where it was.
-struct Seen {
-  std::vector<Descriptor> descriptors;
-  std::vector<Occurrence> occurrences;
-
-  void add(const Descriptor& descriptor, const Occurrence& occurrence) {
-    descriptors.push_back(descriptor);
-    occurrences.push_back(occurrence);
-  }
-  /// Largest first. What was seen only once is left out.
-  [[nodiscard]] std::vector<Entry> entries(double distance) const {
-    std::vector<Entry> list;
-    for (const Cluster& cluster : agglomerate(descriptors, distance)) {
-      if (cluster.members.size() < 2) continue;
-      list.push_back({cluster.centre});
-      for (const int member : cluster.members) list.back().occurrences.push_back(occurrences[member]);
-    }
-    std::stable_sort(list.begin(), list.end(), [](const Entry& a, const Entry& b) {
-      return a.occurrences.size() > b.occurrences.size();
-    });
-    return list;
-  }
-};
-
-/// The features that lie in the denser half of the mean-shift modes of (x, y, scale), view by view.
-Seen in_dense_places(const Seen& seen, int views) {
-  constexpr double usual_size = 0.03;  // A kernel for objects, at this feature size, is one for features.
-  Seen dense;
-  for (int view = 0; view < views; ++view) {
-    std::vector<Vote> points;
-    for (int i = 0; i < std::ssize(seen.occurrences); ++i) {
-      const Occurrence& o = seen.occurrences[i];
-      if (o.view != view) continue;
-      points.push_back({{static_cast<float>(o.offset.x), static_cast<float>(o.offset.y),
-                         static_cast<float>(std::log(0.5 * o.size / usual_size))},
-                        1,
-                        i});
-    }
-    std::vector<Mode> modes = find_modes(points, Kernel(1), 200);
-    std::stable_sort(modes.begin(), modes.end(),
-                     [](const Mode& a, const Mode& b) { return a.votes.size() > b.votes.size(); });
-    std::vector<bool> taken(seen.occurrences.size());
-    for (const Mode& mode : std::span(modes).first((modes.size() + 1) / 2)) {
-      for (const Vote& point : mode.votes) {
-        if (!taken[point.feature])
-          dense.add(seen.descriptors[point.feature], seen.occurrences[point.feature]);
-        taken[point.feature] = true;
-      }
-    }
-  }
-  return dense;
-}
-
-/// A vote's weight is the chance that a feature which matches its entry is that very occurrence, and neither
-/// another nor background. `clutter` is how many features each of `background` stands for.
-Codebook weigh(std::vector<Entry> entries, const std::vector<View>& views,
-               std::span<const Feature> background, double clutter) {
-  Codebook codebook(std::move(entries));
-  std::vector<double> totals(codebook.entries.size(), 5);
-  for (const Match& match : codebook.match(background)) totals[match.entry] += clutter * match.weight;
-  for (std::size_t i = 0; i < totals.size(); ++i) {
-    for (const Occurrence& occurrence : codebook.entries[i].occurrences)
-      totals[i] += views[occurrence.view].vote_weight;
-    codebook.entries[i].weight = static_cast<float>(1 / totals[i]);
-  }
-  return codebook;
-}
 
 /// Finds how strongly the other examples vote for each.
 void calibrate(Model& model, int index, const std::vector<Example>& examples,
@@ -282,8 +161,7 @@ CameraModel CameraTrainer::finish(const Progress& progress) {
   if (examples.size() < 4 || model->codebook.entries.empty()) {
     throw InputError(
         fmt::format("there is too little to learn from: it takes two pedestrians or cars that are in plain "
-                    "view, have some "
-                    "texture, and are at least {} pixels high",
+                    "view, have some texture, and are at least {} pixels high",
                     options.min_height));
   }
 

@@ -1,5 +1,7 @@
 #include "laser/graph.hpp"
 
+#include "core/level.hpp"
+
 namespace trackbench::detectors {
 namespace {
 
@@ -11,11 +13,8 @@ std::optional<double> obstacle_range(const LidarScan& scan, int beam, int layer,
   const double elevation = layer < std::ssize(info.elevations) ? info.elevations[layer] : 0;
   const double range = scan.ranges[scan.index(beam, layer)] * std::cos(elevation);
   if (!(range > 0 && range < 1e4)) return std::nullopt;
-  const double slope = std::tan(elevation) + tilt;
-  const double height = info.height + slope * range;
-  const bool ground =
-      info.height > 0 && slope < 0 && std::abs(height) < std::min(0.15 + 0.003 * range, 0.6 * info.height);
-  return ground || height > std::max(2.2, info.height + 0.3) ? std::nullopt : std::optional(range);
+  if (level_of(info, std::tan(elevation) + tilt, range) != Level::obstacle) return std::nullopt;
+  return range;
 }
 
 }  // namespace

@@ -121,7 +121,11 @@ Node parse_answer(std::string_view line) {
 
 void check_greeting(std::string_view line) {
   const Node answer = parse_answer(line);
-  Section(answer, "").number("protocol", between(1, protocol_version));
+  const double protocol = Section(answer, "").number("protocol", at_least(1));
+  if (protocol > protocol_version) {
+    throw InputError(fmt::format("protocol {} needs a newer trackbench; this one speaks up to {}", protocol,
+                                 protocol_version));
+  }
 }
 
 std::optional<BlindSpots> read_warnings(const Node& answer) {

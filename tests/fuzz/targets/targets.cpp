@@ -67,7 +67,8 @@ void fuzz_sick(std::string_view bytes) {
 
 /// All the way into a tracker, which gets whatever numbers the readers let through.
 void fuzz_recording(std::string_view bytes) {
-  static const TrackerType pmb = builtin_trackers().back();
+  static const auto all = builtin_trackers();
+  const TrackerType& pmb = *std::ranges::find(all, "pmb", &TrackerType::name);
   refusable([&] {
     const auto playback = recordings::open_playback(as_file(bytes), {}, [](const std::string&) {});
     OptionList defaults;

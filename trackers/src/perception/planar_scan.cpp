@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/level.hpp"
+
 namespace trackbench::trackers {
 namespace {
 
 constexpr float endless = std::numeric_limits<float>::infinity();
 constexpr float weather_range = 4;  // m
-constexpr double overhead = 2.2;    // Returns from higher up are bridges, signs and branches, m.
 
 /// Good to 0.002 rad; look() corrects for the rest.
 [[gnu::always_inline]] inline double rough_angle(Vec2 v) {
@@ -41,12 +42,10 @@ Flattened flatten(const LidarScan& scan, int beam, const SensorInfo& info, doubl
       continue;
     }
     if (elevation != 0) range *= static_cast<float>(std::cos(elevation));
-    const double slope = (elevation != 0 ? std::tan(elevation) : 0) + tilt;
-    const double height = info.height + slope * range;
-    if (info.height > 0 && slope < 0 &&
-        std::abs(height) < std::min(0.15 + 0.003 * range, 0.6 * info.height)) {
+    const Level level = level_of(info, (elevation != 0 ? std::tan(elevation) : 0) + tilt, range);
+    if (level == Level::ground) {
       ground = std::max(ground, range);
-    } else if (height < std::max(overhead, info.height + 0.3) && range < obstacle.range) {
+    } else if (level == Level::obstacle && range < obstacle.range) {
       obstacle = {range, true};
     }
   }
