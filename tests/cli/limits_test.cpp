@@ -30,10 +30,8 @@ TEST_CASE("a scenario past a limit is refused at once, by name") {
                 lidar,
             "100000 actors"},
            {brief + repeated("[[actor]]\n", 100'001), "100000 actors"},
-           {brief +
-                "obstacle = [{wall = [[0, 0], [1, 0], [1, 1]], repeat = {count = 1000000, step = [1, "
-                "0]}}]\n" +
-                lidar,
+           {brief + lidar +
+                "[[obstacle]]\nwall = [[0, 0], [1, 0], [1, 1]]\nrepeat = {count = 1000000, step = [1, 0]}",
             "1000000 obstacles"},
            {"a = " + repeated("[", 100'000), "nested"},
            {repeated("a.", 100'000) + "a = 1", "nested"},

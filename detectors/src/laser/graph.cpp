@@ -21,8 +21,8 @@ std::optional<double> obstacle_range(const LidarScan& scan, int beam, int layer,
 
 ScanGraph::ScanGraph(const LidarScan& scan, const SensorInfo& info, Vec2 tilt)
     : step(std::abs(scan.angle_step)) {
-  std::vector<Vec2> directions;
-  for (int beam = 0; beam < scan.beams; ++beam) directions.push_back(unit_vector(scan.angle(beam)));
+  std::vector<Vec2> directions(scan.beams);
+  for (int beam = 0; beam < scan.beams; ++beam) directions[beam] = unit_vector(scan.angle(beam));
   std::vector<int> below(scan.beams, -1);
   const auto connect = [&](int from) {
     const double length = norm(returns.back().position - returns[from].position);

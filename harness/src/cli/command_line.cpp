@@ -282,9 +282,9 @@ void declare(CLI::App& app, CheckCommand& command) {
   app.add_option("files", command.files, "Scenarios, suites, tracker files or CSV files")->required();
 }
 
-class Program {
+class CommandLine {
  public:
-  explicit Program(Registry registry) : registry_(std::move(registry)) {
+  explicit CommandLine(Registry registry) : registry_(std::move(registry)) {
     app_.set_version_flag("--version", "trackbench " TRACKBENCH_VERSION);
     app_.require_subcommand(0, 1);
     app_.footer("Example:\n  trackbench run smoke --out results");
@@ -360,7 +360,7 @@ int run_command_line(int argc, const char* const* argv, std::vector<TrackerType>
       std::erase_if(registry, [&](const TrackerType& type) { return type.name == extra.name; });
       registry.push_back(std::move(extra));
     }
-    return harness::Program(std::move(registry)).run(argc, argv);
+    return harness::CommandLine(std::move(registry)).run(argc, argv);
   } catch (const InputError& error) {
     fmt::print(stderr, "{}\n", error.what());
     return harness::bad_input;

@@ -8,7 +8,7 @@ namespace trackbench::trackers {
 namespace {
 
 constexpr double centre_sigma = 0.12;  // m
-constexpr double highest_score = 20;
+constexpr double surest_person = 20;
 
 }  // namespace
 
@@ -33,7 +33,7 @@ std::vector<Track> People::tracks(Time time) const {
     // Counted to the newest scan, so that latency is not taken for absence.
     const double unseen = to_seconds(newest_ - person.seen);
     // The better known a person is, the longer a gap is bridged: up to a fifth of a second.
-    const double patience = slowest_period_ / 2 + 0.2 * person.score / highest_score;
+    const double patience = slowest_period_ / 2 + 0.2 * person.score / surest_person;
     if (person.id == 0 || person.score < 1 || unseen > patience ||
         to_seconds(time - person.seen) > options_.max_coast)
       continue;
@@ -91,7 +91,7 @@ void People::correct(Person& person, const LegDetection& detection, Time now, do
   const double evidence = detection.is_pair ? 1 : walks ? 0.4 : detection.is_leg ? -0.1 : -0.5;
   const double doubt = evidence > 0 ? clutter_.rate(now, detection.position, detection.returns) : 0;
   person.score =
-      std::min(highest_score, person.score + evidence * std::min(period, 0.15) / 0.1 / (1 + doubt));
+      std::min(surest_person, person.score + evidence * std::min(period, 0.15) / 0.1 / (1 + doubt));
   if (person.id == 0 && person.score >= options_.confirm_score) person.id = ++last_id_;
 }
 

@@ -5,7 +5,7 @@
 namespace trackbench::trackers {
 
 /// An object as it was when last seen.
-struct Sighting {
+struct LastSeen {
   Time time{};
   Estimate estimate;
 };
@@ -13,7 +13,7 @@ struct Sighting {
 /// An object that may exist.
 struct Bernoulli : ExtendedTarget {
   double existence = 0;
-  Sighting last{time, filter.estimate()};
+  LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
   Time proven = time;  ///< The latest such scan.

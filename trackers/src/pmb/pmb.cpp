@@ -217,8 +217,7 @@ class Pmb final : public Tracker {
 
   /// Gives new objects their ids: that of a lost or hidden one if they fit it, which needs less proof.
   void label(Time time) {
-    for (std::size_t i = 0; i < objects_.size(); ++i) {
-      Bernoulli& object = objects_[i];
+    for (Bernoulli& object : objects_) {
       const bool earned = object.life.earned();
       const bool plain = object.firm_scans >= 3 && to_seconds(time - object.started) > 0.1;
       if (object.life.confirmed() || !(earned || plain) || object.life.unseen(time) > 0) continue;
