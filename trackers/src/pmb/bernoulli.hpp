@@ -16,9 +16,10 @@ struct Bernoulli : ExtendedTarget {
   LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
+  Time named = time;   ///< When it got its id.
+  int firm_scans = 0;  ///< In which it filled space that had been free.
   Time proven = time;  ///< The latest such scan.
   int misfits = 0;     ///< Fixes that no motion could explain, before it was confirmed.
-  int firm_scans = 0;  ///< In which it filled space that had been free.
 
   /// The chance that a scan shows it, if it exists: none where it is hidden, and little where beams are
   /// silent.

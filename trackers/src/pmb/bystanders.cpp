@@ -36,17 +36,25 @@ void Bystanders::add_to(std::vector<Track>& tracks, Time time, std::int64_t& las
       Name& theirs = *names[nearest - tracks.begin()];
       if (name.id > 0 && name.id < theirs.id && earlier == names.end()) theirs.id = name.id;
       name.id = theirs.id;
+      name.joined = time;
       continue;
     }
     if (person.score < 0.9) continue;
-    // A track that has strayed from a person does not take their id along.
-    if (earlier != names.end()) (*earlier)->id = ++last_id;
+    // When the two part, the id stays with the one that has not jumped. Legs that jump are mostly furniture.
+    if (earlier != names.end()) {
+      const Vec2 before = (*earlier)->place;
+      const bool track_stays =
+          norm(tracks[earlier - names.begin()].position - before) < norm(person.position - before);
+      if (track_stays && time - name.joined < std::chrono::seconds(1)) continue;
+      (track_stays ? name : **earlier).id = ++last_id;
+    }
     if (name.id == 0) name.id = ++last_id;
     tracks.push_back(person);
     names.push_back(&name);
   }
   for (std::size_t i = 0; i < tracks.size(); ++i) {
     names[i]->used = time;
+    names[i]->place = tracks[i].position;
     // Two may have had one id in turn.
     if (*holder(names[i]->id) != names[i]) names[i]->id = ++last_id;
     tracks[i].id = names[i]->id;

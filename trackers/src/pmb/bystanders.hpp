@@ -20,6 +20,8 @@ class Bystanders {
   struct Name {
     std::int64_t id = 0;
     Time used{};
+    Vec2 place;     ///< Where a track was last reported.
+    Time joined{};  ///< When a person was last on a track.
   };
 
   People people_;

@@ -59,6 +59,7 @@ class Pmb final : public Tracker {
     const Time time = measurement.time;
     const double period = period_of(sensor);
     predict(time, period);
+    newest_ = time;
     if (std::holds_alternative<LidarScan>(measurement.data)) {
       PlanarScan scan = front_end_.labelled_scan(measurement);
       if (bystanders_ && sees_legs(sensor)) bystanders_->update(scan, period);
@@ -84,7 +85,11 @@ class Pmb final : public Tracker {
       // Errors of the platform's pose move a wall, but neither far nor fast.
       const bool wall_like = std::max(object.body.seen_length(), object.body.size().y) > 2.8 &&
                              object.life.furthest() < 1.5 && norm(estimate.velocity) < 2;
-      if (wall_like || !object.life.reported(time) || object.existence < options_.min_existence || vague)
+      // A ghost vanishes as soon as it has an id, so none coasts for longer than it has been followed.
+      const bool fleeting =
+          to_seconds(newest_ - object.last.time) > 0.05 + to_seconds(object.last.time - object.named);
+      if (wall_like || fleeting || !object.life.reported(time) || object.existence < options_.min_existence ||
+          vague)
         continue;
       Track& track = result.emplace_back(object.life.to_track(estimate, time));
       track.score = object.existence * track.score.value_or(1);
@@ -96,6 +101,8 @@ class Pmb final : public Tracker {
 
  private:
   static void inherit(Bernoulli& heir, const Bernoulli& other) {
+    if (other.life.confirmed())
+      heir.named = heir.life.confirmed() ? std::min(heir.named, other.named) : other.named;
     heir.life.inherit(other.life);
     heir.body.inherit(other.body);
   }
@@ -236,6 +243,7 @@ class Pmb final : public Tracker {
           best = &other;
         }
       }
+      object.named = time;
       if (best != nullptr) {
         inherit(object, *best);
         best->life.disown();
@@ -253,6 +261,7 @@ class Pmb final : public Tracker {
   ClutterMap clutter_;
   std::vector<Bernoulli> objects_, lost_;
   std::int64_t last_id_ = 0;
+  Time newest_{};
 };
 
 }  // namespace
