@@ -5,12 +5,13 @@
 namespace trackbench::test {
 namespace {
 
-TEST_CASE("ekf-imm follows the model car in three real drives") {
+TEST_CASE("pmb and ekf-imm follow the model car in three real drives") {
+  const std::string tracker = GENERATE("pmb", "ekf-imm");
   for (const std::string name : {"overtakes", "overtake_ego", "parallel"}) {
     const std::string stem = real("recordings/datmo_cars/" + name);
     const Scratch scratch;
     const Finished run =
-        trackbench({"replay", stem + ".bag", "--tracker", "ekf-imm", "--pose-topic", "/ego_pose",
+        trackbench({"replay", stem + ".bag", "--tracker", tracker, "--pose-topic", "/ego_pose",
                     "--mount=-0.12,0,0", "--frame", "sensor", "--truth", stem + ".truth.csv", "--gate", "0.5",
                     "--json", "--out", scratch.path()});
     fmt::print("{}: matched {:.3f}, MOTA {:.3f}, switches {}\n", name, run["recall"], run["mota"],
@@ -20,27 +21,30 @@ TEST_CASE("ekf-imm follows the model car in three real drives") {
   }
 }
 
-Finished follow_people(const std::string& name, const std::string& bearing) {
+Finished follow_people(const std::string& tracker, const std::string& name, const std::string& bearing) {
   const std::string stem = real("recordings/leigh_people/" + name);
   const Scratch scratch;
-  return trackbench({"replay", stem + ".bag", "--tracker", "legs", "--frame", "sensor", "--truth",
+  return trackbench({"replay", stem + ".bag", "--tracker", tracker, "--frame", "sensor", "--truth",
                      stem + ".truth.csv", "--gate", "0.75", "--bearing=" + bearing, "--json", "--out",
                      scratch.path()});
 }
 
-TEST_CASE("legs does as well as Leigh's published rows") {
-  const Finished outdoors = follow_people("person_following_outdoor_1", "-180,180");
-  CHECK(outdoors["idsw"] <= 21);
-  CHECK(outdoors["fn"] <= 104);
-  CHECK(outdoors["track_rows"] <= 2 * 7170);
-  CHECK(follow_people("general_tracking_moving_1", "-80,12")["mota"] > 0.112);
+TEST_CASE("legs does as well as Leigh's published rows, and so does pmb in following a person") {
+  for (const std::string tracker : {"legs", "pmb"}) {
+    const Finished outdoors = follow_people(tracker, "person_following_outdoor_1", "-180,180");
+    CHECK(outdoors["idsw"] <= 21);
+    CHECK(outdoors["fn"] <= 104);
+    CHECK(outdoors["track_rows"] <= 2 * 7170);
+  }
+  CHECK(follow_people("legs", "general_tracking_moving_1", "-80,12")["mota"] > 0.112);
 }
 
-TEST_CASE("ekf-imm follows KITTI's van and cyclist") {
+TEST_CASE("pmb and ekf-imm follow KITTI's van and cyclist") {
+  const std::string tracker = GENERATE("pmb", "ekf-imm");
   const std::string folder = real("recordings/kitti_drive/");
   const Scratch scratch;
   const Node scores =
-      trackbench({"replay", folder + "drive.clf", "--tracker", "ekf-imm", "--frame", "sensor", "--truth",
+      trackbench({"replay", folder + "drive.clf", "--tracker", tracker, "--frame", "sensor", "--truth",
                   folder + "truth.csv", "--bearing=-40,40", "--details", "--json", "--out", scratch.path()})
           .json();
   for (const char* kind : {"van", "bicycle"}) CHECK(at(scores, {"by_class", kind, "recall"}).number >= 0.7);

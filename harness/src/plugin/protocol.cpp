@@ -1,5 +1,6 @@
 #include "plugin/protocol.hpp"
 
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include "core/files.hpp"
@@ -18,7 +19,7 @@ std::string numbers(const std::vector<float>& values) {
   for (const float value : values) {
     if (text.size() > 1) text += ',';
     if (std::isfinite(value)) {
-      fmt::format_to(std::back_inserter(text), "{}", value);
+      fmt::format_to(std::back_inserter(text), FMT_COMPILE("{}"), value);
     } else {
       text += "null";
     }

@@ -1,6 +1,6 @@
 #include "sick/cola.hpp"
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 #include <charconv>
@@ -95,7 +95,7 @@ Writer& Writer::word(std::string_view text) {
 void Writer::number(std::uint32_t value, int bytes) {
   word("");
   if (dialect_ == Dialect::binary) return append_big_endian(payload_, value, bytes);
-  fmt::format_to(std::back_inserter(payload_), "{:X}", value);
+  fmt::format_to(std::back_inserter(payload_), FMT_COMPILE("{:X}"), value);
 }
 
 void Writer::put(float value) {
