@@ -51,6 +51,15 @@ TEST_CASE("models trained on a generated data set find the people in another") {
   }
 }
 
+TEST_CASE("boxes of an unknown class are not dropped in silence") {
+  const Scratch scratch;
+  scratch.write("a.pgm", "P5 32 32 255 " + std::string(1024, 'x'));
+  const std::string boxes =
+      scratch.write("b.csv", "image,left,top,right,bottom,class\na.pgm,1,1,9,20,pieton");
+  CHECK_CONTAINS(trackbench({"detect", boxes, "--model=camera", "--out", scratch.path("out")}).err,
+                 R"(b.csv:2: boxes of the unknown class "pieton")");
+}
+
 TEST_CASE("a damaged or newer model and an unreadable image are refused by name") {
   const Scratch scratch;
   const std::string whole = read_bytes(TRACKBENCH_SOURCE "/detectors/models/laser.model");

@@ -37,6 +37,22 @@ TEST_CASE("a program gets raw scans and no truth, and its tracks are scored") {
   CHECK(seen.find("open-walkers") == std::string::npos);
 }
 
+TEST_CASE("a program gets a camera's pixels") {
+  const Scratch scratch;
+  scratch.write("plugin.sh", answering(R"({"tracks": []})"));
+  const std::string scene = scratch.write(
+      "s.toml",
+      "duration = 0.2\nsensor = [{id = 'c', model = 'camera', width = 64, height = 48, fov_deg = 90}]");
+  REQUIRE(
+      trackbench({"run", scene, "--tracker", scratch.write("plugin.toml", "command = ['sh', 'plugin.sh']"),
+                  "--out", scratch.path("o")})
+          .code == 0);
+  const std::string seen = scratch.read("seen");
+  const Node image = parse_json(seen.substr(0, seen.find('\n')), {});
+  CHECK(image.find("focal_length")->number == within(1e-9, 32));
+  CHECK(image.find("pixels")->text.size() == 2 * 64 * 48 * 3);
+}
+
 TEST_CASE("a faulty program fails its own run, says why, and leaves no process") {
   const std::vector<std::pair<std::string, std::string>> faults{
       {greeting + "echo 'last words' >&2; exit 7",

@@ -58,6 +58,16 @@ TEST_CASE("detections in a CSV file are tracked") {
   CHECK(std::stod(last["vx"]) == within(0.01, 4));
 }
 
+TEST_CASE("a stray sensor that would set the frames is pointed out") {
+  const Scratch scratch;
+  std::string text = "time,sensor,x,y\n0,Front,0,3\n";
+  for (int i = 1; i < 50; ++i) text += fmt::format("{},front,{},3\n", i / 10.0, 0.4 * i);
+  CHECK_CONTAINS(
+      trackbench({"replay", scratch.write("d.csv", text), "--tracker", "gnn", "--out", scratch.path("o")})
+          .err,
+      R"(times of "Front", though "front" has 49)");
+}
+
 TEST_CASE("a truncated recording yields what is whole, and says so") {
   const Scratch scratch;
   REQUIRE(trackbench({"generate", "open-road", "--set", "duration=60", "--out", scratch.path()}).code == 0);

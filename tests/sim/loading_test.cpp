@@ -86,6 +86,12 @@ TEST_CASE("trajectories come from mapped CSV columns and from ETH rows") {
   CHECK(eth.waypoints[1].position == Vec2{9, 4});
 }
 
+TEST_CASE("a trajectory of an unknown class is not taken for a car") {
+  const std::string rows = "time,id,x,y,class\n0,1,0,0,pieton\n1,1,1,0,pieton";
+  CHECK_THROWS_AS(imported("t.csv", rows, ""), InputError);
+  CHECK(imported("t.csv", rows, "kind = 'pedestrian'").kind == ObjectClass::pedestrian);
+}
+
 TEST_CASE("CommonRoad 2018b with intervals and regions") {
   const sim::Actor actor =
       imported("t.xml", R"(<commonRoad timeStepSize="0.1"><obstacle id="5"><role>dynamic</role>

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <set>
+
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "labelled/samples.hpp"
@@ -49,7 +51,8 @@ Shot ListedImage::load(std::optional<Image> known) const {
   return shot;
 }
 
-std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const SampleRequest& request) {
+std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const SampleRequest& request,
+                                    const recordings::Warn& warn) {
   TableReader table(path, {"image", "left", "top", "right", "bottom"});
   const auto file_in = [&](const char* column) {
     std::string name(table.text(table.column(column).value_or(table.fields())));
@@ -63,6 +66,7 @@ std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const Sam
   std::vector<ListedImage> images;
   std::map<std::filesystem::path, std::size_t> known;
   IdNames ids;
+  std::set<std::string> unknown_classes;
   while (table.next()) {
     const std::filesystem::path image = file_in("image");
     if (image.empty()) table.fail(R"("image" is empty)");
@@ -73,8 +77,13 @@ std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const Sam
     if (const auto time = table.column("time"); time && !table.text(*time).empty())
       listed.time = table.time(*time);
     const auto filled = [&](const char* name) { return !table.text(*table.column(name)).empty(); };
-    if (filled("left") || filled("top") || filled("right") || filled("bottom"))
-      listed.labels.push_back(read_label(table, request, ids));
+    if (!(filled("left") || filled("top") || filled("right") || filled("bottom"))) continue;
+    if (listed.labels.emplace_back(read_label(table, request, ids)).object_class != ObjectClass::unknown)
+      continue;
+    if (const auto [name, first] = unknown_classes.emplace(table.text(*table.column("class"))); first) {
+      warn(fmt::format("{}:{}: boxes of the unknown class {} are ignored", path.string(), table.line(),
+                       quote(*name)));
+    }
   }
   return images;
 }

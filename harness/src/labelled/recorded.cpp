@@ -59,7 +59,7 @@ class RecordedSamples {
     const auto& sensors = playback_->rig.sensors;
     for (int i = 0; generated_ && request.images && i < std::ssize(sensors); ++i) {
       if (sensors[i].kind != SensorKind::camera) continue;
-      for (ListedImage& listed : read_boxes(path / CameraFiles::boxes_file(sensors[i]), request))
+      for (ListedImage& listed : read_boxes(path / CameraFiles::boxes_file(sensors[i]), request, warn))
         images_[{i, listed.time.value_or(Time{})}] = std::move(listed);
     }
   }

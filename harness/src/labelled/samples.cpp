@@ -25,7 +25,7 @@ void read_input(const std::filesystem::path& path, const SampleRequest& request,
   if (request.scans) throw InputError({path.string()}, "has images but no laser scans");
   for (const auto& file : files) on_sample([&] { return read_image_file(file, request); });
   if (!table) return;
-  for (const ListedImage& listed : read_boxes(path, request))
+  for (const ListedImage& listed : read_boxes(path, request, warn))
     on_sample([&] { return Sample{.name = listed.image.string(), .shots = {listed.load()}}; });
 }
 

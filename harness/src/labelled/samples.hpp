@@ -58,7 +58,8 @@ struct ListedImage {
   /// Reads the mask, and the image unless that is given.
   [[nodiscard]] Shot load(std::optional<Image> known = {}) const;
 };
-std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const SampleRequest& request);
+std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const SampleRequest& request,
+                                    const recordings::Warn& warn);
 
 bool is_image_file(const std::filesystem::path& path);
 /// In order of name.

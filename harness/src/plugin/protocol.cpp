@@ -27,6 +27,14 @@ std::string numbers(const std::vector<float>& values) {
   return text + "]";
 }
 
+std::string hexadecimal(const std::vector<std::uint8_t>& bytes) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text;
+  text.reserve(2 * bytes.size());
+  for (const std::uint8_t byte : bytes) text.append({digits[byte / 16], digits[byte % 16]});
+  return text;
+}
+
 std::string pose_json(const Pose2& pose) {
   return fmt::format(R"("x":{},"y":{},"yaw":{})", pose.position.x, pose.position.y, pose.yaw);
 }
@@ -97,8 +105,11 @@ std::string measurement_line(const Measurement& measurement, const SensorInfo& s
     rest = R"(,"range":)" + number(reading->range);
   } else if (const auto* detections = std::get_if<Detections>(&measurement.data)) {
     rest = detections_json(detections->items);
-  } else if (std::holds_alternative<Image>(measurement.data)) {
-    return "";
+  } else if (const auto* image = std::get_if<Image>(&measurement.data)) {
+    rest = fmt::format(
+        R"(,"width":{},"height":{},"channels":{},"focal_length":{},"principal_point":[{},{}],"pixels":"{}")",
+        image->width, image->height, image->channels, image->focal_length, image->principal_point.x,
+        image->principal_point.y, hexadecimal(image->pixels));
   }
   return line(to_string(sensor.kind), measurement, sensor, rest);
 }

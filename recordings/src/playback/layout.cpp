@@ -64,6 +64,11 @@ Streams choose_sensors(const Survey& survey, const std::string& file, const Warn
   if (chosen.empty())
     throw InputError({file},
                      "has no laser scans, point clouds, ranges or detections; see \"trackbench inspect\"");
+  const Stream* busiest = *std::ranges::max_element(chosen, {}, &Stream::count);
+  if (busiest->count > 4 * chosen[0]->count) {
+    warn(fmt::format("{}: tracks are reported at the {} times of {}, though {} has {}; choose with --topic",
+                     file, chosen[0]->count, quote(chosen[0]->name), quote(busiest->name), busiest->count));
+  }
   const std::string anchor = anchor_of(survey, chosen[0]->first.frame).frame;
   for (const Stream* extra : streams_where(survey, [&](const Stream& s) {
          return s.kind != chosen[0]->kind && s.kind != SensorKind::lidar && s.kind != SensorKind::pose;

@@ -82,10 +82,7 @@ std::string read_id(Section& section, std::string_view table) {
 
 }  // namespace
 
-ObjectClass read_kind(Section& section, std::optional<ObjectClass> fallback) {
-  if (fallback && section.find("kind") == nullptr) return *fallback;
-  return parse_class(kinds[section.choice("kind", kinds)]);
-}
+ObjectClass read_kind(Section& section) { return parse_class(kinds[section.choice("kind", kinds)]); }
 
 int actor_named(Section& section, std::string_view key, const std::vector<Actor>& actors) {
   const std::string id = section.text(key);

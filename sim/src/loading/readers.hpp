@@ -19,7 +19,7 @@ void read_trajectories(Section& section, Scenario& scenario);
 
 Parameters draw_parameters(const Node& table, std::uint64_t seed);
 
-ObjectClass read_kind(Section& section, std::optional<ObjectClass> fallback = {});
+ObjectClass read_kind(Section& section);
 
 /// CommonRoad 2018b and 2020a: moving obstacles as actors with waypoints, fixed ones as parts.
 void read_commonroad(const std::filesystem::path& path, std::vector<Actor>& actors,

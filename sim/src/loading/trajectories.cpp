@@ -20,8 +20,16 @@ struct Columns {
   std::optional<int> yaw, length, width, kind;
 };
 
+ObjectClass kind_in(const TableReader& table, const Columns& columns, std::optional<ObjectClass> fallback) {
+  const std::string_view name = columns.kind ? table.text(*columns.kind) : "";
+  if (const ObjectClass kind = parse_class(name); kind != ObjectClass::unknown) return kind;
+  if (!name.empty() && !fallback)
+    table.fail("unknown class " + quote(name) + R"(; correct it, or say with "kind" what such actors are)");
+  return fallback.value_or(ObjectClass::car);
+}
+
 /// Groups rows by id, in order of first appearance. Times stay as the file counts them.
-std::vector<Actor> collect(TableReader& table, const Columns& columns, ObjectClass fallback) {
+std::vector<Actor> collect(TableReader& table, const Columns& columns, std::optional<ObjectClass> fallback) {
   std::vector<Actor> actors;
   std::map<std::string, std::size_t> index_of;
   std::map<std::pair<std::size_t, Time>, Waypoint> samples;
@@ -31,8 +39,7 @@ std::vector<Actor> collect(TableReader& table, const Columns& columns, ObjectCla
     if (id.empty()) table.fail("the id is empty");
     const auto [entry, fresh] = index_of.emplace(id, actors.size());
     if (fresh) {
-      const ObjectClass kind = columns.kind ? parse_class(table.text(*columns.kind)) : fallback;
-      Actor& actor = actors.emplace_back(typical_actor(kind == ObjectClass::unknown ? fallback : kind));
+      Actor& actor = actors.emplace_back(typical_actor(kind_in(table, columns, fallback)));
       actor.id = id;
       actor.length = table.optional_number(columns.length).value_or(actor.length);
       actor.width = table.optional_number(columns.width).value_or(actor.width);
@@ -54,7 +61,8 @@ std::vector<Actor> collect(TableReader& table, const Columns& columns, ObjectCla
   return actors;
 }
 
-std::vector<Actor> read_csv(const std::filesystem::path& path, Section names, ObjectClass fallback) {
+std::vector<Actor> read_csv(const std::filesystem::path& path, Section names,
+                            std::optional<ObjectClass> fallback) {
   std::map<std::string, std::string> header;
   std::vector<std::string> required;
   for (const std::string role : {"time", "id", "x", "y", "yaw", "length", "width", "class"}) {
@@ -98,7 +106,10 @@ void read_trajectories(Section& section, Scenario& scenario) {
       section.choice("format", {"csv", "eth", "commonroad"}, path.extension() == ".xml" ? 2 : 0);
   std::vector<Actor> actors;
   std::vector<Part> obstacles;
-  if (format == 0) actors = read_csv(path, section.table("columns"), read_kind(section, ObjectClass::car));
+  if (format == 0) {
+    actors = read_csv(path, section.table("columns"),
+                      section.find("kind") != nullptr ? std::optional(read_kind(section)) : std::nullopt);
+  }
   if (format == 1) actors = read_eth(path);
   if (format == 2) read_commonroad(path, actors, obstacles);
   if (actors.empty() && obstacles.empty())
