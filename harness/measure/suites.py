@@ -6,6 +6,7 @@ from common import LIDAR_TRACKERS, mean, metric, run, runs_in, table
 
 OCCLUSION = ["bus-stop", "car-park", "colonnade", "park-path", "roundabout", "town-street"]
 OCCLUSION += ["depot", "market-street", "station-hall"]
+OCCLUSION += ["school-gate", "toll-plaza", "petrol-station", "cycle-crossing"]
 
 
 def leaderboard(suite: str) -> None:
@@ -65,6 +66,7 @@ def origin() -> None:
 
 if __name__ == "__main__":
     leaderboard("standard")
+    leaderboard("varied")
     leaderboard("held-out")
     open_scenes()
     fog()
