@@ -88,6 +88,19 @@ TEST_CASE("pmb gives a walker back their id after eight seconds behind a wall") 
   CHECK(*recorded.scores(builtin("pmb"), "memory = 0").find("idsw") == 1);
 }
 
+TEST_CASE("pmb does not take a motorcycle and the stalls that it passes for a truck") {
+  const std::string scene = R"(duration = 10
+    actor = [{id = "ego", kind = "car", path = [[0, 0], [90, 0]], speed = 4},
+             {id = "a", kind = "motorcycle", path = [[75, 1.9], [-20, 1.9]], speed = 4.3}]
+    obstacle = [{box = {center = [9, 3.6], size = [2.5, 1.2]}, repeat = {count = 10, step = [7.5, 0]}}, {wall = [[0, 8], [90, 8]]}]
+    sensor = [{id = "s", model = "sick-lms291", on = "ego", mount = {x = 2.3, z = 0.45}}])";
+  for (const std::uint64_t seed : {1, 2, 3}) {
+    const Scores scores = Recorded(scene, seed).scores(builtin("pmb"));
+    CHECK(*scores.find("precision") > 0.9);
+    CHECK(*scores.find("recall") > 0.7);
+  }
+}
+
 TEST_CASE("pmb follows a car by radar while the lidar is out") {
   const Recorded recorded(R"(duration = 8
     actor = [{id = "a", kind = "car", path = [[10, 1], [90, 4]], speed = 6}]

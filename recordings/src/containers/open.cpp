@@ -29,7 +29,8 @@ Format sniff(const fs::path& path) {
   if (start.starts_with(mcap_magic)) return {"mcap", read_mcap};
   if (start.starts_with(sqlite_magic)) return {"db3", read_db3};
   if (start.starts_with("#ROSRECORD") || start.starts_with("#ROSBAG")) {
-    throw InputError(where, "is a ROS bag of format " + printable(start.substr(start.find(' ') + 2, 3)) +
+    const std::size_t version = std::min(start.find(' ') + 2, start.size());
+    throw InputError(where, "is a ROS bag of format " + printable(start.substr(version, 3)) +
                                 "; only 2.0 is read, so run \"rosbag fix\" on it");
   }
   if (start.starts_with(zstd_magic)) {

@@ -51,7 +51,12 @@ void ExtendedTarget::take(const Claim& claim, const Estimate& predicted, PlanarS
     life.doubt(clutter.rate(scan.time, predicted.position, most_returns) * period);
   }
   const Vec2 to_scan_time = scan.points[claim.points.front()].time * predicted.velocity;
-  const auto fix = body.measure(positions(scan, claim.points, predicted.velocity), claim.surface, predicted,
+  // A crawl is too slow for the filter to be sure of, but its direction shows in the way that it has come.
+  Estimate heading = predicted;
+  if (robust && body.is_box() && !body.has_heading() && life.confirmed() && life.furthest() > 0.5 &&
+      norm(predicted.velocity - steady_velocity) < 0.3 * norm(steady_velocity))
+    heading.velocity_covariance = isotropic(0.1);
+  const auto fix = body.measure(positions(scan, claim.points, predicted.velocity), claim.surface, heading,
                                 scan, to_scan_time);
   filter.move_by(fix.moved);
   life.move_by(fix.moved);

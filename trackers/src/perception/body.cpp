@@ -35,6 +35,11 @@ void Body::inherit(const Body& other) {
   large_votes_ = std::max(large_votes_, other.large_votes_);
 }
 
+void Body::forget_size() {
+  if (belief_) belief_ = SizeBelief();
+  seen_ = whole_views_ = {};
+}
+
 bool Body::is_scenery() const { return box_ && seen_.x >= largest_size.x; }
 
 void Body::note_motion(const Estimate& estimate, double most_gained) {
@@ -113,7 +118,9 @@ void Body::update_yaw(std::span<const Vec2> points, double surface, const Estima
 
 /// Completes what has not been seen with the usual proportions of road users.
 Vec2 Body::likely_size(double range) const {
-  if (!has_heading_ || (top_speed_ < 2.2 && large_votes_ < 10)) return seen_;
+  // People abreast are as wide as a crawling car's end, but not as flat.
+  const bool flat_end = belief_ && seen_.y > 1.2 && seen_.x < 0.25 * seen_.y;
+  if (!has_heading_ || (top_speed_ < 2.2 && large_votes_ < 10 && !flat_end)) return seen_;
   if (belief_) return belief_->guess(top_speed_).size;
   const bool length_known = whole_views_.x >= 3;
   const bool narrow = seen_.y < 1.1 && seen_.x < 2.6 &&

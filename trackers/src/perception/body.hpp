@@ -35,6 +35,7 @@ class Body {
   Fix measure(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
               Vec2 to_scan_time);
 
+  void forget_size();
   /// Follows the filter between measurements.
   void turn_by(double angle) { set_yaw(yaw_ + angle); }
   /// Learns from the filter's velocity, for a track that no lidar measures too.

@@ -84,6 +84,8 @@ SizeBelief::Guess SizeBelief::guess(double top_speed) const {
     weights[i] = std::lerp(slow_share, fast_share, fast) * length_.likelihood(size.x, sigma.x);
     if (size.y > 1 && width_.low < 1 && length_.low < 2.3)
       weights[i] *= std::exp(-std::max(0.0, 2.2 - width_.trust));
+    // A two-wheeler taken for a car swallows its neighbours, so doubt goes the other way.
+    if (size.y < 1) weights[i] *= 2 * std::exp(0.4 * std::min(width_.trust, 3.0));
     if (face_views_ == 0 || size.y < 1) {
       weights[i] *= Bounds{std::min(width_.low, 1.8), width_.high, width_.trust}.likelihood(size.y, sigma.y);
       continue;

@@ -39,6 +39,26 @@ void Bernoulli::update_existence(double detection, double detected) {
       std::min(surest, detected + (1 - detected) * existence * (1 - detection) / (1 - existence * detection));
 }
 
+void Bernoulli::shed_background(Claim& claim, const PlanarScan& scan, double speed) const {
+  if (!life.confirmed() || to_seconds(scan.time - named) <= 1.6 || speed <= 3) return;
+  const auto is_background = [&](int point) { return scan.points[point].evidence == Evidence::background; };
+  if (!std::ranges::all_of(claim.points, is_background) && std::erase_if(claim.points, is_background) > 0)
+    claim.surface = std::min(claim.surface, Segment(scan, claim.points).extent);
+}
+
+void Bernoulli::weigh(const Claim& claim, const PlanarScan& scan, double period) {
+  const Segment returns(scan, claim.points);
+  const Estimate estimate = filter.estimate();
+  if (returns.firm >= 2) {
+    ++firm_scans;
+    proven = scan.time;
+  }
+  scanned = scan.time;
+  if (!life.confirmed() && body.is_box() && surprise > 1) ++misfits;
+  if (!life.confirmed() || norm(estimate.velocity) > 1) credence.weigh_motion(returns, period);
+  if (credence.refutes_size(body, estimate.position, scan, period)) body.forget_size();
+}
+
 bool Bernoulli::is_implausible(Time now) const {
   if (!body.is_box()) return false;
   const Vec2 velocity = unrotate(filter.estimate().velocity, body.axis());
@@ -47,7 +67,7 @@ bool Bernoulli::is_implausible(Time now) const {
   const bool sideways = body.size().x > 6.5 && age > 0.3 && std::abs(velocity.y) > std::abs(velocity.x);
   const bool creeping = body.seen_length() > 5.5 && life.furthest() < 1.5 * age &&
                         now - proven > std::chrono::seconds(2) && norm(velocity) > 0.3;
-  return body.is_scenery() || creeping || misfits >= 2 ||
+  return body.is_scenery() || credence.is_background() || creeping || misfits >= 2 ||
          (unproven && (sideways || (age > 2.5 && norm(velocity) < 0.3)));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "association/extended_target.hpp"
+#include "pmb/credence.hpp"
 
 namespace trackbench::trackers {
 
@@ -13,6 +14,7 @@ struct LastSeen {
 /// An object that may exist.
 struct Bernoulli : ExtendedTarget {
   double existence = 0;
+  Credence credence;
   LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
@@ -27,6 +29,10 @@ struct Bernoulli : ExtendedTarget {
                                              double period) const;
   /// Bayes' rule, given that chance and the association's verdict on whether it was detected.
   void update_existence(double detection, double detected);
+  /// Once all its earlier returns are marked as moving, background in its claim is a neighbour's.
+  void shed_background(Claim& claim, const PlanarScan& scan, double speed) const;
+  /// Call after take().
+  void weigh(const Claim& claim, const PlanarScan& scan, double period);
   void remember(Time now);
   /// Whether it behaves as a stretch of wall or hedge does, and no vehicle.
   [[nodiscard]] bool is_implausible(Time now) const;

@@ -88,8 +88,9 @@ class Pmb final : public Tracker {
       // A ghost vanishes as soon as it has an id, so none coasts for longer than it has been followed.
       const bool fleeting =
           to_seconds(newest_ - object.last.time) > 0.05 + to_seconds(object.last.time - object.named);
-      if (wall_like || fleeting || !object.life.reported(time) || object.existence < options_.min_existence ||
-          vague)
+      const bool doubtful = object.credence.is_doubtful(object.body);
+      if (doubtful || wall_like || fleeting || !object.life.reported(time) ||
+          object.existence < options_.min_existence || vague)
         continue;
       Track& track = result.emplace_back(object.life.to_track(estimate, time));
       track.score = object.existence * track.score.value_or(1);
@@ -105,6 +106,7 @@ class Pmb final : public Tracker {
       heir.named = heir.life.confirmed() ? std::min(heir.named, other.named) : other.named;
     heir.life.inherit(other.life);
     heir.body.inherit(other.body);
+    heir.credence.inherit(other.credence);
   }
 
   /// Objects that are gone or long hidden leave the filter, and those with an id are remembered.
@@ -145,7 +147,8 @@ class Pmb final : public Tracker {
     Claims claims = claim_jointly(scan, segments, claimants, options_.gate);
     for (std::size_t i = 0; i < claimants.size(); ++i) {
       Bernoulli& object = objects_[i];
-      const Claim& claim = claims.by_track[i];
+      Claim& claim = claims.by_track[i];
+      object.shed_background(claim, scan, norm(claimants[i].estimate.velocity));
       object.update_existence(detections[i], claim.points.empty() ? 0 : claim.probability);
       if (claim.points.empty()) {
         const Sight sight = scan.look(claimants[i].estimate.position, 0.1, 0.2).sight;
@@ -155,13 +158,7 @@ class Pmb final : public Tracker {
       }
       object.robust = true;
       object.take(claim, claimants[i].estimate, scan, clutter_, period);
-      const auto is_firm = [&](int point) { return scan.points[point].evidence == Evidence::firm; };
-      if (std::count_if(claim.points.begin(), claim.points.end(), is_firm) >= 2) {
-        ++object.firm_scans;
-        object.proven = scan.time;
-      }
-      object.scanned = scan.time;
-      if (!object.life.confirmed() && object.body.is_box()) object.misfits += object.surprise > 1 ? 1 : 0;
+      object.weigh(claim, scan, period);
       object.remember(scan.time);
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
