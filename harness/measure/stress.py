@@ -1,6 +1,7 @@
-"""How many runs `stress` and random search take to reach a narrow failure region (docs/scenarios.md)."""
+"""How many runs `stress` and random search take to reach a narrow failure region (docs/stress.md)."""
 
 import statistics
+from collections.abc import Callable
 
 from common import Row, new_folder, rows, table, trackbench
 
@@ -8,10 +9,25 @@ BUDGET = 400
 REPEATS = 20
 
 
-def in_region(trial: Row) -> bool:
-    """The walkers go so nearly in step, one behind the other, that the scanner sees a single person."""
-    gaps = [3 - float(trial["delay"]) + (float(trial["pace"]) - 1.4) * time for time in (1, 8)]
-    return abs(float(trial["offset"])) < 0.5 and max(map(abs, gaps)) < 0.6
+def gap(trial: Row, time: float) -> float:
+    """How far the second walker is ahead of the first, m."""
+    return 3 - float(trial["delay"]) + (float(trial["pace"]) - 1.4) * time
+
+
+def in_step(trial: Row) -> bool:
+    return abs(float(trial["offset"])) < 0.5 and max(abs(gap(trial, time)) for time in (1, 8)) < 0.6
+
+
+def merging(trial: Row) -> bool:
+    return abs(float(trial["offset"])) < 0.25 and abs(gap(trial, 4.5)) < 0.5
+
+
+REGIONS: dict[str, Callable[[Row], bool]] = {
+    "side by side, within 0.5 m, all the way": in_step,
+    "within 0.25 m as they pass the scanner": merging,
+    "there, with HOTA under 0.55": lambda trial: merging(trial) and float(trial["hota"]) < 0.55,
+    "there, with HOTA under 0.5": lambda trial: merging(trial) and float(trial["hota"]) < 0.5,
+}
 
 
 def trials(method: str, seed: int) -> list[Row]:
@@ -21,18 +37,15 @@ def trials(method: str, seed: int) -> list[Row]:
     return rows(out / "trials.csv")
 
 
-def row(method: str) -> list[object]:
-    repeats = [trials(method, 1 + 10_000 * i) for i in range(REPEATS)]
-    firsts = [next((i + 1 for i, trial in enumerate(one) if in_region(trial)), BUDGET + 1) for one in repeats]
-    scored = [trial for one in repeats for trial in one]
-    hota = [
-        f"{statistics.fmean(float(t['hota']) for t in scored if in_region(t) == inside):.2f}"
-        for inside in (True, False)
-    ]
-    share = f"{100 * statistics.fmean(map(in_region, scored)):.1f} %"
-    return [method, statistics.median(firsts), sum(first <= 100 for first in firsts), share, *hota]
+def effort(repeats: list[list[Row]], inside: Callable[[Row], bool]) -> str:
+    firsts = [next((i + 1 for i, trial in enumerate(one) if inside(trial)), 10 * BUDGET) for one in repeats]
+    median = statistics.median(firsts)
+    share = 100 * statistics.fmean(inside(trial) for one in repeats for trial in one)
+    return f"{f'{median:.0f}' if median <= BUDGET else f'over {BUDGET}'} runs, {share:.1f} %"
 
 
 if __name__ == "__main__":
-    header = ["method", "median runs", f"of {REPEATS} within 100 runs", "runs inside", "HOTA inside", "outside"]
-    table("Runs until the first one in the region", header, map(row, ("cross-entropy", "random")))
+    methods = ["cross-entropy", "random"]
+    searches = [[trials(method, 1 + 10_000 * i) for i in range(REPEATS)] for method in methods]
+    body = ([name, *(effort(repeats, inside) for repeats in searches)] for name, inside in REGIONS.items())
+    table("Median runs to the first one in the region, and the share of all runs there", ["region", *methods], body)
