@@ -50,7 +50,7 @@ LaserRecord read_laser(WireReader& in, bool multi_echo) {
   // Some drivers of clockwise scanners give rising limits with a negative step: the sweep starts at the upper
   // one.
   if (scan.angle_step < 0 && last_angle > scan.first_angle) scan.first_angle = last_angle;
-  if (!(std::abs(scan.first_angle) < 100 && std::abs(scan.angle_step) * (scan.beams - 1) < 7))
+  if (!(std::abs(scan.first_angle) < 100 && std::abs(scan.angle_step) * std::max(scan.beams - 1, 1) < 7))
     throw Malformed("its angles make no sense");
   laser.clean();
   return laser;
@@ -147,8 +147,8 @@ Transform read_transform(WireReader& in) {
   for (double& value : transform.rotation) value = in.get<double>();
   const auto [x, y, z, w] = transform.rotation;
   const double length = std::sqrt(x * x + y * y + z * z + w * w);
-  if (!(length < 1e6 &&
-        std::hypot(transform.translation[0], transform.translation[1], transform.translation[2]) < 1e9))
+  if (!(length < 1e6) ||
+      !std::ranges::all_of(transform.translation, [](double part) { return std::abs(part) < 1e9; }))
     throw Malformed("a pose is not finite");
   if (length == 0) return {transform.translation};
   for (double& value : transform.rotation) value /= length;
