@@ -48,9 +48,9 @@ def simulated() -> None:
     trackbench("generate", "paper-spinello", "--out", data)
     body = fusion_rows("CRF", data, "--model=laser", "--every=5", methods=("laser",))
     body += fusion_rows("AdaBoost", data, "--model=laser", "--every=5", "--set=laser.crf=false", methods=("laser",))
-    body += fusion_rows("defaults", data, *BOTH, "--every=6")
-    body += fusion_rows("as published", data, *BOTH, "--every=6", *switches(PAPER))
-    body += fusion_rows("no class by area", data, *BOTH, "--every=6", *switches(PAPER[:-1]), methods=("camera",))
+    body += fusion_rows("defaults", data, *BOTH, "--every=2")
+    body += fusion_rows("as published", data, *BOTH, "--every=2", *switches(PAPER))
+    body += fusion_rows("no class by area", data, *BOTH, "--every=2", *switches(PAPER[:-1]), methods=("camera",))
     table("Simulated: equal error rate (objects)", ["", *CLASSES], body)
     out = run("paper-spinello")
     names = ["hota", "hota_footprint", "mota"]

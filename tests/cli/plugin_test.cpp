@@ -1,4 +1,5 @@
 #include <fstream>
+#include <thread>
 
 #include "support/catch.hpp"
 #include "support/command.hpp"
@@ -22,10 +23,15 @@ std::string answering(const std::string& answer) {
          "';; esac; done";
 }
 
-bool is_running(const std::string& pid) {
-  std::string word;
-  std::ifstream stat("/proc/" + pid.substr(0, pid.find('\n')) + "/stat");
-  return stat >> word >> word >> word && word != "Z";
+/// A process that has been killed still needs its turn on a core to die.
+bool keeps_running(const std::string& pid) {
+  for (int tries = 0; tries < 1000; ++tries) {
+    std::string word;
+    std::ifstream stat("/proc/" + pid.substr(0, pid.find('\n')) + "/stat");
+    if (!(stat >> word >> word >> word) || word == "Z") return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  return true;
 }
 
 TEST_CASE("a program gets raw scans and no truth, and its tracks are scored") {
@@ -77,7 +83,7 @@ TEST_CASE("a faulty program fails its own run, says why, and leaves no process")
     CHECK_CONTAINS(run.err, message);
     auto rows = read_rows(scratch.path("o/results.csv"), {"status"});
     CHECK((rows.at(0)["status"] == "ok" && rows.at(1)["status"] == "failed"));
-    CHECK_FALSE(is_running(scratch.read("pid")));
+    CHECK_FALSE(keeps_running(scratch.read("pid")));
   }
 }
 

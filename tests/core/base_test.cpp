@@ -2,10 +2,10 @@
 
 #include "core/assignment.hpp"
 #include "core/motion.hpp"
+#include "core/random.hpp"
 #include "core/text.hpp"
 #include "support/catch.hpp"
 #include "support/sample.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 namespace {

@@ -3,12 +3,12 @@
 #include "camera/codebook.hpp"
 #include "camera/kmeans.hpp"
 #include "camera/selection.hpp"
+#include "core/random.hpp"
 #include "detectors/fusion.hpp"
 #include "detectors/model_file.hpp"
 #include "sensors/simulation.hpp"
 #include "support/catch.hpp"
 #include "support/scene.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::detectors {
 namespace {

@@ -1,7 +1,7 @@
+#include "core/random.hpp"
 #include "laser/boosting.hpp"
 #include "laser/crf.hpp"
 #include "support/catch.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::detectors {
 namespace {

@@ -1,9 +1,9 @@
 #include <set>
 
+#include "core/random.hpp"
 #include "fuzz/targets/targets.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 namespace {

@@ -25,7 +25,7 @@ apt-get purge -y -qq --autoremove trackbench >/dev/null
 
 echo "== the README's two commands"
 git clone --quiet file:///trackbench.git /checkout
-(cd /checkout && ./dev demo 2>/dev/null && ./dev test 2>/dev/null | tail -n 25)
+(cd /checkout && ./dev demo 2>/dev/null && ./dev test 2>/dev/null | grep -vE "^ *Start|Passed")
 
 echo "== cmake --install, with the checkout gone"
 cmake --install /checkout/build/release --prefix /opt/trackbench >/dev/null

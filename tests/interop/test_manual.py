@@ -2,7 +2,9 @@
 
 import re
 import shlex
+import shutil
 
+import pytest
 from conftest import ROOT, rows, trackbench
 
 
@@ -28,8 +30,37 @@ def test_the_first_scenario(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "crossing.toml").write_text(block("docs/scenarios.md", "toml"))
     run_lines(block("docs/scenarios.md", "sh"))
-    scores = [float(row["hota"]) for row in rows(tmp_path / "clear/results.csv") if row["tracker"] == "ekf-imm"]
+    scores = [float(row["hota"]) for row in rows(tmp_path / "clear/results.csv") if row["tracker"] == "pmb"]
     assert len(scores) == 10 and min(scores) > 0.5
+
+
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [
+        ("stress", "compared/results.csv"),
+        ("clusters", "results/results.csv"),
+        ("detection", "found/curves.csv"),
+    ],
+)
+def test_a_page_starts_with_commands_that_work(page, made, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_lines(block(f"docs/{page}.md", "sh"))
+    assert len(rows(tmp_path / made)) >= 10
+
+
+def test_the_commands_on_recordings_and_scores(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_lines(block("docs/recordings.md", "sh", 1).replace("--seeds 10", "--seeds 1"))
+    # A recording's format is found from its bytes.
+    shutil.copy("data/open-road-1/recording.mcap", "drive.bag")
+    trackbench("generate", "station-hall", "--set=duration=4", "--out", "hall")
+    shutil.copy("hall/station-hall-1/recording.mcap", "fixed-scanner.bag")
+    for number in (0, 2):
+        run_lines(block("docs/recordings.md", "sh", number))
+    shutil.copy("data/open-road-1/truth.csv", ".")
+    shutil.copy("replayed/tracks.csv", ".")
+    run_lines(block("docs/metrics.md", "sh").splitlines()[0])
+    assert "range_sigma" in (tmp_path / "my-scanner.toml").read_text()
 
 
 def test_every_link_leads_somewhere():

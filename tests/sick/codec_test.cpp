@@ -1,10 +1,10 @@
+#include "core/random.hpp"
 #include "driver/clock.hpp"
 #include "sick/address.hpp"
 #include "sick/cola.hpp"
 #include "sick/lms2xx.hpp"
 #include "support/catch.hpp"
 #include "support/telegrams.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 namespace {

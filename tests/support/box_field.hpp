@@ -2,8 +2,8 @@
 
 #include <box2d/box2d.h>
 
+#include "core/random.hpp"
 #include "sim/scenario.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 

@@ -2,9 +2,9 @@
 
 #include <vector>
 
+#include "core/random.hpp"
 #include "particle/kernel.hpp"
 #include "trackbench/core/pose2.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 

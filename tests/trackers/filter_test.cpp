@@ -1,8 +1,8 @@
+#include "core/random.hpp"
 #include "filters/constant_velocity.hpp"
 #include "filters/motion_models.hpp"
 #include "support/catch.hpp"
 #include "support/sample.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::test {
 namespace {

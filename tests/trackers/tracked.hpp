@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/random.hpp"
 #include "sensors/simulation.hpp"
 #include "support/catch.hpp"
 #include "support/scene.hpp"
-#include "trackbench/core/random.hpp"
 #include "trackbench/metrics/score.hpp"
 #include "trackbench/trackers/tracker.hpp"
 

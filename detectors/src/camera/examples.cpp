@@ -1,6 +1,6 @@
 #include "camera/examples.hpp"
 
-#include "trackbench/core/random.hpp"
+#include "core/random.hpp"
 
 namespace trackbench::detectors {
 

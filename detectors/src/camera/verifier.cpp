@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "trackbench/core/random.hpp"
+#include "core/random.hpp"
 
 extern "C" {
 #include <vl/hog.h>

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "core/parallel.hpp"
+#include "core/random.hpp"
 #include "laser/model.hpp"
 #include "trackbench/core/error.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::detectors {
 namespace {

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/random.hpp"
 #include "core/text.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::harness {
 namespace {

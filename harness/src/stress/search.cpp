@@ -4,8 +4,8 @@
 #include <cmath>
 #include <span>
 
+#include "core/random.hpp"
 #include "run/jobs.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::harness {
 namespace {

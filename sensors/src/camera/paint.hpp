@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
+#include "core/random.hpp"
 #include "trackbench/core/pose2.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::sensors {
 

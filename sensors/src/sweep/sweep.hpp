@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "core/random.hpp"
 #include "sim/world.hpp"
 #include "sweep/kernel.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::sensors {
 

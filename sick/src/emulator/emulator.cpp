@@ -4,9 +4,9 @@
 #include <thread>
 #include <utility>
 
+#include "core/random.hpp"
 #include "driver/clock.hpp"
 #include "emulator/devices.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::sick {
 

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include "core/random.hpp"
 #include "core/text.hpp"
 #include "loading/readers.hpp"
-#include "trackbench/core/random.hpp"
 #include "world/bodies.hpp"
 
 namespace trackbench::sim {

@@ -3,10 +3,10 @@
 #include <limits>
 #include <map>
 
+#include "core/random.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "loading/readers.hpp"
-#include "trackbench/core/random.hpp"
 #include "world/bodies.hpp"
 
 namespace trackbench::sim {

@@ -1,13 +1,13 @@
 #include <numeric>
 
 #include "association/target.hpp"
+#include "core/random.hpp"
 #include "filters/resampling.hpp"
 #include "particle/cloud.hpp"
 #include "particle/options.hpp"
 #include "perception/dbscan.hpp"
 #include "perception/front_end.hpp"
 #include "registry.hpp"
-#include "trackbench/core/random.hpp"
 
 namespace trackbench::trackers {
 namespace {

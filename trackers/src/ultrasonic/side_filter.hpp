@@ -3,8 +3,8 @@
 #include <array>
 #include <span>
 
+#include "core/random.hpp"
 #include "filters/estimate.hpp"
-#include "trackbench/core/random.hpp"
 #include "ultrasonic/beam_model.hpp"
 
 namespace trackbench::trackers {
