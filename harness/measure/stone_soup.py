@@ -5,7 +5,12 @@ import statistics
 from common import STONE_SOUP, mean, metric, run, runs_in, table
 
 TUNING = ["motorway", "junction-roadside", "bus-stop", "town-street", "--seed=1001", "--seeds=1", "--set=duration=8"]
-CHOICES = {"confirm_after": [2, 6], "max_coast": [0.25, 1.2], "acceleration_noise": [1, 10], "gate": [3, 5.5]}
+CHOICES: dict[str, list[float]] = {
+    "confirm_after": [2, 6],
+    "max_coast": [0.25, 1.2],
+    "acceleration_noise": [1, 10],
+    "gate": [3, 5.5],
+}
 
 
 def tuned(association: str) -> list[str]:
@@ -22,14 +27,16 @@ def tuned(association: str) -> list[str]:
     return best
 
 
-def row(name: str, tracker: object, settings: list[str]) -> list[str]:
-    runs = runs_in(run("standard", "--seeds=1", *settings, trackers=[tracker]))
+def row(suite: str, name: str, tracker: object, settings: list[str]) -> list[str]:
+    runs = runs_in(run(suite, "--seeds=1", *settings, trackers=[tracker]))
     scores = [mean(metric(runs, key), 2) for key in ("hota", "hota_footprint", "idsw")]
     return [name, *scores, " ".join(setting.removeprefix("--set=tracker.") for setting in settings)]
 
 
 if __name__ == "__main__":
-    body = [row("`pmb`", "pmb", []), *(row(f"Stone Soup {kind}", STONE_SOUP, tuned(kind)) for kind in ("gnn", "jpda"))]
-    table(
-        "standard, seed 1; intervals are over scenes", ["tracker", "HOTA", "footprint HOTA", "switches", "tuned"], body
-    )
+    peers = {kind: tuned(kind) for kind in ("gnn", "jpda")}
+    for suite in ("standard", "held-out"):
+        body = [row(suite, "`pmb`", "pmb", [])]
+        body += [row(suite, f"Stone Soup {kind}", STONE_SOUP, settings) for kind, settings in peers.items()]
+        header = ["tracker", "HOTA", "footprint HOTA", "switches", "tuned"]
+        table(f"{suite}, seed 1; intervals are over scenes", header, body)

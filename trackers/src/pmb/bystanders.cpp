@@ -17,6 +17,7 @@ void Bystanders::add_to(std::vector<Track>& tracks, Time time, std::int64_t& las
     });
   const std::size_t own = tracks.size();
   std::vector<Name*> names;
+  names.reserve(own);
   for (const Track& track : tracks)
     names.push_back(&by_track_.try_emplace(track.id, Name{track.id, time}).first->second);
   const auto holder = [&](std::int64_t id) {
