@@ -147,8 +147,9 @@ Transform read_transform(WireReader& in) {
   for (double& value : transform.rotation) value = in.get<double>();
   const auto [x, y, z, w] = transform.rotation;
   const double length = std::sqrt(x * x + y * y + z * z + w * w);
-  if (!(length < 1e6) ||
-      !std::ranges::all_of(transform.translation, [](double part) { return std::abs(part) < 1e9; }))
+  // The three-argument std::hypot would turn NaN beside zeros into 0.
+  const auto [ahead, left, up] = transform.translation;
+  if (!(length < 1e6 && std::hypot(std::hypot(ahead, left), up) < 1e9))
     throw Malformed("a pose is not finite");
   if (length == 0) return {transform.translation};
   for (double& value : transform.rotation) value /= length;
