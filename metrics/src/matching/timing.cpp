@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/median.hpp"
 #include "core/text.hpp"
 #include "matching/ground.hpp"
 #include "metrics/evaluation.hpp"
@@ -36,8 +37,7 @@ Timeline<Truth> interpolate(const Timeline<Truth>& truth, const Timeline<Track>&
     if (!times.empty()) steps.push_back(frame.time - times.back());
     times.push_back(frame.time);
   }
-  std::sort(steps.begin(), steps.end());
-  const Time period = steps.empty() ? max_gap : steps[steps.size() / 2];
+  const Time period = steps.empty() ? max_gap : median_of(std::move(steps));
   Time last = Time::min() / 2;
   auto next = tracks.begin();
   for (const auto& frame : truth) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/median.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -77,8 +78,7 @@ Survey survey(Recording& recording, const Warn& warn) {
       warn);
   for (auto& [name, entry] : streams) {
     auto& [stream, steps] = entry;
-    std::sort(steps.begin(), steps.end());
-    if (!steps.empty()) stream.period = to_seconds(steps[steps.size() / 2]);
+    if (!steps.empty()) stream.period = to_seconds(median_of(std::move(steps)));
     found.streams.push_back(std::move(stream));
   }
   return found;
