@@ -24,10 +24,13 @@ add_subdirectory(trackers)
 add_subdirectory(sick)
 add_subdirectory(recordings)
 add_subdirectory(harness)
+add_subdirectory(cli)
 
 if(TRACKBENCH_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(bench)
+  add_subdirectory(examples)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

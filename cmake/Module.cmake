@@ -15,8 +15,8 @@ function(trackbench_unite target)
   foreach(source ${ARGN})
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)
-    # Highway's kernels include themselves, and the two files with CLI11 and Catch's main are slow enough alone.
-    if(NOT source MATCHES "/(kernel|command_line|main|parallel)\\.cpp$")
+    # Highway's kernels include themselves, and Catch's main is slow enough alone.
+    if(NOT source MATCHES "/(kernel|main|parallel)\\.cpp$")
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endif()
   endforeach()

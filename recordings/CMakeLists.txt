@@ -1,3 +1,3 @@
-trackbench_module(recordings USES core sick LINKS BZip2::BZip2 SQLite::SQLite3 ZLIB::ZLIB
-                                                  trackbench::GeographicLib trackbench::lz4 trackbench::zstd)
+trackbench_module(recordings USES core detectors metrics sick
+                  LINKS BZip2::BZip2 SQLite::SQLite3 ZLIB::ZLIB trackbench::GeographicLib trackbench::lz4 trackbench::zstd)
 trackbench_embed(trackbench_recordings bundled_messages ${CMAKE_CURRENT_SOURCE_DIR}/messages)

@@ -42,32 +42,10 @@ trackbench_tests(cli)
 add_library(trackbench_fuzz_targets STATIC fuzz/targets/targets.cpp)
 trackbench_own_flags(trackbench_fuzz_targets)
 target_include_directories(trackbench_fuzz_targets PUBLIC . PRIVATE ${PROJECT_SOURCE_DIR}/recordings/src ${PROJECT_SOURCE_DIR}/harness/src)
-target_link_libraries(trackbench_fuzz_targets PRIVATE trackbench_harness fmt::fmt ZLIB::ZLIB)
+target_link_libraries(trackbench_fuzz_targets PRIVATE trackbench_jobs fmt::fmt ZLIB::ZLIB)
 trackbench_tests(fuzz LINKS trackbench_fuzz_targets)
 add_executable(trackbench_fuzz EXCLUDE_FROM_ALL fuzz/targets/libfuzzer.cpp)
 trackbench_own_flags(trackbench_fuzz)
 target_link_libraries(trackbench_fuzz PRIVATE trackbench_fuzz_targets -fsanitize=fuzzer)
 
 trackbench_tests(data LINKS trackbench_sick PROPERTIES LABELS data SKIP_RETURN_CODE 77)
-
-add_executable(example_cpp ${PROJECT_SOURCE_DIR}/examples/cpp/main.cpp)
-trackbench_own_flags(example_cpp)
-target_link_libraries(example_cpp PRIVATE trackbench::trackbench)
-
-add_executable(measure_background ${PROJECT_SOURCE_DIR}/harness/measure/background.cpp)
-trackbench_own_flags(measure_background)
-target_include_directories(measure_background PRIVATE ${PROJECT_SOURCE_DIR}/trackers/src)
-target_link_libraries(measure_background PRIVATE trackbench_sensors trackbench_trackers fmt::fmt)
-
-add_executable(measure_simulation ${PROJECT_SOURCE_DIR}/harness/measure/simulation.cpp)
-trackbench_own_flags(measure_simulation)
-target_link_libraries(measure_simulation PRIVATE trackbench_sensors fmt::fmt)
-
-find_package(benchmark REQUIRED)
-file(GLOB benchmark_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/benchmarks/*.cpp)
-add_executable(trackbench_benchmarks ${benchmark_sources})
-trackbench_own_flags(trackbench_benchmarks)
-trackbench_unite(trackbench_benchmarks ${benchmark_sources})
-target_include_directories(trackbench_benchmarks PRIVATE . ${PROJECT_SOURCE_DIR}/sensors/src ${PROJECT_SOURCE_DIR}/trackers/src)
-target_link_libraries(trackbench_benchmarks PRIVATE trackbench_sensors trackbench_trackers trackbench_sick box2d::box2d
-                                                    benchmark::benchmark_main)

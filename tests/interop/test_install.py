@@ -44,7 +44,7 @@ def test_completion():
         script = (
             'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _trackbench "$1"; echo "${COMPREPLY[@]}"'
         )
-        return output("bash", "-c", script, "bash", ROOT / "harness/app/completion.bash", PROGRAM, *words).split()
+        return output("bash", "-c", script, "bash", ROOT / "cli/app/completion.bash", PROGRAM, *words).split()
 
     assert complete("ge") == ["generate"]
     assert complete("sick", "") == ["record", "emulate"]

@@ -20,6 +20,10 @@ std::string read_text(const std::filesystem::path& path);
 /// Bytes that are not valid UTF-8 are read as Windows-1252.
 std::string to_utf8(std::string bytes);
 
+/// A user's name as one harmless path component. A name that has to be changed gets a hash, so that two
+/// different names do not meet.
+std::string file_name_for(const std::string& name);
+
 class OutputFile {
  public:
   enum class Mode : std::uint8_t {

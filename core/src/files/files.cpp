@@ -13,6 +13,7 @@
 #include <system_error>
 #include <utility>
 
+#include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench {
@@ -99,6 +100,18 @@ std::string read_text(const std::filesystem::path& path) {
   }
   if (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
   return to_utf8(std::move(bytes));
+}
+
+std::string file_name_for(const std::string& name) {
+  constexpr std::size_t longest = 120;
+  std::string safe = to_utf8(name.substr(0, longest));
+  for (char& c : safe) {
+    if (static_cast<unsigned char>(c) < ' ' ||
+        std::string_view("/\\:*?\"<>|").find(c) != std::string_view::npos)
+      c = '_';
+  }
+  if (safe.starts_with('.') || safe.starts_with('-')) safe.front() = '_';
+  return safe == name ? safe : fmt::format("{}~{:06x}", safe, hash_text(name) & 0xffffff);
 }
 
 OutputFile::OutputFile(std::filesystem::path path, Mode mode)

@@ -52,18 +52,6 @@ void find_shards(const std::filesystem::path& folder, bool descend, std::vector<
 
 std::string Shard::file_name() const { return fmt::format("shard-{}-of-{}.json", index, count); }
 
-std::optional<Shard> parse_shard(const std::string& text) {
-  if (text.empty()) return std::nullopt;
-  const auto parts = split(text, '/');
-  const double index = parse_number(parts.front()).value_or(0),
-               count = parse_number(parts.back()).value_or(0);
-  if (parts.size() != 2 || index < 1 || index > count || count > most_shards || index != std::floor(index) ||
-      count != std::floor(count))
-    throw InputError({"--shard"}, fmt::format("expected I/N, with I from 1 to N and N up to {}, not {}",
-                                              most_shards, quote(text)));
-  return Shard{static_cast<int>(index), static_cast<int>(count)};
-}
-
 std::string plan_key(const Plan& plan) {
   std::string text = fmt::format("{} {} {} {}\n", TRACKBENCH_VERSION, plan.request.first_seed,
                                  plan.request.tracker_seed, to_json(plan.gate));

@@ -6,25 +6,6 @@
 
 namespace trackbench::harness {
 
-struct ClusterFlags {
-  std::string shard;  ///< I/N
-  int slurm = 0;
-  std::vector<std::string> sbatch;
-};
-
-inline constexpr int most_shards = 10'000;
-
-/// One of several parts of a command's work.
-struct Shard {
-  int index = 1;  ///< From 1.
-  int count = 1;
-
-  [[nodiscard]] std::string file_name() const;
-};
-
-/// None for empty text.
-std::optional<Shard> parse_shard(const std::string& text);
-
 /// Items are dealt in turn, so that each shard gets some of every scenario.
 template <class Item>
 std::vector<Item> share_of(std::vector<Item> items, const std::optional<Shard>& shard) {

@@ -3,17 +3,17 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "harness/results.hpp"
 #include "plugin/child.hpp"
 #include "results/output_folder.hpp"
-#include "results/results.hpp"
 
 namespace trackbench::harness {
 namespace {
 
 /// Returns the job's id.
-std::string sbatch(std::vector<std::string> options, const ClusterFlags& flags, const std::string& script) {
+std::string sbatch(std::vector<std::string> options, const SlurmOptions& slurm, const std::string& script) {
   options.insert(options.begin(), {"sbatch", "--parsable"});
-  options.insert(options.end(), flags.sbatch.begin(), flags.sbatch.end());
+  options.insert(options.end(), slurm.sbatch.begin(), slurm.sbatch.end());
   options.push_back("--wrap=" + script);
   try {
     return std::string(trim(split(Child(options, {}).ask("", 120), ';').front()));
@@ -24,8 +24,8 @@ std::string sbatch(std::vector<std::string> options, const ClusterFlags& flags, 
 
 }  // namespace
 
-std::string submit_to_slurm(std::vector<std::string> words, const Request& request, int jobs,
-                            const ClusterFlags& flags, const std::string& out) {
+SlurmJobs submit_to_slurm(std::vector<std::string> words, const Batch& job, const SlurmOptions& slurm) {
+  const auto& [request, shard, jobs, out] = job;
   for (const std::string& tracker : request.trackers) words.push_back("--tracker=" + tracker);
   for (const std::string& setting : request.settings) words.push_back("--set=" + setting);
   words.push_back(fmt::format("--seed={}", request.first_seed));
@@ -38,26 +38,25 @@ std::string submit_to_slurm(std::vector<std::string> words, const Request& reque
   for (const std::string& word : words) command += " " + shell_word(word);
 
   // The number of shards is in the folder's name, so that an earlier split does not get in the way.
-  const std::string name = fmt::format("shards-{}", flags.slurm);
+  const std::string name = fmt::format("shards-{}", slurm.shards);
   std::vector<std::string> logs{name + "/merge.log"};
-  for (int i = 1; i <= flags.slurm; ++i) logs.push_back(fmt::format("{}/{}.log", name, i));
+  for (int i = 1; i <= slurm.shards; ++i) logs.push_back(fmt::format("{}/{}.log", name, i));
   const std::filesystem::path folder = std::filesystem::absolute(OutputFolder(out, logs) / name);
   std::filesystem::create_directories(folder);
   // A task that fails now must not leave an earlier success to be merged.
-  for (int i = 1; i <= flags.slurm; ++i)
-    std::filesystem::remove(folder / std::to_string(i) / Shard{i, flags.slurm}.file_name());
+  for (int i = 1; i <= slurm.shards; ++i)
+    std::filesystem::remove(folder / std::to_string(i) / Shard{i, slurm.shards}.file_name());
   const std::string output = "--output=" + join(split(folder.string(), '%'), "%%");
   const std::string array =
-      sbatch({"--job-name=trackbench", fmt::format("--array=1-{}", flags.slurm), output + "/%a.log",
+      sbatch({"--job-name=trackbench", fmt::format("--array=1-{}", slurm.shards), output + "/%a.log",
               fmt::format("--cpus-per-task={}", std::max(jobs, 1))},
-             flags,
+             slurm,
              fmt::format("exec {} --shard=$SLURM_ARRAY_TASK_ID/{} --out={}/$SLURM_ARRAY_TASK_ID", command,
-                         flags.slurm, shell_word(folder.string())));
+                         slurm.shards, shell_word(folder.string())));
   const std::string merge =
-      sbatch({"--job-name=trackbench-merge", "--dependency=afterany:" + array, output + "/merge.log"}, flags,
+      sbatch({"--job-name=trackbench-merge", "--dependency=afterany:" + array, output + "/merge.log"}, slurm,
              fmt::format("exec {} merge {} --out={}", program, shell_word(folder.string()), shell_word(out)));
-  return fmt::format("job array {} runs {} shards, and job {} merges them; the logs are in {}\n", array,
-                     flags.slurm, merge, folder.string());
+  return {array, merge, folder};
 }
 
 }  // namespace trackbench::harness

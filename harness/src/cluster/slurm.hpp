@@ -1,12 +1,10 @@
 #pragma once
 
-#include "cluster/shard.hpp"
+#include "harness/run.hpp"
 
 namespace trackbench::harness {
 
-/// Submits a job array whose tasks run this program on one shard each, in `out`/shards, and a job that merges
-/// them into `out`. `words` are the command and its own flags. Returns what to tell the user.
-std::string submit_to_slurm(std::vector<std::string> words, const Request& request, int jobs,
-                            const ClusterFlags& flags, const std::string& out);
+/// `words` are the command and those of its flags that `job` does not hold.
+SlurmJobs submit_to_slurm(std::vector<std::string> words, const Batch& job, const SlurmOptions& slurm);
 
 }  // namespace trackbench::harness

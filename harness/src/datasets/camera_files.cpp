@@ -6,12 +6,14 @@
 
 #include "core/image_file.hpp"
 #include "core/text.hpp"
-#include "results/output_folder.hpp"
+#include "recordings/data_set.hpp"
 
 namespace trackbench::harness {
 namespace {
 
-std::string camera_folder(const SensorInfo& camera) { return file_name_for(camera.id) + ".images/"; }
+using recordings::boxes_file;
+using recordings::camera_folder;
+
 std::string image_name(int index) { return fmt::format("{:06}.png", index); }
 std::string mask_name(int index) { return fmt::format("{:06}_mask.png", index); }
 
@@ -27,8 +29,6 @@ CameraFiles::CameraFiles(const std::filesystem::path& run, const SensorInfo& cam
     : folder_(run / camera_folder(camera)), boxes_(run / boxes_file(camera)) {
   boxes_.write("image,mask,time,id,class,left,top,right,bottom,visible,ignore,view\n");
 }
-
-std::string CameraFiles::boxes_file(const SensorInfo& camera) { return camera_folder(camera) + "boxes.csv"; }
 
 std::vector<std::string> CameraFiles::names(const SensorInfo& camera, Time duration) {
   std::vector<std::string> all{boxes_file(camera)};

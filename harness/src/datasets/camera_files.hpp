@@ -16,8 +16,6 @@ class CameraFiles {
  public:
   CameraFiles(const std::filesystem::path& run, const SensorInfo& camera);
 
-  /// Relative to the run's folder.
-  static std::string boxes_file(const SensorInfo& camera);
   /// All that it may write in a run of this length.
   static std::vector<std::string> names(const SensorInfo& camera, Time duration);
 

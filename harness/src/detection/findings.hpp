@@ -1,8 +1,11 @@
 #pragma once
 
-#include "labelled/samples.hpp"
+#include "recordings/samples.hpp"
 
 namespace trackbench::harness {
+
+using recordings::Sample;
+using recordings::Shot;
 
 /// The models of a `detect` command, and how they are used and judged.
 struct Detectors {

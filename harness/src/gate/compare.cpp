@@ -4,8 +4,8 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "gate/gate.hpp"
-#include "results/leaderboard.hpp"
+#include "harness/gate.hpp"
+#include "harness/leaderboard.hpp"
 
 namespace trackbench::harness {
 namespace {

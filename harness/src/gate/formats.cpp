@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "core/text.hpp"
-#include "gate/gate.hpp"
+#include "harness/gate.hpp"
 
 namespace trackbench::harness {
 namespace {

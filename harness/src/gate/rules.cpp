@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "gate/gate.hpp"
+#include "harness/gate.hpp"
 
 namespace trackbench::harness {
 namespace {

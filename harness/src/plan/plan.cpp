@@ -4,8 +4,9 @@
 #include <set>
 
 #include "core/text.hpp"
-#include "gate/gate.hpp"
+#include "harness/gate.hpp"
 #include "plan/fingerprint.hpp"
+#include "recordings/data_set.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -55,7 +56,7 @@ class Collector {
 
  private:
   void add_folder(const fs::path& folder, int depth) {
-    if (is_data_set(folder)) {
+    if (recordings::is_data_set(folder)) {
       for (ReplayJob& job : read_data_set(folder)) replays.push_back(std::move(job));
       return;
     }
@@ -159,6 +160,18 @@ std::pair<std::string, Node> parse_setting(const std::string& setting) {
           parse_flag_value(setting.substr(equals + 1), where.file)};
 }
 
+void read_settings(const std::vector<std::string>& settings,
+                   const std::function<void(OptionVisitor&)>& describe) {
+  Node table{.kind = Node::Kind::table, .where = {"--set"}};
+  for (const std::string& setting : settings) {
+    auto [key, value] = parse_setting(setting);
+    if (!table.set_path(key, std::move(value))) throw InputError({"--set"}, "unknown key " + quote(key));
+  }
+  Section section(table, "");
+  describe(section);
+  section.finish();
+}
+
 void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes,
                     std::span<TrackerSpec> trackers) {
   for (const std::string& setting : settings) {
@@ -218,7 +231,7 @@ Plan make_plan(const Request& request, const Registry& registry) {
   for (Scene& scene : plan.scenes) scene.fingerprint = check_and_fingerprint(scene.file, request.first_seed);
   // A data set has its seeds already; the flags can only choose among them.
   std::erase_if(plan.replays, [&](const ReplayJob& job) {
-    return request.seeds && is_data_set(job.argument) &&
+    return request.seeds && recordings::is_data_set(job.argument) &&
            (job.seed < request.first_seed || job.seed >= request.first_seed + *request.seeds);
   });
   std::set<std::pair<std::string, std::int64_t>> names;

@@ -14,19 +14,6 @@ std::span<const BundledFile> bundled_scenarios();
 
 namespace harness {
 
-/// What the user asked to be run, in the words of the command line.
-struct Request {
-  std::vector<std::string> inputs;
-  std::vector<std::string> trackers;
-  std::vector<std::string> settings;
-  std::optional<int> seeds;
-  std::int64_t first_seed = 1;
-  std::int64_t tracker_seed = 0;
-  bool expand_grids = true;
-};
-
-inline constexpr int most_seeds = 100'000;
-
 struct Scene {
   sim::ScenarioFile file;
   std::string argument;  ///< What names it on the command line.
@@ -51,6 +38,10 @@ std::vector<std::pair<const Scene*, std::int64_t>> simulations_of(const Plan& pl
 
 /// Splits KEY=VALUE.
 std::pair<std::string, Node> parse_setting(const std::string& setting);
+
+/// Writes each KEY=VALUE into the options that `describe` visits.
+void read_settings(const std::vector<std::string>& settings,
+                   const std::function<void(OptionVisitor&)>& describe);
 
 /// Applies each KEY=VALUE to every scene and tracker that has the key. One that nothing has is an error.
 void apply_settings(const std::vector<std::string>& settings, std::span<Scene> scenes,

@@ -6,6 +6,7 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "recordings/data_set.hpp"
 #include "recordings/writer.hpp"
 #include "sim/scenario.hpp"
 
@@ -53,31 +54,17 @@ ReplayJob read_recording_entry(Section& entry) {
   return job;
 }
 
-bool is_data_set(const std::filesystem::path& folder) {
-  std::error_code ignored;
-  return std::filesystem::is_regular_file(folder / "manifest.json", ignored);
-}
-
 std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder) {
-  const auto path = folder / "manifest.json";
-  const Node root = parse_json(read_text(path), {path.string()});
-  Section manifest(root, "");
-  manifest.check_format(1);
-  manifest.require("runs");
   std::vector<ReplayJob> jobs;
-  for (Section& run : manifest.tables("runs")) {
-    const auto own = folder / run.text("folder");
-    jobs.push_back({run.text("scenario"),
-                    own / "recording.mcap",
-                    own / "truth.csv",
-                    {},
-                    false,
-                    {{run.number("gate", positive), run.number("cutoff", positive)}},
-                    static_cast<std::int64_t>(run.number("seed", between(0, 9e15))),
-                    folder.string(),
-                    run.text("fingerprint")});
-    require_file(jobs.back().recording);
-    require_file(jobs.back().truth);
+  for (const recordings::DataSetRun& stored : recordings::read_manifest(folder)) {
+    Section run(stored.entry, "");
+    jobs.push_back({.name = run.text("scenario"),
+                    .recording = stored.recording(),
+                    .truth = stored.truth(),
+                    .scoring = {{run.number("gate", positive), run.number("cutoff", positive)}},
+                    .seed = static_cast<std::int64_t>(run.number("seed", between(0, 9e15))),
+                    .argument = folder.string(),
+                    .fingerprint = run.text("fingerprint")});
   }
   return jobs;
 }

@@ -3,18 +3,10 @@
 #include <filesystem>
 
 #include "core/section.hpp"
+#include "harness/score.hpp"
 #include "recordings/playback.hpp"
-#include "trackbench/metrics/score.hpp"
 
 namespace trackbench::harness {
-
-/// How files of truth and tracks are brought together and scored.
-struct Scoring {
-  ScoreOptions options;
-  std::vector<double> bearing_deg;  ///< Empty, or the sector that counts.
-  bool interpolate = false;
-  double max_gap = 1;
-};
 
 /// Whether a place lies in the sector that runs counter-clockwise between two bearings from the origin.
 inline bool in_sector(Vec2 place, double from_deg, double to_deg) {
@@ -38,7 +30,6 @@ struct ReplayJob {
 /// A suite's `[[recording]]` table.
 ReplayJob read_recording_entry(Section& entry);
 
-bool is_data_set(const std::filesystem::path& folder);
 /// One job per run in the manifest.
 std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder);
 

@@ -4,11 +4,9 @@
 #include <vector>
 
 #include "core/node.hpp"
-#include "trackbench/trackers/tracker.hpp"
+#include "harness/request.hpp"
 
 namespace trackbench::harness {
-
-using Registry = std::vector<TrackerType>;
 
 /// A tracker with its settings, under the name that results show.
 struct TrackerSpec {

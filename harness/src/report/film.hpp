@@ -3,7 +3,7 @@
 #include <map>
 #include <span>
 
-#include "results/results.hpp"
+#include "harness/results.hpp"
 #include "sim/part.hpp"
 #include "trackbench/core/measurement.hpp"
 #include "trackbench/core/rig.hpp"

@@ -6,7 +6,7 @@
 
 #include "core/bundle.hpp"
 #include "core/text.hpp"
-#include "results/leaderboard.hpp"
+#include "harness/leaderboard.hpp"
 
 namespace trackbench {
 

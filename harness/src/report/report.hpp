@@ -3,7 +3,7 @@
 #include <functional>
 #include <mutex>
 
-#include "results/results.hpp"
+#include "harness/results.hpp"
 
 namespace trackbench::harness {
 

@@ -3,7 +3,7 @@
 #include "core/files.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
-#include "results/results.hpp"
+#include "harness/results.hpp"
 
 namespace trackbench::harness {
 namespace {

@@ -1,4 +1,4 @@
-#include "results/leaderboard.hpp"
+#include "harness/leaderboard.hpp"
 
 #include <fmt/core.h>
 

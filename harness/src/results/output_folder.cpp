@@ -32,18 +32,6 @@ void remove_leftovers(const std::filesystem::path& folder, const std::vector<std
 
 }  // namespace
 
-std::string file_name_for(const std::string& name) {
-  constexpr std::size_t longest = 120;
-  std::string safe = to_utf8(name.substr(0, longest));
-  for (char& c : safe) {
-    if (static_cast<unsigned char>(c) < ' ' ||
-        std::string_view("/\\:*?\"<>|").find(c) != std::string_view::npos)
-      c = '_';
-  }
-  if (safe.starts_with('.') || safe.starts_with('-')) safe.front() = '_';
-  return safe == name ? safe : fmt::format("{}~{:06x}", safe, hash_text(name) & 0xffffff);
-}
-
 std::string run_folder(const std::string& scenario, std::int64_t seed) {
   return fmt::format("{}-{}", file_name_for(scenario), seed);
 }

@@ -6,11 +6,9 @@
 #include <string>
 #include <vector>
 
-namespace trackbench::harness {
+#include "core/files.hpp"
 
-/// A user's name as one harmless path component. A name that has to be changed gets a hash, so that two
-/// different names do not meet.
-std::string file_name_for(const std::string& name);
+namespace trackbench::harness {
 
 std::string run_folder(const std::string& scenario, std::int64_t seed);
 

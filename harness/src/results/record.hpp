@@ -1,6 +1,6 @@
 #pragma once
 
-#include "results/results.hpp"
+#include "harness/results.hpp"
 
 namespace trackbench::harness {
 

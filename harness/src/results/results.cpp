@@ -1,4 +1,4 @@
-#include "results/results.hpp"
+#include "harness/results.hpp"
 
 #include <fmt/core.h>
 

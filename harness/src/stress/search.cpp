@@ -5,7 +5,7 @@
 #include <span>
 
 #include "core/random.hpp"
-#include "run/jobs.hpp"
+#include "pipeline/threads.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -68,7 +68,7 @@ class CrossEntropy {
 
 }  // namespace
 
-std::vector<Trial> search_worst(int dimensions, const SearchOptions& options,
+std::vector<Trial> search_worst(int dimensions, const SearchOptions& options, Progress& progress,
                                 const std::function<std::optional<double>(const Setting&, int)>& judge) {
   RandomStream random(options.seed, "stress");
   CrossEntropy descent(dimensions);
@@ -77,7 +77,7 @@ std::vector<Trial> search_worst(int dimensions, const SearchOptions& options,
     const int first = static_cast<int>(trials.size()),
               count = std::min(generation_size, options.budget - first);
     for (int i = 0; i < count; ++i) trials.push_back({descent.draw(random)});
-    for_each_job(count, options.jobs, [&](std::size_t i) {
+    for_each_job(count, options.jobs, progress, [&](std::size_t i) {
       trials[first + i].badness = judge(trials[first + i].setting, first + static_cast<int>(i));
     });
     if (!options.random && !descent.learn(std::span(trials).subspan(first)))

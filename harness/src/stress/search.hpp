@@ -5,6 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "harness/progress.hpp"
+
 namespace trackbench::harness {
 
 /// A point of the unit cube.
@@ -24,7 +26,7 @@ struct SearchOptions {
 
 /// Seeks the highest badness by the cross-entropy method, and starts afresh whenever it has converged.
 /// `judge` gets a setting and the trial's number, on several threads. The trials do not depend on how many.
-std::vector<Trial> search_worst(int dimensions, const SearchOptions& options,
+std::vector<Trial> search_worst(int dimensions, const SearchOptions& options, Progress& progress,
                                 const std::function<std::optional<double>(const Setting&, int)>& judge);
 
 /// The worst trials that are not near a worse one.

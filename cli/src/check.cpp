@@ -1,0 +1,35 @@
+#include <fmt/core.h>
+
+#include "commands.hpp"
+#include "harness/catalogue.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+struct CheckCommand {
+  std::vector<std::string> files;
+
+  explicit CheckCommand(CLI::App& app) {
+    app.add_option("files", files, "Scenarios, suites, tracker files or CSV files")->required();
+  }
+
+  int operator()(const Registry& registry, Console& console) {
+    int code = fine;
+    for (const std::string& file : files) {
+      try {
+        print_result(fmt::format("{}: ok, {}\n", file, check_file(file, registry)));
+      } catch (const InputError& error) {
+        console.note(error.what());
+        code = bad_input;
+      }
+    }
+    return code;
+  }
+};
+
+}  // namespace
+
+Action check_command(CLI::App& app) { return action_of<CheckCommand>(app); }
+
+}  // namespace trackbench::cli

@@ -1,0 +1,106 @@
+#include "trackbench/harness/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "commands.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench {
+namespace cli {
+namespace {
+
+class CommandLine {
+ public:
+  explicit CommandLine(Registry registry) : registry_(std::move(registry)) {
+    app_.set_version_flag("--version", "trackbench " TRACKBENCH_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.footer("Example:\n  trackbench run smoke --out results");
+    add(app_, run_command, "run", "Simulate, track and score scenarios",
+        "run smoke --tracker pmb --tracker gnn --out results");
+    add(app_, replay_command, "replay", "Track a recording",
+        "replay drive.mcap --tracker pmb --out replayed");
+    add(app_, score_command, "score", "Score a file of tracks against truth",
+        "score --truth truth.csv --tracks tracks.csv --gate 1");
+    add(app_, gate_command, "gate", "Test whether a candidate's results are worse than a baseline's",
+        "gate before after --junit gate.xml");
+    add(app_, generate_command, "generate", "Write scenarios out as a data set",
+        "generate smoke --seeds 10 --out data");
+    add(app_, merge_command, "merge", "Join the shards of a run or a data set",
+        "merge shard-1 shard-2 --out results");
+    add(app_, stress_command, "stress", "Search a scenario's parameters for where a tracker does worst",
+        "stress near-miss --tracker gnn --out worst");
+    add(app_, train_command, "train", "Learn to detect pedestrians and cars in scans or images",
+        "train laser data --out my-laser.model");
+    add(app_, detect_command, "detect", "Find pedestrians and cars in scans or images, and rate the result",
+        "detect data --model laser --out found");
+    add(app_, inspect_command, "inspect", "List the streams of a recording", "inspect drive.mcap");
+    add(app_, convert_command, "convert", "Rewrite a recording as CSV or MCAP",
+        "convert drive.mcap returns.csv");
+    add(app_, calibrate_command, "calibrate", "Measure a real scanner's noise and make a preset of it",
+        "calibrate fixed-scanner.mcap --out my-scanner.toml");
+    CLI::App& sick = *app_.add_subcommand("sick", "Record or emulate SICK scanners")
+                          ->require_subcommand(1)
+                          ->footer("Example:\n  trackbench sick emulate open-road");
+    add(sick, record_command, "record", "Record live scanners to MCAP",
+        "sick record sick://SCANNER --duration 60 --out drive.mcap");
+    add(sick, emulate_command, "emulate", "Serve a scenario's lidar as a real device, and print its address",
+        "sick emulate open-road --port 2112");
+    add(app_, list_command, "list", "Show trackers, sensors, scenarios and their options", "list pmb");
+    add(app_, check_command, "check", "Check files without running them", "check crossing.toml truth.csv");
+  }
+
+  int run(int argc, const char* const* argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      throw InputError(std::string(error.what()) + "; see --help");
+    }
+    if (Console console; action_) return action_(registry_, console);
+    fmt::print(stderr, "{}", app_.help());
+    return bad_input;
+  }
+
+ private:
+  void add(CLI::App& parent, Action (*declare)(CLI::App&), const std::string& name,
+           const std::string& summary, const std::string& example) {
+    CLI::App* app = parent.add_subcommand(name, summary)->footer("Example:\n  trackbench " + example);
+    app->callback([this, action = declare(*app)] { action_ = action; });
+  }
+
+  Registry registry_;
+  CLI::App app_{"Simulator and benchmark for multi-object trackers", "trackbench"};
+  Action action_;
+};
+
+}  // namespace
+}  // namespace cli
+
+int run_command_line(int argc, const char* const* argv, std::vector<TrackerType> extra_trackers) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then is an error like a full disk.
+  try {
+    harness::Registry registry = builtin_trackers();
+    for (TrackerType& extra : extra_trackers) {
+      // The user's own wins, so that a later built-in of the same name breaks nothing.
+      std::erase_if(registry, [&](const TrackerType& type) { return type.name == extra.name; });
+      registry.push_back(std::move(extra));
+    }
+    return cli::CommandLine(std::move(registry)).run(argc, argv);
+  } catch (const InputError& error) {
+    fmt::print(stderr, "{}\n", error.what());
+    return cli::bad_input;
+  } catch (const std::filesystem::filesystem_error& error) {
+    fmt::print(stderr, "{}: {}\n", error.path1().string(), error.code().message());
+    return cli::bad_input;
+  } catch (const std::bad_alloc&) {
+    std::fputs("trackbench ran out of memory; use a smaller input, or fewer --jobs\n", stderr);
+    return cli::run_failed;
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "trackbench failed: {}\n", error.what());
+    return cli::run_failed;
+  }
+}
+
+}  // namespace trackbench

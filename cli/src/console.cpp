@@ -1,0 +1,59 @@
+#include "console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+constexpr Time redraw_interval = std::chrono::milliseconds(200);
+
+std::atomic<bool> signalled = false;
+
+}  // namespace
+
+void print_result(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw InputError("cannot write to standard output");
+  }
+}
+
+bool Console::is_terminal() { return isatty(STDERR_FILENO) != 0; }
+
+void Console::note(const std::string& text) {
+  const std::scoped_lock lock(mutex_);
+  clear();
+  fmt::print(stderr, "{}\n", text);
+}
+
+void Console::status(const std::string& text) {
+  const std::scoped_lock lock(mutex_);
+  if (text.empty()) return clear();
+  const auto now = std::chrono::steady_clock::now();
+  if ((shown_ && now - *shown_ < redraw_interval) || !is_terminal()) return;
+  // Without wrapping, a long line stays one line.
+  fmt::print(stderr, "\r\033[K\033[?7l{}\033[?7h", text);
+  shown_ = now;
+}
+
+void Console::clear() {
+  if (shown_) std::fputs("\r\033[K", stderr);
+  shown_.reset();
+}
+
+harness::StopRequest stop_request(std::optional<double> seconds) {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { signalled = true; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  return [seconds, start = std::chrono::steady_clock::now()] {
+    return signalled || (seconds && to_seconds(std::chrono::steady_clock::now() - start) >= *seconds);
+  };
+}
+
+}  // namespace trackbench::cli

@@ -1,0 +1,61 @@
+#include <fmt/core.h>
+
+#include "flags.hpp"
+#include "harness/detection.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+std::string rates_table(const Node& summary) {
+  std::string text =
+      summary.items.empty() ? "" : "class       method  objects  equal error rate  average precision\n";
+  for (const Node& row : summary.items) {
+    text += fmt::format("{:<12}{:<8}{:>7}{:>18.3f}{:>19.3f}\n", row.find("class")->text,
+                        row.find("method")->text, row.find("objects")->number,
+                        row.find("equal_error_rate")->number, row.find("average_precision")->number);
+  }
+  return text;
+}
+
+struct DetectCommand {
+  DetectJob job;
+  std::string heights, bearing;
+  bool json = false;
+
+  explicit DetectCommand(CLI::App& app) {
+    add_samples(app, job.samples);
+    app.add_option("--model", job.models,
+                   "A model file, or the bundled laser or camera; give one of each to fuse them")
+        ->required()
+        ->allow_extra_args(false);
+    add_repeated(app, "--set", job.settings, "KEY=VALUE for an option that \"list detect\" shows");
+    app.add_option("--heights", heights, "MIN,MAX in pixels; by default half to twice the training height");
+    app.add_option("--range", job.range, "Only what is this near a lidar counts, m")
+        ->check(within(1, 1000))
+        ->capture_default_str();
+    app.add_option("--bearing", bearing, "MIN_DEG,MAX_DEG: only this sector of a scan counts");
+    app.add_option("--draw", job.draw, "How many images or scans to draw")
+        ->check(within(0, 100000))
+        ->capture_default_str();
+    app.add_flag("--json", json, "Print the rates as JSON");
+    add_jobs(app, job.jobs);
+    app.add_option("--out", job.out, "Folder for the results")->required();
+  }
+
+  int operator()(const Registry& /*registry*/, Console& console) {
+    job.bearing_deg = parse_numbers("--bearing", bearing, "MIN_DEG,MAX_DEG");
+    job.heights = parse_numbers("--heights", heights, "MIN,MAX");
+    const DetectSummary found = detect_objects(job, console);
+    print_result(json ? to_json(found.rates) + "\n"
+                      : fmt::format("{} detections in {} {}\n", found.detections, found.examined,
+                                    found.images ? "images" : "scans") +
+                            rates_table(found.rates));
+    return fine;
+  }
+};
+
+}  // namespace
+
+Action detect_command(CLI::App& app) { return action_of<DetectCommand>(app); }
+
+}  // namespace trackbench::cli

@@ -1,0 +1,76 @@
+#include "flags.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+
+namespace trackbench::cli {
+
+CLI::Validator within(double low, double high) {
+  return {[=](const std::string& text) {
+            const auto value = parse_number(text);
+            return value && *value >= low && *value <= high
+                       ? ""
+                       : fmt::format("{} is not a number from {} to {}", quote(text), low, high);
+          },
+          ""};
+}
+
+std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape) {
+  if (text.empty()) return {};
+  const auto pieces = split(text, ',');
+  std::vector<double> numbers;
+  for (const std::string& piece : pieces) {
+    if (const auto number = parse_number(trim(piece))) numbers.push_back(*number);
+  }
+  if (numbers.size() != pieces.size() || pieces.size() != split(shape, ',').size()) {
+    throw InputError({flag}, fmt::format("expected {}, not {}", shape, quote(text)));
+  }
+  return numbers;
+}
+
+void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
+                  const std::string& help) {
+  app.add_option(flag, values, help + "; may be repeated")->allow_extra_args(false);
+}
+
+void add_rate(CLI::App& app, std::optional<double>& rate) {
+  app.add_option("--rate", rate, "Scans per second, for a recording without times")->check(within(0.01, 500));
+}
+
+void add_duration(CLI::App& app, std::optional<double>& duration) {
+  app.add_option("--duration", duration,
+                 "Stop reading a live scanner after this many seconds, and not only at Ctrl-C")
+      ->check(within(0.001, 1e7));
+}
+
+void add_jobs(CLI::App& app, int& jobs) {
+  app.add_option("--jobs", jobs, "Threads; by default one per core")->check(within(1, 1024));
+}
+
+void add_request(CLI::App& app, Request& request) {
+  app.add_option("inputs", request.inputs,
+                 "Scenarios, suites, folders or data sets, as paths or bundled names")
+      ->required();
+  add_repeated(app, "--set", request.settings,
+               "KEY=VALUE for a parameter, a scenario key or a tracker option");
+  app.add_option("--seeds", request.seeds, "How many seeds; by default the suite's number, or 1")
+      ->check(within(1, most_seeds));
+  app.add_option("--seed", request.first_seed, "The first seed")
+      ->check(within(0, largest_seed))
+      ->capture_default_str();
+}
+
+void add_samples(CLI::App& app, recordings::SampleRequest& samples) {
+  app.add_option("inputs", samples.inputs,
+                 "Generated data sets, KITTI folders, tables of boxes, images or recordings")
+      ->required();
+  app.add_option("--masks", samples.masks, "Folder with an instance mask for each image file");
+  app.add_option("--truth", samples.truth, "Truth CSV of a recording, in its sensor's frame");
+  app.add_option("--class", samples.object_class, "The class of labels that have none")
+      ->check(CLI::IsMember({"pedestrian", "car"}));
+  add_repeated(app, "--topic", samples.topics, "A stream of a recording to use");
+  app.add_option("--every", samples.every, "Use only every Nth scan or image")->check(within(1, 1e6));
+}
+
+}  // namespace trackbench::cli

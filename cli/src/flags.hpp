@@ -1,0 +1,24 @@
+#pragma once
+
+#include "commands.hpp"
+#include "recordings/samples.hpp"
+
+namespace trackbench::cli {
+
+inline constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
+
+/// CLI11's own range check lets NaN through, and prints its limits with six decimals.
+CLI::Validator within(double low, double high);
+
+/// A flag's value as comma-separated numbers, one for each part of `shape`, such as "X,Y". None for no text.
+std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape);
+
+void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
+                  const std::string& help);
+void add_rate(CLI::App& app, std::optional<double>& rate);
+void add_duration(CLI::App& app, std::optional<double>& duration);
+void add_jobs(CLI::App& app, int& jobs);
+void add_request(CLI::App& app, Request& request);
+void add_samples(CLI::App& app, recordings::SampleRequest& samples);
+
+}  // namespace trackbench::cli

@@ -1,0 +1,71 @@
+#include <fmt/core.h>
+
+#include "core/node.hpp"
+#include "core/text.hpp"
+#include "flags.hpp"
+#include "harness/recordings.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+Node stream_node(const recordings::Stream& stream) {
+  Node node = Node::table();
+  node.set("name", Node::of(stream.name));
+  node.set("type", Node::of(stream.type()));
+  node.set("count", Node::of(static_cast<double>(stream.count)));
+  node.set("message_type", Node::of(stream.message_type));
+  node.set("frame", Node::of(stream.first.frame));
+  node.set("start", Node::of(to_seconds(stream.first_stamp)));
+  node.set("end", Node::of(to_seconds(stream.last_stamp)));
+  node.set("first_stamp", Node::of(format_time(stream.first_stamp)));
+  node.set("rate", stream.period > 0 ? Node::of(1 / stream.period) : Node{});
+  if (const auto* laser = std::get_if<recordings::LaserRecord>(&stream.first.data)) {
+    for (const auto& [key, value] : {std::pair<const char*, double>{"beams", laser->scan.beams},
+                                     {"first_angle", laser->scan.first_angle},
+                                     {"angle_step", laser->scan.angle_step},
+                                     {"min_range", laser->min_range},
+                                     {"max_range", laser->max_range},
+                                     {"returns", static_cast<double>(stream.returns)},
+                                     {"range_sum", stream.range_sum}}) {
+      node.set(key, Node::of(value));
+    }
+  }
+  return node;
+}
+
+struct InspectCommand {
+  std::string recording;
+  bool json = false;
+
+  explicit InspectCommand(CLI::App& app) {
+    app.add_option("recording", recording, "A file, or the folder of a ROS 2 or split recording")->required();
+    app.add_flag("--json", json, "Print one JSON object");
+  }
+
+  int operator()(const Registry& /*registry*/, Console& console) {
+    const auto [format, survey] = inspect_recording(recording, console);
+    if (json) {
+      Node root = Node::table();
+      root.set("format", Node::of(format));
+      Node& streams = root.set("streams", Node::array());
+      for (const auto& stream : survey.streams) streams.items.push_back(stream_node(stream));
+      print_result(to_json(root) + "\n");
+      return fine;
+    }
+    std::string text = fmt::format("format: {}\n{:<34}{:<12}{:>8}{:>8}{:>10}  {}\n", format, "stream", "type",
+                                   "count", "Hz", "seconds", "message");
+    for (const auto& s : survey.streams) {
+      text += fmt::format("{:<33} {:<12}{:>8}{:>8.1f}{:>10.1f}  {}\n", printable(s.name), s.type(), s.count,
+                          s.period > 0 ? 1 / s.period : 0, to_seconds(s.last_stamp - s.first_stamp),
+                          printable(s.message_type));
+    }
+    print_result(text);
+    return fine;
+  }
+};
+
+}  // namespace
+
+Action inspect_command(CLI::App& app) { return action_of<InspectCommand>(app); }
+
+}  // namespace trackbench::cli

@@ -1,0 +1,80 @@
+#include "scoring.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+std::string metrics_text(const Scores& scores, bool all) {
+  const std::vector<std::string> headline{
+      "hota", "deta", "assa", "mota",  "motp",   "idf1",      "idsw",           "frag",
+      "tp",   "fp",   "fn",   "gospa", "recall", "precision", "hota_footprint", "position_rmse"};
+  std::string text;
+  for (const Metric& metric : scores.metrics) {
+    if (!metric.value || !(all || std::find(headline.begin(), headline.end(), metric.name) != headline.end()))
+      continue;
+    text += fmt::format("{:<22}{:.{}f}\n", metric.name, *metric.value,
+                        *metric.value == std::trunc(*metric.value) ? 0 : 4);
+  }
+  return text;
+}
+
+std::string details_text(const Node& details) {
+  std::string text;
+  for (const Node& part : details.items) {
+    if (!part.items.empty()) text += "\n" + part.key + "\n";
+    for (const Node& row : part.items) {
+      text += fmt::format("  {:<12}", row.key);
+      for (const Node& cell : row.items) {
+        text +=
+            fmt::format("  {} {}", cell.key,
+                        cell.is(Node::Kind::text) ? printable(cell.text)
+                                                  : fmt::format("{}", std::round(cell.number * 1e3) / 1e3));
+      }
+      text += "\n";
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+void ScoreFlags::declare(CLI::App& app) {
+  app.add_option("--gate", numbers.options.gate, "Match distance, m")
+      ->check(within(1e-6, 1e6))
+      ->capture_default_str();
+  app.add_option("--cutoff", numbers.options.cutoff, "GOSPA and OSPA cut-off, m")
+      ->check(within(1e-6, 1e6))
+      ->capture_default_str();
+  app.add_option("--order", numbers.options.order, "GOSPA and OSPA exponent")
+      ->check(within(1, 10))
+      ->capture_default_str();
+  app.add_option("--bearing", bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
+  app.add_flag("--interpolate", numbers.interpolate, "Interpolate the truth to the tracks' times");
+  app.add_option("--max-gap", numbers.max_gap, "Longest gap in the truth to interpolate across, s")
+      ->check(within(0, 1e6))
+      ->capture_default_str();
+  app.add_flag("--details", details, "Add every metric, the breakdowns and each failure");
+  app.add_flag("--json", json, "Print every metric as one JSON object");
+}
+
+Scoring ScoreFlags::scoring() const {
+  Scoring whole = numbers;
+  whole.bearing_deg = parse_numbers("--bearing", bearing, "MIN_DEG,MAX_DEG");
+  return whole;
+}
+
+void ScoreFlags::print(const ScoreSummary& summary) const {
+  if (!json)
+    return print_result(metrics_text(summary.scores, details) +
+                        (details ? details_text(summary.details) : ""));
+  Node all = to_node(summary.scores);
+  if (details) all.merge(summary.details);
+  print_result(to_json(all) + "\n");
+}
+
+}  // namespace trackbench::cli

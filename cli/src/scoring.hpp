@@ -1,0 +1,20 @@
+#pragma once
+
+#include "flags.hpp"
+#include "harness/score.hpp"
+
+namespace trackbench::cli {
+
+/// What `score` and `replay` share.
+struct ScoreFlags {
+  Scoring numbers;  ///< The flags that need no more parsing.
+  std::string bearing;
+  bool json = false;
+  bool details = false;
+
+  void declare(CLI::App& app);
+  [[nodiscard]] Scoring scoring() const;
+  void print(const ScoreSummary& summary) const;
+};
+
+}  // namespace trackbench::cli

@@ -1,0 +1,59 @@
+#include "core/text.hpp"
+#include "flags.hpp"
+#include "harness/scanners.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+sick::Faults parse_faults(const std::vector<std::string>& texts) {
+  sick::Faults faults;
+  for (const std::string& text : texts) {
+    const auto parts = split(text, '@');
+    const auto scan = parts.size() == 2 ? parse_number(parts[1]) : std::nullopt;
+    if (!scan || *scan < 0 || *scan > 1e7)
+      throw InputError({"--fault"}, "expected KIND@SCAN, such as drop@100, not " + quote(text));
+    const auto kind = std::find(sick::fault_names.begin(), sick::fault_names.end(), parts[0]);
+    if (kind == sick::fault_names.end())
+      throw InputError({"--fault"},
+                       "unknown fault " + quote(parts[0]) + suggestion(parts[0], sick::fault_names));
+    faults.emplace(static_cast<std::int64_t>(*scan),
+                   static_cast<sick::Fault>(kind - sick::fault_names.begin()));
+  }
+  return faults;
+}
+
+struct EmulateCommand {
+  EmulateJob job;
+  std::vector<std::string> faults;
+
+  explicit EmulateCommand(CLI::App& app) {
+    app.add_option("scenario", job.request.inputs, "A path or a bundled name")->required()->expected(1);
+    add_repeated(app, "--set", job.request.settings, "KEY=VALUE for a parameter or a scenario key");
+    app.add_option("--seed", job.request.first_seed, "The seed")
+        ->check(within(0, largest_seed))
+        ->capture_default_str();
+    app.add_option("--sensor", job.sensor, "The lidar's id; by default the first");
+    app.add_option("--protocol", job.protocol, "By default cola, which answers in either dialect")
+        ->check(CLI::IsMember({"cola", "cola-a", "cola-b", "lms2xx"}));
+    auto* pty = app.add_flag("--pty", job.pty, "Serve an LMS2xx on a pseudo-terminal");
+    app.add_option("--listen", job.listen, "The address to serve on")->capture_default_str()->excludes(pty);
+    app.add_option("--port", job.port, "The TCP port; by default any free one")
+        ->check(within(0, 65535))
+        ->excludes(pty);
+    app.add_flag("--loop", job.loop, "Start the scenario again at its end");
+    add_repeated(app, "--fault", faults, "KIND@SCAN, with a kind of " + join(sick::fault_names));
+  }
+
+  int operator()(const Registry& registry, Console& /*console*/) {
+    job.faults = parse_faults(faults);
+    emulate_scanner(job, registry, stop_request({}),
+                    [](const std::string& address) { print_result(address + "\n"); });
+    return fine;
+  }
+};
+
+}  // namespace
+
+Action emulate_command(CLI::App& app) { return action_of<EmulateCommand>(app); }
+
+}  // namespace trackbench::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "harness/results.hpp"
+#include "metrics/statistics.hpp"
+
+namespace trackbench::harness {
+
+/// One tracker over a suite. Every scenario weighs the same, whatever its length.
+struct Standing {
+  std::string tracker;
+  int runs = 0;
+  int scenarios = 0;
+  int failed = 0;
+  int skipped = 0;
+  std::map<std::string, MeanEstimate> metrics;  ///< Also "ms", the mean time per frame.
+};
+
+/// Best HOTA first, but after all those that failed or skipped fewer runs.
+std::vector<Standing> standings(const std::vector<RunResult>& runs);
+
+/// For the terminal.
+std::string leaderboard(const std::vector<RunResult>& runs);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace trackbench::harness {
+
+/// How a job speaks while it works. Any thread may call it. This base class says nothing.
+class Progress {
+ public:
+  virtual ~Progress() = default;
+
+  virtual void warn(const std::string& /*text*/) {}
+  /// A step or a choice that the user should know of.
+  virtual void note(const std::string& /*text*/) {}
+  /// A passing state, which replaces the one before. Empty text ends it.
+  virtual void status(const std::string& /*text*/) {}
+
+  /// For the modules that take a function.
+  std::function<void(const std::string&)> warner() {
+    return [this](const std::string& text) { warn(text); };
+  }
+};
+
+/// Turns true when a job that has no end of its own should stop.
+using StopRequest = std::function<bool()>;
+
+}  // namespace trackbench::harness

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "harness/progress.hpp"
+#include "recordings/calibration.hpp"
+#include "recordings/survey.hpp"
+
+namespace trackbench::harness {
+
+struct Inspection {
+  std::string format;
+  recordings::Survey survey;
+};
+
+Inspection inspect_recording(const std::string& path, Progress& progress);
+
+struct ConvertJob {
+  std::string recording;
+  std::string out;  ///< Its ending chooses between a table of returns and MCAP.
+  std::vector<std::string> topics;
+};
+
+void convert_recording(const ConvertJob& job, Progress& progress);
+
+struct CalibrateJob {
+  std::string recording;
+  std::vector<std::string> topics;
+  std::optional<double> rate;
+  std::string out;  ///< For the preset; may be empty.
+};
+
+struct CalibrateSummary {
+  recordings::Calibration found;
+  std::string preset;  ///< As TOML.
+};
+
+CalibrateSummary calibrate_scanner(const CalibrateJob& job, Progress& progress);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "trackbench/trackers/tracker.hpp"
+
+namespace trackbench::harness {
+
+using Registry = std::vector<TrackerType>;
+
+/// What the user asked to be run, in the words of the command line.
+struct Request {
+  std::vector<std::string> inputs;
+  std::vector<std::string> trackers;
+  std::vector<std::string> settings;
+  std::optional<int> seeds;
+  std::int64_t first_seed = 1;
+  std::int64_t tracker_seed = 0;
+  bool expand_grids = true;
+};
+
+inline constexpr int most_seeds = 100'000;
+
+inline constexpr int most_shards = 10'000;
+
+/// One of several parts of a command's work.
+struct Shard {
+  int index = 1;  ///< From 1.
+  int count = 1;
+
+  [[nodiscard]] std::string file_name() const;
+};
+
+/// Where the runs of a request are made, and where their files go.
+struct Batch {
+  Request request;
+  std::optional<Shard> shard;
+  int jobs = 0;  ///< Threads; 0 for one per core.
+  std::string out;
+};
+
+}  // namespace trackbench::harness

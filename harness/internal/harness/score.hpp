@@ -1,0 +1,32 @@
+#pragma once
+
+#include "harness/progress.hpp"
+#include "harness/results.hpp"
+#include "metrics/mot.hpp"
+#include "metrics/object_csv.hpp"
+
+namespace trackbench::harness {
+
+/// How files of truth and tracks are brought together and scored.
+struct Scoring {
+  ScoreOptions options;
+  std::vector<double> bearing_deg;  ///< Empty, or the sector that counts.
+  bool interpolate = false;
+  double max_gap = 1;
+};
+
+struct ScoreJob {
+  std::vector<std::string> truth;   ///< Files, or for MOTChallenge also folders.
+  std::vector<std::string> tracks;  ///< One for each.
+  std::optional<MotRules> mot;      ///< None for tables of positions.
+  Scoring scoring;
+};
+
+struct ScoreSummary {
+  Scores scores;  ///< Several sequences are combined as TrackEval does.
+  Node details;   ///< One sequence's breakdowns and failures, or the scores of each of several.
+};
+
+ScoreSummary score_files(const ScoreJob& job, Progress& progress);
+
+}  // namespace trackbench::harness

@@ -1,0 +1,102 @@
+#include <fmt/compile.h>
+
+#include <set>
+
+#include "core/table.hpp"
+#include "core/text.hpp"
+#include "harness/recordings.hpp"
+#include "recordings/survey.hpp"
+#include "recordings/writer.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+using namespace recordings;
+
+/// One row per valid return.
+std::string return_rows(const Record& record) {
+  const std::string start = format_time(record.stamp) + "," + csv_field(record.stream);
+  std::string rows;
+  const auto add = [&](std::size_t beam, int echo, double angle, double range,
+                       std::optional<float> intensity) {
+    fmt::format_to(std::back_inserter(rows), FMT_COMPILE("{},{},{},{},{},"), start, beam, echo,
+                   static_cast<float>(angle), static_cast<float>(range));
+    if (intensity && std::isfinite(*intensity))
+      fmt::format_to(std::back_inserter(rows), FMT_COMPILE("{}"), *intensity);
+    rows += '\n';
+  };
+  if (const auto* laser = std::get_if<LaserRecord>(&record.data)) {
+    const LidarScan& scan = laser->scan;
+    for (int beam = 0; beam < scan.beams; ++beam) {
+      for (int echo = 0; echo < scan.echoes; ++echo) {
+        const std::size_t at = scan.index(beam, 0, echo);
+        if (std::isinf(scan.ranges[at])) continue;
+        add(beam, echo, scan.angle(beam), scan.ranges[at],
+            scan.intensities.empty() ? std::nullopt : std::optional(scan.intensities[at]));
+      }
+    }
+  } else if (const auto* range = std::get_if<RangeRecord>(&record.data);
+             range != nullptr && range->reading.range) {
+    add(0, 0, 0, *range->reading.range, {});
+  } else if (const auto* cloud = std::get_if<CloudRecord>(&record.data)) {
+    const auto x = cloud->field({"x"}), y = cloud->field({"y"}),
+               strength = cloud->field({"intensity", "strength", "amplitude"});
+    for (std::size_t i = 0; x && y && i < cloud->size(); ++i) {
+      const Vec2 place{cloud->at(i, *x), cloud->at(i, *y)};
+      if (!(norm(place) > 0 && norm(place) < 1e9)) continue;
+      add(i, 0, angle_of(place), norm(place),
+          strength ? std::optional(static_cast<float>(cloud->at(i, *strength))) : std::nullopt);
+    }
+  }
+  return rows;
+}
+
+/// ROS 2 wants a leading slash.
+void write_ros2(Record& record, RecordWriter& writer, std::set<std::string>& left_out) {
+  const std::string name = (record.stream.starts_with('/') ? "" : "/") + std::string(record.stream);
+  record.stream = name;
+  if (!writer.write(record)) left_out.insert(printable(name));
+}
+
+}  // namespace
+
+void convert_recording(const ConvertJob& job, Progress& progress) {
+  const Warn warn = progress.warner();
+  const std::string target = lower_case(job.out);
+  if (!target.ends_with(".csv") && !target.ends_with(".mcap"))
+    throw InputError({job.out}, "the name must end in .csv or .mcap");
+  if (std::error_code ignored; std::filesystem::equivalent(job.recording, job.out, ignored)) {
+    throw InputError({job.out}, "is the recording itself; choose another name");
+  }
+  const auto recording = open_recording(job.recording);
+  std::set<std::string, std::less<>> wanted;
+  if (!job.topics.empty()) {
+    const Survey found = survey(*recording, [](const std::string& /*said_below*/) {});
+    for (const std::string& topic : job.topics) wanted.insert(find_stream(found, topic, job.recording).name);
+  }
+  const auto is_wanted = [&](const Record& record) {
+    return wanted.empty() || wanted.contains(record.stream) ||
+           std::holds_alternative<TransformsRecord>(record.data);
+  };
+
+  if (target.ends_with(".csv")) {
+    OutputFile file(job.out);
+    file.write("time,sensor,beam,echo,angle,range,intensity\n");
+    recording->read([&](Record& record) { file.write(is_wanted(record) ? return_rows(record) : ""); }, warn);
+    file.commit();
+    return;
+  }
+  RecordWriter writer(job.out);
+  std::set<std::string> left_out;
+  recording->read(
+      [&](Record& record) {
+        if (is_wanted(record)) write_ros2(record, writer, left_out);
+      },
+      warn);
+  writer.finish();
+  if (!left_out.empty())
+    warn("left out, since trackbench does not decode their types: " +
+         join({left_out.begin(), left_out.end()}));
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,57 @@
+#include "harness/gate.hpp"
+
+#include <set>
+
+#include "core/files.hpp"
+#include "core/text.hpp"
+#include "plan/plan.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+std::vector<std::string> tracker_names(const Results& results) {
+  std::set<std::string> names;
+  for (const RunResult& run : results.runs) names.insert(run.tracker);
+  return {names.begin(), names.end()};
+}
+
+/// Keeps one tracker's runs, and returns its name.
+std::string select(Results& results, std::string name, const std::string& path) {
+  const auto names = tracker_names(results);
+  if (name.empty() && names.size() != 1) throw InputError({path}, "name one of its trackers: " + join(names));
+  if (name.empty()) name = names[0];
+  std::erase_if(results.runs, [&](const RunResult& run) { return run.tracker != name; });
+  if (results.runs.empty())
+    throw InputError({path}, "has no tracker " + quote(name) + suggestion(name, names));
+  return name;
+}
+
+}  // namespace
+
+GateReport gate_results(const GateJob& job) {
+  Results baseline = read_results(job.baseline);
+  Results candidate = read_results(job.candidate);
+  if (baseline.runs.empty()) throw InputError({job.baseline}, "holds no runs");
+  std::string renamed;
+  const bool one_each = tracker_names(baseline).size() == 1 && tracker_names(candidate).size() == 1;
+  if (one_each || !job.baseline_tracker.empty() || !job.candidate_tracker.empty()) {
+    const std::string before = select(baseline, job.baseline_tracker, job.baseline);
+    const std::string after = select(candidate, job.candidate_tracker, job.candidate);
+    for (RunResult& run : baseline.runs) run.tracker = after;
+    if (before != after) renamed = "Compared " + quote(after) + " with the baseline's " + quote(before) + ".";
+  }
+  Node rules = baseline.gate;
+  rules.merge(candidate.gate);
+  for (const std::string& setting : job.settings) {
+    const auto [key, value] = parse_setting(setting);
+    if (!rules.set_path(key, value)) throw InputError(value.where, "the gate has no key " + quote(key));
+  }
+
+  GateReport report = compare(baseline, candidate, GateRules(rules));
+  if (!renamed.empty()) report.notes.push_back(renamed);
+  if (!job.junit.empty()) write_file(job.junit, to_junit(report));
+  if (!job.markdown.empty()) write_file(job.markdown, to_markdown(report));
+  return report;
+}
+
+}  // namespace trackbench::harness

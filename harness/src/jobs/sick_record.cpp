@@ -1,0 +1,128 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+
+#include "core/text.hpp"
+#include "harness/scanners.hpp"
+#include "recordings/sick.hpp"
+#include "recordings/writer.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+std::vector<sick::Address> named_addresses(const RecordJob& job) {
+  std::vector<sick::Address> addresses;
+  for (const std::string& text : job.addresses) {
+    sick::Address address = sick::parse_address(text, job.save_settings);
+    if (address.name.empty())
+      address.name = job.addresses.size() == 1 ? "laser" : fmt::format("laser{}", addresses.size() + 1);
+    const auto is_plain = [](unsigned char c) { return c < 128 && (std::isalnum(c) != 0 || c == '_'); };
+    const auto has_name = [&](const sick::Address& other) { return other.name == address.name; };
+    if (!std::all_of(address.name.begin(), address.name.end(), is_plain) ||
+        std::any_of(addresses.begin(), addresses.end(), has_name))
+      throw InputError({address.text},
+                       "each scanner's name must be its own, of letters, digits and underscores");
+    addresses.push_back(std::move(address));
+  }
+  return addresses;
+}
+
+/// The files of a recording. They appear with the first scan, and whatever has been flushed outlasts a crash.
+class Tape {
+ public:
+  Tape(const std::vector<sick::Address>& addresses, std::vector<std::filesystem::path> paths, Time start)
+      : addresses_(addresses), mcap_(paths[0], OutputFile::Mode::growing) {
+    for (std::size_t i = 1; i < paths.size(); ++i) raw_.emplace_back(paths[i], OutputFile::Mode::growing);
+    recordings::TransformsRecord mounts;
+    for (const sick::Address& address : addresses) {
+      if (address.mount)
+        mounts.links.push_back(
+            {start, "base_link", address.name, recordings::Transform::from(*address.mount)});
+    }
+    if (!mounts.links.empty()) mcap_.write({"/tf_static", {}, start, start, {}, mounts});
+  }
+
+  void add(sick::Arrival arrival) {
+    const std::string& name = addresses_[arrival.scanner].name;
+    const std::string topic = (addresses_.size() > 1 ? "/" + name : "") + "/" + arrival.scan.layer;
+    const Time stamp = arrival.scan.time;
+    mcap_.write({topic, {}, arrival.received, stamp, name, recordings::to_record(std::move(arrival.scan))});
+  }
+
+  void flush(sick::Scanners& scanners) {
+    mcap_.flush();
+    for (int i = 0; i < std::ssize(raw_); ++i) {
+      raw_[i].write(scanners.take_bytes(i));
+      raw_[i].flush();
+    }
+  }
+
+  void close(sick::Scanners& scanners) {
+    flush(scanners);
+    mcap_.finish();
+    for (OutputFile& file : raw_) file.commit();
+  }
+
+ private:
+  const std::vector<sick::Address>& addresses_;
+  recordings::RecordWriter mcap_;
+  std::deque<OutputFile> raw_;
+};
+
+std::vector<std::filesystem::path> tape_paths(const RecordJob& job,
+                                              const std::vector<sick::Address>& addresses) {
+  if (!lower_case(job.out).ends_with(".mcap")) throw InputError({job.out}, "the name must end in .mcap");
+  std::vector<std::filesystem::path> paths{job.out};
+  for (const sick::Address& address : addresses) {
+    if (job.raw) paths.push_back(std::filesystem::path(job.out).replace_extension(address.name + ".bin"));
+  }
+  for (const auto& path : paths) {
+    if (std::filesystem::exists(path))
+      throw InputError({path.string()}, "exists, and a recording never replaces a file");
+  }
+  return paths;
+}
+
+}  // namespace
+
+std::vector<std::string> record_scanners(const RecordJob& job, const StopRequest& stopped,
+                                         Progress& progress) {
+  constexpr Time flush_interval = std::chrono::milliseconds(400);
+  const auto addresses = named_addresses(job);
+  const auto paths = tape_paths(job, addresses);
+  sick::Scanners scanners(addresses, {.keep_bytes = job.raw}, progress.warner());
+  const auto health = [&] {
+    std::vector<std::string> parts(addresses.size());
+    for (int i = 0; i < std::ssize(addresses); ++i)
+      parts[i] = addresses[i].name + ": " + scanners.health(i).summary();
+    return parts;
+  };
+
+  std::optional<Tape> tape;
+  const auto take = [&](Time timeout) {
+    auto arrival = scanners.next(timeout);
+    if (!arrival) return false;
+    if (!tape) tape.emplace(addresses, paths, arrival->scan.time);
+    tape->add(*std::move(arrival));
+    return true;
+  };
+  for (auto flushed = Clock::now(); !stopped();) {
+    take(std::chrono::milliseconds(100));
+    progress.status(join(health(), "; "));
+    if (!tape || Clock::now() - flushed < flush_interval) continue;
+    flushed = Clock::now();
+    tape->flush(scanners);
+  }
+  scanners.stop();
+  while (take({})) {
+  }
+  if (!tape) throw InputError("stopped before any scan came, so nothing was written");
+  tape->close(scanners);
+  progress.status("");
+  return health();
+}
+
+}  // namespace trackbench::harness

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "pipeline/source.hpp"
+#include "plan/tracker_spec.hpp"
+#include "report/film.hpp"
+
+namespace trackbench::harness {
+
+/// What one simulation or replay left behind. `tracks` and `results` run parallel to the trackers.
+struct Outcome {
+  Film film;
+  Timeline<Truth> truth;
+  std::vector<Timeline<Track>> tracks;
+  std::vector<RunResult> results;
+};
+
+/// One pass over the source feeds every tracker. Without truth, nothing is scored.
+Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed,
+                        Progress& progress);
+
+}  // namespace trackbench::harness

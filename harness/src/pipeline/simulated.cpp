@@ -1,0 +1,57 @@
+#include "pipeline/source.hpp"
+#include "sensors/simulation.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+/// Warnings are scored for the carrier of the ultrasonic sensors or, if the scenario asks, for the first
+/// carrier.
+std::optional<int> blind_spot_host(const sim::Scenario& scenario, const Rig& rig) {
+  for (const SensorInfo& sensor : rig.sensors) {
+    if (sensor.kind == SensorKind::ultrasonic && sensor.platform) return sensor.platform;
+  }
+  return scenario.scoring.blind_spots && !rig.platforms.empty() ? std::optional(0) : std::nullopt;
+}
+
+class SimulatedSource final : public Source {
+ public:
+  explicit SimulatedSource(sim::Scenario scenario) : scenario_(std::move(scenario)), simulation_(scenario_) {
+    name = scenario_.name;
+    seed = simulation_seed = static_cast<std::int64_t>(scenario_.seed);
+    parameters = scenario_.parameters;
+    obstacles = scenario_.obstacles;
+    origin = scenario_.origin;
+    reference = Reference{.scoring = {{scenario_.scoring.gate, scenario_.scoring.cutoff}}};
+    if (const auto host = blind_spot_host(scenario_, simulation_.rig()))
+      reference->host = Reference::Host{*host};
+  }
+
+  [[nodiscard]] const Rig& rig() const override { return simulation_.rig(); }
+
+  int play(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
+    Vec2 viewpoint = origin;
+    return simulation_.run(
+        [&](const Measurement& measurement, std::span<const int> /*labels*/) {
+          on_measurement(measurement);
+          if (measurement.sensor == 0) viewpoint = measurement.sensor_motion.pose.position;
+        },
+        [&](Frame<Truth> frame) {
+          if (auto& host = reference->host) host->motions.push_back(simulation_.true_motion(host->platform));
+          on_frame(frame.time);
+          reference->viewpoints.push_back(viewpoint);
+          reference->truth.push_back(std::move(frame));
+        });
+  }
+
+ private:
+  sim::Scenario scenario_;
+  sensors::Simulation simulation_;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_source(const sim::ScenarioFile& file, std::int64_t seed) {
+  return std::make_unique<SimulatedSource>(file.instantiate(seed));
+}
+
+}  // namespace trackbench::harness

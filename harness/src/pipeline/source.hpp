@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "harness/progress.hpp"
+#include "metrics/object_csv.hpp"
+#include "plan/replay_job.hpp"
+#include "sim/scenario.hpp"
+
+namespace trackbench::harness {
+
+/// What the tracks of one run are held against. Trackers never see it.
+struct Reference {
+  /// The platform whose blind spots are scored.
+  struct Host {
+    int platform = 0;
+    std::vector<Motion> motions;  ///< Parallel to the truth.
+  };
+
+  Timeline<Truth> truth;
+  Scoring scoring;
+  std::vector<Vec2> viewpoints;  ///< Where the sensor was at each frame of the truth, if that is known.
+  std::optional<Host> host;
+};
+
+/// Where the measurements of one run come from: a simulation, a recording or a live scanner.
+class Source {
+ public:
+  using OnMeasurement = std::function<void(const Measurement&)>;
+  using OnFrame = std::function<void(Time)>;
+
+  virtual ~Source() = default;
+
+  [[nodiscard]] virtual const Rig& rig() const = 0;
+  /// Call once. Measurements come in order of arrival, and frames rise in time. Returns how many measurements
+  /// were dropped for want of a pose.
+  virtual int play(const OnMeasurement& on_measurement, const OnFrame& on_frame) = 0;
+
+  std::string name;
+  std::int64_t seed = 1;
+  std::int64_t simulation_seed = 1;  ///< That of the simulation behind it, if it knows of one; else `seed`.
+  Parameters parameters;
+  bool sensor_frame = false;  ///< Whether tracks are wanted in the first sensor's frame, and not the world's.
+  std::span<const sim::Part> obstacles;  ///< For the report.
+  Vec2 origin;                           ///< Of the obstacles.
+  std::optional<Reference> reference;    ///< Whole once play() has returned.
+};
+
+std::unique_ptr<Source> open_source(const sim::ScenarioFile& file, std::int64_t seed);
+/// `names` numbers the ids of the truth.
+std::unique_ptr<Source> open_source(const ReplayJob& job, IdNames& names, Progress& progress);
+
+}  // namespace trackbench::harness

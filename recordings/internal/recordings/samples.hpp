@@ -1,0 +1,77 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+
+#include "detectors/camera.hpp"
+#include "detectors/fusion.hpp"
+#include "detectors/laser.hpp"
+#include "recordings/playback.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::recordings {
+
+struct Shot : detectors::LabelledImage {
+  std::string name;
+  std::optional<detectors::Projection> projection;  ///< From the frame of the sample's scan.
+};
+
+/// What a lidar and some cameras saw at one instant.
+struct Sample {
+  std::string name;
+  std::optional<detectors::LabelledScan> scan;
+  Vec2 velocity;  ///< Of the lidar, in its own frame.
+  std::vector<Shot> shots;
+  bool labelled = true;
+};
+
+/// Which files to learn from, or to detect in.
+struct SampleRequest {
+  std::vector<std::string> inputs;
+  std::string masks;         ///< A folder, for image files.
+  std::string truth;         ///< For a recording, in its sensor's frame.
+  std::string object_class;  ///< Of labels that have none.
+  std::vector<std::string> topics;
+  int every = 1;
+  bool scans = false;  ///< With both, only instants that have both count.
+  bool images = false;
+
+  /// Throws InputError at `where` if there is no `object_class`.
+  [[nodiscard]] ObjectClass default_class(const Location& where) const;
+};
+
+/// A sample that is not read before it is known to be wanted.
+using LazySample = std::function<Sample()>;
+using OnSample = std::function<void(const LazySample&)>;
+
+/// Hands over the samples of all inputs, a few at a time. Throws InputError if there are none.
+void read_samples(const SampleRequest& request, const std::function<void(std::span<const Sample>)>& on_batch,
+                  const Warn& warn);
+
+/// The images of a table of boxes, in its order.
+struct ListedImage {
+  std::filesystem::path image, mask;
+  std::optional<Time> time;
+  std::vector<detectors::ImageLabel> labels;
+
+  /// Reads the mask, and the image unless that is given.
+  [[nodiscard]] Shot load(std::optional<Image> known = {}) const;
+};
+std::vector<ListedImage> read_boxes(const std::filesystem::path& path, const SampleRequest& request,
+                                    const Warn& warn);
+
+bool is_image_file(const std::filesystem::path& path);
+/// In order of name.
+std::vector<std::filesystem::path> folder_entries(const std::filesystem::path& folder);
+/// With one label for each value in its mask, if the request has masks.
+Sample read_image_file(const std::filesystem::path& path, const SampleRequest& request);
+
+/// The layout of KITTI's object or tracking benchmark.
+void read_kitti(const std::filesystem::path& folder, const SampleRequest& request, const OnSample& on_sample);
+
+/// A generated run's folder, or any recording.
+void read_recorded(const std::filesystem::path& path, const SampleRequest& request, const OnSample& on_sample,
+                   const Warn& warn);
+
+}  // namespace trackbench::recordings

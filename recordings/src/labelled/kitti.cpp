@@ -1,0 +1,159 @@
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "core/files.hpp"
+#include "core/table.hpp"
+#include "core/text.hpp"
+#include "recordings/samples.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+constexpr double velodyne_height = 1.73;  // m
+
+using Matrix34 = std::array<std::array<double, 4>, 3>;
+
+/// `a` after `b`, each with a last row of 0, 0, 0, 1.
+Matrix34 compose(const Matrix34& a, const Matrix34& b) {
+  Matrix34 product{};
+  for (int row = 0; row < 3; ++row) {
+    for (int column = 0; column < 4; ++column) {
+      product[row][column] = column == 3 ? a[row][3] : 0;
+      for (int k = 0; k < 3; ++k) product[row][column] += a[row][k] * b[k][column];
+    }
+  }
+  return product;
+}
+
+struct KittiCalibration {
+  explicit KittiCalibration(const std::filesystem::path& path) {
+    std::map<std::string, Matrix34> found;
+    for (TableReader table(path, {}); table.next();) {
+      const std::string_view key = table.text(0);
+      const std::string name = key.starts_with("P2")        ? "P2"
+                               : key.starts_with("Tr_velo") ? "Tr_velo_to_cam"
+                               : key.starts_with('R')       ? "R0_rect"
+                                                            : "";
+      const int columns = name == "R0_rect" ? 3 : 4;
+      for (int i = 0; !name.empty() && i < 3 * columns; ++i)
+        found[name][i / columns][i % columns] = table.number(i + 1);
+    }
+    for (const char* name : {"P2", "R0_rect", "Tr_velo_to_cam"}) {
+      if (!found.contains(name)) throw InputError({path.string()}, fmt::format("there is no {}", name));
+    }
+    camera_from_laser = compose(found["R0_rect"], found["Tr_velo_to_cam"]);
+    const Matrix34 lower{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, -velodyne_height}}};
+    projection = {compose(found["P2"], compose(camera_from_laser, lower)), found["P2"][0][0]};
+  }
+
+  [[nodiscard]] Vec2 in_laser_frame(const std::array<double, 3>& point) const {
+    Vec2 place;
+    for (int k = 0; k < 3; ++k)
+      place += (point[k] - camera_from_laser[k][3]) * Vec2{camera_from_laser[k][0], camera_from_laser[k][1]};
+    return place;
+  }
+
+  Matrix34 camera_from_laser{};
+  detectors::Projection projection;
+};
+
+struct KittiLabels {
+  std::vector<detectors::ImageLabel> boxes;
+  std::vector<Truth> objects;
+};
+
+/// By frame, which is 0 unless the file is of a tracking sequence. What is harder than "moderate" is ignored.
+std::map<int, KittiLabels> read_kitti_labels(const std::filesystem::path& path,
+                                             const KittiCalibration& calibration, bool sequence) {
+  std::map<int, KittiLabels> frames;
+  const int first = sequence ? 2 : 0;
+  for (TableReader table(path, {}); table.next();) {
+    const auto at = [&](int column) { return std::clamp(table.number(first + column), -1e5, 1e5); };
+    const std::string_view type = table.text(first);
+    KittiLabels& frame = frames[sequence ? static_cast<int>(at(-2)) : 0];
+    detectors::ImageLabel label{parse_class(type), {at(4), at(5), at(6), at(7)}};
+    label.id = sequence ? static_cast<int>(at(-1)) + 1 : table.line();
+    label.ignore =
+        (type != "Car" && type != "Pedestrian") || at(1) > 0.3 || at(2) > 1 || label.box.height() < 25;
+    label.partial = at(1) > 0 || at(2) > 0;
+    if (type != "DontCare") {
+      const Vec2 place = calibration.in_laser_frame({at(11), at(12), at(13)});
+      const double yaw = wrap_angle(-at(14) - pi / 2);
+      label.view = wrap_angle(yaw - angle_of(place));
+      frame.objects.push_back({{label.id, place, {}, yaw, at(10), at(9), label.object_class}});
+    }
+    frame.boxes.push_back(label);
+  }
+  return frames;
+}
+
+/// Four slices from knee to waist stand in for four layers. Only the camera's view is labelled, so only that
+/// is kept.
+detectors::LabelledScan slice_cloud(const std::filesystem::path& path) {
+  constexpr double lowest = 0.4, thickness = 0.2;  // m
+  const std::string bytes = read_binary(path);
+  std::array<float, 4> point{};
+  if (bytes.size() % sizeof point != 0)
+    throw InputError({path.string()}, "its size is no multiple of the 16 bytes of a point");
+  LidarScan scan{.beams = 321, .layers = 4, .first_angle = to_radians(-40), .angle_step = to_radians(0.25)};
+  scan.ranges.assign(scan.index(0, scan.layers), INFINITY);
+  for (std::size_t at = 0; at < bytes.size(); at += sizeof point) {
+    std::memcpy(point.data(), &bytes[at], sizeof point);
+    const Vec2 place{point[0], point[1]};
+    const double beam = (angle_of(place) - scan.first_angle) / scan.angle_step + 0.5;
+    const double layer = (point[2] + velodyne_height - lowest) / thickness;
+    if (!(beam >= 0 && beam < scan.beams && layer >= 0 && layer < scan.layers)) continue;
+    float& range = scan.ranges[scan.index(static_cast<int>(beam), static_cast<int>(layer))];
+    range = std::min(range, static_cast<float>(norm(place)));
+  }
+  return {scan, {.id = "velodyne", .field_of_view = to_radians(80), .max_range = 120, .range_sigma = 0.02}};
+}
+
+Sample read_kitti_frame(const std::filesystem::path& folder, const std::filesystem::path& image,
+                        const SampleRequest& request) {
+  const bool sequence = image.parent_path() != folder / "image_2";
+  const std::filesystem::path unit = sequence ? image.parent_path().filename() : image.stem();
+  const auto beside = [&](const char* subfolder, const char* extension) {
+    return (folder / subfolder / (sequence ? unit : "") / image.filename()).replace_extension(extension);
+  };
+  const KittiCalibration calibration(folder / "calib" / (unit.string() + ".txt"));
+  Sample sample{.name = image.string(), .labelled = std::filesystem::exists(folder / "label_2")};
+  KittiLabels labels;
+  if (sample.labelled) {
+    const double frame = sequence ? parse_number(image.stem().string()).value_or(-1) : 0;
+    if (frame < 0 || frame > 1e5)
+      throw InputError({image.string()}, "the name of a sequence's image must be its frame number");
+    labels = read_kitti_labels(folder / "label_2" / (unit.string() + ".txt"), calibration,
+                               sequence)[static_cast<int>(frame)];
+  }
+  if (request.scans) {
+    sample.scan = slice_cloud(beside("velodyne", ".bin"));
+    sample.scan->objects = labels.objects;
+  }
+  if (!request.images) return sample;
+  const bool masked = sequence && std::filesystem::exists(beside("masks", ".png"));
+  Shot& shot = sample.shots.emplace_back(
+      ListedImage{image, masked ? beside("masks", ".png") : "", {}, labels.boxes}.load());
+  shot.projection = calibration.projection;
+  for (detectors::ImageLabel& label : shot.labels) {
+    const auto value = static_cast<std::uint32_t>(label.id);
+    if (std::find(shot.mask.values.begin(), shot.mask.values.end(), value) != shot.mask.values.end())
+      label.mask_value = value;
+  }
+  return sample;
+}
+
+}  // namespace
+
+void read_kitti(const std::filesystem::path& folder, const SampleRequest& request,
+                const OnSample& on_sample) {
+  for (const auto& entry : folder_entries(folder / "image_2")) {
+    for (const auto& image :
+         std::filesystem::is_directory(entry) ? folder_entries(entry) : std::vector{entry}) {
+      if (is_image_file(image)) on_sample([&] { return read_kitti_frame(folder, image, request); });
+    }
+  }
+}
+
+}  // namespace trackbench::recordings
