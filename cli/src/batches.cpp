@@ -30,6 +30,9 @@ std::optional<Shard> parse_shard(const std::string& text) {
 
 int show(const PublishedResults& published, Console& console) {
   print_result(leaderboard(published.results.runs));
+  if (const std::string text = coverage_text(published.results.runs); !text.empty())
+    print_result(text + "\n");
+  if (const auto text = no_truth_warning(published.results.runs)) console.warn(*text);
   constexpr int most_shown = 5;
   int failures = 0;
   for (const RunResult& run : published.results.runs) {

@@ -29,9 +29,21 @@ std::vector<double> parse_numbers(const std::string& flag, const std::string& te
   return numbers;
 }
 
+std::optional<Pose2> parse_pose(const std::string& flag, const std::string& text) {
+  const auto numbers = parse_numbers(flag, text, "X,Y,YAW_DEG");
+  return numbers.empty() ? std::nullopt
+                         : std::optional(Pose2{{numbers[0], numbers[1]}, to_radians(numbers[2])});
+}
+
 void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
                   const std::string& help) {
   app.add_option(flag, values, help + "; may be repeated")->allow_extra_args(false);
+}
+
+void add_columns(CLI::App& app, const std::string& flag, std::vector<std::string>& mapping) {
+  app.add_option_function<std::string>(
+      flag, [&mapping](const std::string& text) { mapping = split(text, ','); },
+      "OURS=THEIRS,...: other column names and units, as in 'time=stamp [ms],id=name'");
 }
 
 void add_rate(CLI::App& app, std::optional<double>& rate) {

@@ -12,9 +12,12 @@ CLI::Validator within(double low, double high);
 
 /// A flag's value as comma-separated numbers, one for each part of `shape`, such as "X,Y". None for no text.
 std::vector<double> parse_numbers(const std::string& flag, const std::string& text, std::string_view shape);
+/// From X,Y,YAW_DEG.
+std::optional<Pose2> parse_pose(const std::string& flag, const std::string& text);
 
 void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
                   const std::string& help);
+void add_columns(CLI::App& app, const std::string& flag, std::vector<std::string>& mapping);
 void add_rate(CLI::App& app, std::optional<double>& rate);
 void add_duration(CLI::App& app, std::optional<double>& duration);
 void add_jobs(CLI::App& app, int& jobs);

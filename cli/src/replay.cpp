@@ -37,8 +37,7 @@ struct ReplayCommand {
   int operator()(const Registry& registry, Console& console) {
     job.sensor_frame = frame == "sensor";
     job.scoring = flags.scoring();
-    if (const auto pose = parse_numbers("--mount", mount, "X,Y,YAW_DEG"); !pose.empty())
-      job.playback.mount = {{pose[0], pose[1]}, to_radians(pose[2])};
+    job.playback.mount = parse_pose("--mount", mount);
     if (sick::is_address(job.recording)) {
       job.playback.stopped = stop_request(duration);
     } else if (duration) {

@@ -14,6 +14,7 @@ struct ScoreCommand {
     app.add_option("--format", format, "CSV with time,id,x,y, or MOTChallenge boxes")
         ->check(CLI::IsMember({"csv", "mot15", "mot17", "mot20"}))
         ->capture_default_str();
+    add_columns(app, "--track-columns", flags.numbers.track_columns);
     flags.declare(app);
   }
 

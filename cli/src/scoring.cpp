@@ -11,8 +11,8 @@ namespace {
 
 std::string metrics_text(const Scores& scores, bool all) {
   const std::vector<std::string> headline{
-      "hota", "deta", "assa", "mota",  "motp",   "idf1",      "idsw",           "frag",
-      "tp",   "fp",   "fn",   "gospa", "recall", "precision", "hota_footprint", "position_rmse"};
+      "hota", "deta", "assa",  "mota",   "motp",      "idf1",           "idsw",          "frag",        "tp",
+      "fp",   "fn",   "gospa", "recall", "precision", "hota_footprint", "position_rmse", "scored_share"};
   std::string text;
   for (const Metric& metric : scores.metrics) {
     if (!metric.value || !(all || std::find(headline.begin(), headline.end(), metric.name) != headline.end()))
@@ -54,7 +54,20 @@ void ScoreFlags::declare(CLI::App& app) {
       ->check(within(1, 10))
       ->capture_default_str();
   app.add_option("--bearing", bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
-  app.add_flag("--interpolate", numbers.interpolate, "Interpolate the truth to the tracks' times");
+  app.add_option("--range", numbers.area.range,
+                 "Score only what is this near the sensor, or for files the origin, m")
+      ->check(within(1e-6, 1e8));
+  app.add_option("--region", region, "X1,Y1,X2,Y2,X3,Y3,...: score only inside this polygon");
+  app.add_option("--time-offset", numbers.time_offset, "Seconds to add to the tracks' times")
+      ->check(within(-4e9, 4e9));
+  app.add_option("--transform", transform, "X,Y,YAW_DEG of the tracks' frame in the truth's");
+  add_columns(app, "--truth-columns", numbers.truth_columns);
+  app.add_flag_callback(
+      "--no-interpolate", [this] { numbers.interpolate = false; },
+      "Match frames within 1 ms only, even at different rates");
+  app.add_flag_function(
+      "--interpolate", [this](std::int64_t count) { numbers.interpolate = count > 0; },
+      "Interpolate the truth to the tracks' times");
   app.add_option("--max-gap", numbers.max_gap, "Longest gap in the truth to interpolate across, s")
       ->check(within(0, 1e6))
       ->capture_default_str();
@@ -65,6 +78,10 @@ void ScoreFlags::declare(CLI::App& app) {
 Scoring ScoreFlags::scoring() const {
   Scoring whole = numbers;
   whole.bearing_deg = parse_numbers("--bearing", bearing, "MIN_DEG,MAX_DEG");
+  whole.truth_from_tracks = parse_pose("--transform", transform);
+  const std::size_t corners = std::max<std::size_t>(3, split(region, ',').size() / 2);
+  const auto places = parse_numbers("--region", region, join(std::vector<std::string>(corners, "X,Y"), ","));
+  for (std::size_t i = 0; i < places.size(); i += 2) whole.area.region.push_back({places[i], places[i + 1]});
   return whole;
 }
 

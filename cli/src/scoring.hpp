@@ -8,7 +8,7 @@ namespace trackbench::cli {
 /// What `score` and `replay` share.
 struct ScoreFlags {
   Scoring numbers;  ///< The flags that need no more parsing.
-  std::string bearing;
+  std::string bearing, region, transform;
   bool json = false;
   bool details = false;
 

@@ -17,16 +17,20 @@ jobs:
         run: |
           candidate/third_party/trackbench/dev build
           echo "$PWD/candidate/third_party/trackbench/build/release/bin" >> "$GITHUB_PATH"
-      - name: Run both versions
-        # Exit 3 means that some runs failed; the gate reports those.
+      - name: Run both versions and gate
+        # Exit 3 means that some runs failed; the gate reports those. A pull request that first adds the
+        # tracker has no baseline, so only its failed runs and the suite's limits are checked.
         run: |
-          for side in baseline candidate; do
-            trackbench run standard --tracker $side/tracker.toml --out results/$side || [ $? = 3 ]
-          done
-      - name: Gate
-        run: trackbench gate results/baseline results/candidate --junit results/gate.xml --markdown results/gate.md
+          rm -rf results
+          trackbench run standard --tracker candidate/tracker.toml --out results/candidate || [ $? = 3 ]
+          against=results/candidate
+          if [ -f baseline/tracker.toml ]; then
+            against=results/baseline
+            trackbench run standard --tracker baseline/tracker.toml --out $against || [ $? = 3 ]
+          fi
+          trackbench gate $against results/candidate --junit results/gate.xml --markdown results/gate.md
       - if: always()
-        run: cat results/gate.md >> "$GITHUB_STEP_SUMMARY"
+        run: if [ -f results/gate.md ]; then cat results/gate.md >> "$GITHUB_STEP_SUMMARY"; fi
       - if: always()
         uses: actions/upload-artifact@v4
         with: { name: tracking, path: results }

@@ -15,7 +15,7 @@
  *   metrics: Record<string, [number, ?number]>}} Standing
  */
 /** @typedef {{scenario: string, tracker: string, seed: number, status: string, message: string, metrics: Record<string, number>}} Run */
-/** @typedef {{title: string, version: string, scenarios: Record<string, string>, standings: Standing[], runs: Run[], films: Film[]}} Report */
+/** @typedef {{title: string, version: string, coverage: string, scenarios: Record<string, string>, standings: Standing[], runs: Run[], films: Film[]}} Report */
 
 /** @param {string} id @returns {any} */
 function byId(id) {

@@ -17,6 +17,7 @@ function start() {
   byId("summary").textContent = `${counts} · Version ${report.version}`;
   byId("overview").hidden = byId("reproduce-section").hidden = replayed;
 
+  byId("coverage").textContent = report.coverage;
   drawLeaderboard();
   drawFailedRuns();
   fillSelect(byId("metric"), columns.filter(({ key }) => key !== "ms").map(({ key, label }) => [key, label]));

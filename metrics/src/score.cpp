@@ -28,7 +28,7 @@ std::optional<double> Scores::find(std::string_view name) const {
 }
 
 Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options,
-                    std::span<const Vec2> viewpoints) {
+                    const RangeOf& range_of) {
   using namespace metrics;
   const auto frames = align(truth, tracks);
   const double by_footprint =
@@ -44,13 +44,8 @@ Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
   add_detection(evaluation.scores, matched);
   add_accuracy(evaluation, matched);
   add_occlusion(evaluation, matched);
-  add_slices(evaluation, matched, [&](Time time) {
-    const auto frame =
-        std::partition_point(truth.begin(), truth.end(), [&](const auto& f) { return f.time < time; });
-    return viewpoints.empty()
-               ? Vec2{}
-               : viewpoints[std::min<std::size_t>(frame - truth.begin(), viewpoints.size() - 1)];
-  });
+  add_slices(evaluation, matched, range_of);
+  add_coverage(evaluation.scores, truth);
   evaluation.failures = list_failures(matched);
   put_headline_first(evaluation.scores);
   return evaluation;

@@ -39,12 +39,14 @@ TEST_CASE("the gate passes the same tracker and fails a worse one, unless it is 
   Gate gate;
   CHECK(gate.against({}).code == 0);
   const Finished failed =
-      gate.against(worse, {"--junit", gate.scratch.path("j.xml"), "--markdown", gate.scratch.path("s.md")});
+      gate.against(worse, {"--all", "--report-url", "https://ci.example/7/report.html", "--junit",
+                           gate.scratch.path("j.xml"), "--markdown", gate.scratch.path("s.md")});
   CHECK(failed.code == 1);
   CHECK_CONTAINS(failed.out, "REGRESSION ekf-imm  open-walkers  hota");
   CHECK_CONTAINS(failed.out, "95 % CI");
   CHECK_CONTAINS(gate.scratch.read("j.xml"), "<failure");
-  CHECK_CONTAINS(gate.scratch.read("s.md"), "[watch](report.html#scenario=open-walkers&tracker=ekf-imm)");
+  CHECK_CONTAINS(gate.scratch.read("s.md"),
+                 "[watch](https://ci.example/7/report.html#scenario=open-walkers&tracker=ekf-imm)");
   CHECK(trackbench({"gate", gate.scratch.path("candidate"), gate.scratch.path("baseline")}).code == 0);
   CHECK(gate.against(worse, {"--set", "tolerance={hota=1,mota=1,idf1=1,gospa=9}"}).code == 0);
 }
@@ -66,8 +68,39 @@ TEST_CASE("results from different scenario contents are refused") {
   CHECK_CONTAINS(refused.err, "not comparable");
 }
 
-TEST_CASE("the gate says when there are too few seeds") {
-  CHECK_CONTAINS(Gate("", 1).against(worse).out, "too few");
+TEST_CASE("a dead tracker fails at one seed, and a baseline that crashed gives no verdict") {
+  Gate gate("", 1);
+  CHECK(gate.against({"--set", "lifecycle.confirm_distance=100"}).code == 1);
+  gate.against({"--tracker", gate.scratch.write("t.toml", "name = 'ekf-imm'\ncommand = ['false']")});
+  const Finished none = trackbench({"gate", gate.scratch.path("candidate"), gate.scratch.path("baseline"),
+                                    "--junit", gate.scratch.path("j.xml")});
+  CHECK(none.code == 2);
+  CHECK(none.out.starts_with("NO VERDICT"));
+  CHECK_CONTAINS(none.out, "exited with code 1");
+  CHECK_CONTAINS(gate.scratch.read("j.xml"), "<failure");
+}
+
+TEST_CASE("a recording in a suite is judged over blocks of its time, with no floor") {
+  const Scratch scratch;
+  const std::string scene =
+      scratch.write("s.toml",
+                    "duration = 30\nsensor = [{id='s', model='point-detector'}]\n"
+                    "actor = [{id='a', kind='bicycle', path=[[12,-30],[12,40]], speed=2}]");
+  REQUIRE(trackbench({"generate", scene, "--out", scratch.path("d")}).code == 0);
+  const std::string suite = scratch.write(
+      "suite.toml", "[[recording]]\nfile = 'd/s-1/recording.mcap'\ntruth = 'd/s-1/truth.csv'\ngate = 0.3");
+  const auto run = [&](const std::string& noise) {
+    REQUIRE(trackbench({"run", suite, "--tracker=gnn", "--set=acceleration_noise=" + noise, "--out",
+                        scratch.path(noise)})
+                .code == 0);
+    return scratch.path(noise);
+  };
+  const std::string smooth = run("0.1");
+  CHECK(trackbench({"gate", smooth, run("0.101")}).code == 0);
+  const Finished jumpy = trackbench({"gate", smooth, run("10")});
+  CHECK(jumpy.code == 1);
+  CHECK_CONTAINS(jumpy.out, "by blocks of time");
+  CHECK(jumpy.out.find("collapsed") == std::string::npos);
 }
 
 TEST_CASE("a suite's floors and latency budget hold") {

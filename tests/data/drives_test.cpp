@@ -72,5 +72,23 @@ TEST_CASE("real trajectories load and run") {
   }
 }
 
+TEST_CASE("the gate fails a crippled tracker on a real drive, with no floor") {
+  const std::string stem = real("recordings/datmo_cars/overtakes");
+  const Scratch scratch;
+  const std::string suite = scratch.write(
+      "s.toml",
+      fmt::format("[[recording]]\nfile = '{0}.bag'\ntruth = '{0}.truth.csv'\npose_topic = '/ego_pose'\n"
+                  "mount = [-0.12, 0, 0]\nframe = 'sensor'\ngate = 0.5",
+                  stem));
+  const auto run = [&](const std::string& distance) {
+    REQUIRE(trackbench({"run", suite, "--tracker=pmb", "--set=lifecycle.confirm_distance=" + distance,
+                        "--out", scratch.path(distance)})
+                .code == 0);
+    return scratch.path(distance);
+  };
+  CHECK(trackbench({"gate", run("0.25"), run("0.26")}).code == 0);
+  CHECK(trackbench({"gate", scratch.path("0.25"), run("3")}).code == 1);
+}
+
 }  // namespace
 }  // namespace trackbench::test

@@ -1,8 +1,8 @@
 #include "cases.hpp"
 #include "metrics/evaluation.hpp"
 #include "metrics/mot.hpp"
+#include "metrics/reconcile.hpp"
 #include "metrics/statistics.hpp"
-#include "metrics/warnings.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
 
@@ -65,13 +65,13 @@ TEST_CASE("interpolation finds truth between its rows, and a silent tracker stil
   for (int i = 0; i < 10; ++i) c.frames(1, {{1, 10.0 * i}}, {{7, 10.0 * i + 2.5}});
   c.tracks.resize(5);
   for (auto& frame : c.tracks) frame.time += from_seconds(0.25);
-  CHECK_CONTAINS(timing_mismatch(c.truth, c.tracks).value(), "--interpolate");
-  c.truth = interpolate(c.truth, c.tracks, from_seconds(1));
+  CHECK_CONTAINS(share_instants(c.truth, c.tracks, from_seconds(1), false).value(), "--interpolate");
+  move_truth_to_tracks(c.truth, c.tracks, from_seconds(1));
   CHECK(c["position_rmse"] == within(1e-9, 0));
   CHECK(c["tp"] == 5);
   CHECK(c["fn"] == 4);
   for (auto& frame : c.tracks) frame.time += from_seconds(1e9);
-  CHECK_CONTAINS(timing_mismatch(c.truth, c.tracks).value(), "hardly overlap");
+  CHECK_CONTAINS(misfit(c.truth, c.tracks, 2).value().text, "hardly overlap");
 }
 
 TEST_CASE("MOT17 removes a track on a distractor, and frames may start anywhere") {
@@ -87,23 +87,23 @@ TEST_CASE("MOT17 removes a track on a distractor, and frames may start anywhere"
                  "gt.txt:1: frame 372 is not among the frames 1 to 100");
 }
 
-TEST_CASE("warnings are scored by their delay, and one with no vehicle near is false") {
-  // A car is in the left zone from 1 s to 4 s. The left warning starts at 1.5 s, and a right one at 7 s.
-  Timeline<Truth> truth;
-  Timeline<Track> tracks;
-  std::vector<std::optional<BlindSpots>> warnings;
-  for (int tenth = 0; tenth < 100; ++tenth) {
-    truth.push_back({from_seconds(tenth / 10.0), {{{1, {tenth >= 10 && tenth <= 40 ? -3.0 : -30.0, 3}}}}});
-    tracks.push_back({truth.back().time, {}});
-    warnings.emplace_back(BlindSpots{tenth >= 15 && tenth <= 43, tenth >= 70 && tenth < 75});
-  }
-  Evaluation evaluation;
-  add_warning_metrics(evaluation, BlindSpotZone({"host", 4.5, 1.8}), std::vector<Motion>(100), truth, tracks,
-                      warnings);
-  CHECK(evaluation.scores.find("warning_cases") == 1);
-  CHECK(evaluation.scores.find("warned_0_3s") == 0);
-  CHECK(evaluation.scores.find("warned_0_6s") == 1);
-  CHECK(evaluation.scores.find("false_warnings") == 1);
+TEST_CASE("an object that was lost long before it was hidden has no occlusion") {
+  CHECK(Case()
+            .frames(1, {{1, 0}}, {{7, 0}})
+            .frames(3, {{1, 0}}, {})
+            .frames(2, {{1, 0, true}}, {})
+            .frames(1, {{1, 0}}, {{8, 0}})["occlusions"] == 0);
+}
+
+TEST_CASE("scores are broken down by returns, and the unscored truth by its reason") {
+  Case c = Case().frames(3, {{1, 0}}, {{7, 0}}).frames(3, {{1, 0}}, {}).frames(2, {{1, 0, true}}, {});
+  for (int i = 0; i < 6; ++i) c.truth[i].objects[0].hits = i < 4 ? 8 : 2;
+  c.truth[7].objects[0].why_ignored = WhyIgnored::standing;
+  const auto slices = evaluate(c.truth, c.tracks, {}).by_returns;
+  CHECK((slices.at(0).name == "1-2" && slices[0].scores.find("recall") == 0));
+  CHECK((slices.at(1).name == "6-10" && slices[1].scores.find("recall") == 0.75));
+  CHECK(c["scored_share"] == 0.75);
+  CHECK((c["ignored_hidden"] == 0.125 && c["ignored_standing"] == 0.125));
 }
 
 TEST_CASE("Student's t and Holm's method match their tables") {

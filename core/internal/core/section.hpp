@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/area.hpp"
 #include "core/node.hpp"
 #include "trackbench/core/options.hpp"
 #include "trackbench/core/pose2.hpp"
@@ -44,6 +45,9 @@ class Section : public OptionVisitor {
   /// An array of at least `min_rows` rows of `width` coordinates.
   std::vector<std::vector<double>> rows(std::string_view key, int width, int min_rows);
   std::vector<Vec2> points(std::string_view key, int min_points);
+
+  /// From the keys "range" and "region", which may both be absent.
+  Area area();
 
   /// The nested table, or an empty one.
   Section table(std::string_view key);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,15 +12,32 @@
 
 namespace trackbench {
 
+/// How to find the columns of a table that calls them otherwise.
+struct ColumnNames {
+  /// By our name: the usual other names, which count if ours is not there.
+  std::map<std::string, std::vector<std::string>, std::less<>> usual;
+  /// The user's own words, each as "OURS=THEIRS" or "OURS=THEIRS [UNIT]".
+  std::vector<std::string> mapping;
+  std::string flag;  ///< What gives the mapping, for messages.
+};
+
+/// The usual names in tables of objects or detections.
+ColumnNames object_columns(std::vector<std::string> mapping = {}, std::string flag = "");
+
 /// Reads a table as people and spreadsheets save it: commas, semicolons (with decimal commas), tabs or
-/// spaces; quoted fields; blank and `#` lines; a title above the header; headers in any case, with units.
+/// spaces; quoted fields; blank and `#` lines; a title above the header; headers in any case, with units in
+/// them or in a row below.
 class TableReader {
  public:
   /// The header is the first line that has all the `required` columns. With none required, there is no
   /// header.
-  TableReader(const std::filesystem::path& path, const std::vector<std::string>& required);
+  TableReader(const std::filesystem::path& path, const std::vector<std::string>& required,
+              ColumnNames names = {});
 
   [[nodiscard]] std::optional<int> column(std::string_view name) const;
+  [[nodiscard]] bool has_unit(int column) const { return !columns_[column].unit.empty(); }
+  /// As the file spells it, in lower case.
+  [[nodiscard]] const std::string& heading(int column) const { return columns_[column].heading; }
 
   /// Moves to the next row; false at the end.
   bool next();
@@ -28,7 +46,7 @@ class TableReader {
   [[nodiscard]] std::string_view text(int column) const;
   /// In SI units if the header names another unit.
   [[nodiscard]] double number(int column) const;
-  /// None when the column is absent or the field is empty.
+  /// None when the column is absent, or the field is empty or says "nan" or the like.
   [[nodiscard]] std::optional<double> optional_number(std::optional<int> column) const;
   [[nodiscard]] Time time(int column) const;
 
@@ -39,16 +57,24 @@ class TableReader {
  private:
   struct Column {
     std::string name;
+    std::string heading;
     std::string unit;
     std::optional<double> scale;  ///< None for a unit that we do not know.
+    bool guessed = false;         ///< Known by a usual name only, so it may hold something else.
+
+    static Column from(std::string_view field);
+    void set_unit(std::string_view text);
   };
 
   void find_header(const std::vector<std::string>& required);
+  std::vector<std::string> rename_columns(const std::vector<std::string>& required);
+  void read_units();
   bool read_record();
   std::size_t read_quoted(std::size_t at);
   [[nodiscard]] std::string name_of(int column) const;
   [[nodiscard]] double scale_of(int column) const;
 
+  ColumnNames names_;
   std::string file_;
   std::string text_;
   std::size_t position_ = 0;

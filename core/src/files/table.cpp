@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "core/files.hpp"
@@ -23,9 +24,15 @@ std::optional<double> unit_scale(const std::string& unit) {
       {"cm", 0.01},   {"mm", 1e-3},      {"km", 1e3},      {"ft", 0.3048},
       {"m/s", 1},     {"km/h", 1 / 3.6}, {"mph", 0.44704}, {"rad", 1},
       {"radians", 1}, {"deg", pi / 180}, {"°", pi / 180},  {"degrees", pi / 180},
-      {"%", 0.01},    {"px", 1},         {"pixels", 1}};
-  const auto found = scales.find(unit);
-  return found == scales.end() ? std::nullopt : std::optional(found->second);
+      {"%", 0.01},    {"px", 1},         {"pixels", 1},    {"in", 0.0254},
+      {"m2", 1},      {"m^2", 1},        {"m²", 1},        {"µs", 1e-6},
+      {"mps", 1}};
+  if (const auto found = scales.find(unit); found != scales.end()) return found->second;
+  // A multiple, as in "0.1s" or "-1m".
+  const std::size_t digits = std::min(unit.find_first_not_of("+-.0123456789"), unit.size());
+  const auto factor = parse_number(std::string_view(unit).substr(0, digits));
+  const auto base = scales.find(unit.substr(digits));
+  return factor && base != scales.end() ? std::optional(*factor * base->second) : std::nullopt;
 }
 
 /// The first separator that the line has, of those that cannot also be part of a number or a name.
@@ -56,13 +63,34 @@ bool is_comment(std::string_view rest, char separator) {
          rest[first.size()] != separator;
 }
 
+bool means_missing(std::string_view field) {
+  constexpr std::array words{"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none"};
+  return field.size() <= 4 && std::find(words.begin(), words.end(), lower_case(field)) != words.end();
+}
+
 }  // namespace
 
-TableReader::TableReader(const std::filesystem::path& path, const std::vector<std::string>& required)
-    : file_(path.string()), text_(read_text(path)) {
+TableReader::Column TableReader::Column::from(std::string_view field) {
+  const std::size_t bracket = std::min(field.find_first_of("(["), field.size());
+  Column column{plain_name(field.substr(0, bracket))};
+  column.heading = column.name;
+  column.set_unit(field.substr(bracket));
+  return column;
+}
+
+void TableReader::Column::set_unit(std::string_view text) {
+  unit = lower_case(text);
+  std::erase_if(unit, [](char c) { return std::string_view("()[] ").find(c) != std::string_view::npos; });
+  scale = unit_scale(unit);
+}
+
+TableReader::TableReader(const std::filesystem::path& path, const std::vector<std::string>& required,
+                         ColumnNames names)
+    : names_(std::move(names)), file_(path.string()), text_(read_text(path)) {
   if (text_.find('\n') == std::string::npos) std::replace(text_.begin(), text_.end(), '\r', '\n');
   if (!required.empty()) {
     find_header(required);
+    read_units();
     return;
   }
   for (const std::string& line : split(std::string_view(text_).substr(0, 1 << 14), '\n')) {
@@ -75,30 +103,113 @@ TableReader::TableReader(const std::filesystem::path& path, const std::vector<st
 
 void TableReader::find_header(const std::vector<std::string>& required) {
   Location best_line{file_, 1};
-  std::vector<std::string> best_missing = required;
+  std::vector<std::string> best_missing;
   while (next_line_ <= header_search_lines && position_ < text_.size()) {
     separator_ =
         guess_separator(std::string_view(text_).substr(position_, text_.find('\n', position_) - position_));
     if (text_[position_] == '#') ++position_;  // NumPy writes its header as a comment.
     read_record();
     columns_.clear();
-    for (const std::string_view field : fields_) {
-      const std::size_t bracket = std::min(field.find_first_of("(["), field.size());
-      std::string unit = lower_case(field.substr(bracket));
-      std::erase_if(unit, [](char c) { return std::string_view("()[] ").find(c) != std::string_view::npos; });
-      columns_.push_back({plain_name(field.substr(0, bracket)), unit, unit_scale(unit)});
-    }
-    std::vector<std::string> missing;
-    std::copy_if(required.begin(), required.end(), std::back_inserter(missing),
-                 [&](const std::string& name) { return !column(name); });
+    for (const std::string_view field : fields_) columns_.push_back(Column::from(field));
+    const std::vector<std::string> missing = rename_columns(required);
     if (missing.empty()) return;
-    if (missing.size() < best_missing.size()) {
+    if (best_missing.empty() || missing.size() < best_missing.size()) {
       best_missing = missing;
       best_line = where();
     }
   }
-  throw InputError(best_line, fmt::format("no column {}; the header needs {}", quote(best_missing.front()),
-                                          join(required)));
+  if (best_missing.empty()) best_missing = required;
+  throw InputError(
+      best_line,
+      fmt::format("no column {}; the header needs {}{}", quote(best_missing.front()), join(required),
+                  names_.flag.empty()
+                      ? ""
+                      : fmt::format(", or name yours with {} {}=NAME", names_.flag,
+                                    std::count(required.begin(), required.end(), best_missing.front()) > 0
+                                        ? best_missing.front()
+                                        : "OURS")));
+}
+
+/// Gives columns our names. Returns the required and the mapped ones that are not there.
+std::vector<std::string> TableReader::rename_columns(const std::vector<std::string>& required) {
+  for (const auto& [ours, others] : names_.usual) {
+    if (column(ours)) continue;
+    std::vector<Column*> fitting;
+    for (Column& one : columns_) {
+      const auto is_usual = [&](const std::string& name) {
+        return name == ours || std::count(others.begin(), others.end(), name) > 0;
+      };
+      const std::size_t tail = one.name.rfind('_');
+      const bool with_unit = tail != std::string::npos && is_usual(one.name.substr(0, tail)) &&
+                             std::isalpha(static_cast<unsigned char>(one.name[tail + 1])) != 0 &&
+                             unit_scale(one.name.substr(tail + 1));
+      if (with_unit && one.unit.empty()) one.set_unit(one.name.substr(tail + 1));
+      if (with_unit || is_usual(one.name)) fitting.push_back(&one);
+    }
+    // Of two that fit, the user has to choose.
+    if (fitting.size() != 1) continue;
+    fitting[0]->name = ours;
+    fitting[0]->guessed = true;
+  }
+  std::vector<std::string> missing;
+  const std::vector<Column> before = columns_;
+  for (const std::string& entry : names_.mapping) {
+    const std::size_t equals = entry.find('=');
+    const std::string ours = plain_name(entry.substr(0, equals));
+    if (equals == std::string::npos || !names_.usual.contains(ours)) {
+      std::vector<std::string> known;
+      for (const auto& name : names_.usual) known.push_back(name.first);
+      throw InputError({names_.flag}, "expected OURS=THEIRS, not " + quote(entry) + suggestion(ours, known));
+    }
+    const Column theirs = Column::from(std::string_view(entry).substr(equals + 1));
+    const auto found = std::find_if(before.begin(), before.end(), [&](const Column& one) {
+      return one.heading == theirs.name || one.name == theirs.name;
+    });
+    if (found == before.end()) {
+      missing.push_back(theirs.name);
+      continue;
+    }
+    for (Column& one : columns_) {
+      if (one.name == ours) one.name.clear();
+    }
+    Column& chosen = columns_[found - before.begin()];
+    chosen.name = ours;
+    chosen.guessed = false;
+    if (!theirs.unit.empty()) chosen.set_unit(theirs.unit);
+  }
+  std::copy_if(required.begin(), required.end(), std::back_inserter(missing),
+               [&](const std::string& name) { return !column(name); });
+  return missing;
+}
+
+/// Takes the row under the header if it names units: two at least, and no number but a 1 for "none".
+void TableReader::read_units() {
+  const std::size_t position = position_;
+  const int line = next_line_;
+  // Reading a row unescapes it in place, so it is kept for the case that it is data after all.
+  const std::string row = text_.substr(std::min(position, text_.size()), longest_record + 1);
+  if (!next()) return;
+  std::vector<Column> units(fields_.size());
+  int named = 0;
+  bool numbers = false;
+  for (std::size_t i = 0; i < units.size(); ++i) {
+    units[i].set_unit(fields_[i]);
+    const bool number = parse_number(with_decimal_point(fields_[i])).has_value();
+    numbers = numbers || (number && fields_[i] != "1");
+    named += !number && units[i].scale && !units[i].unit.empty() && units[i].unit != "-" &&
+                     std::isdigit(static_cast<unsigned char>(units[i].unit.front())) == 0
+                 ? 1
+                 : 0;
+  }
+  if (numbers || named < 2) {
+    text_.replace(position, row.size(), row);
+    position_ = position;
+    next_line_ = line;
+    return;
+  }
+  for (std::size_t i = 0; i < units.size(); ++i) {
+    if (columns_[i].unit.empty()) columns_[i].set_unit(units[i].unit);
+  }
 }
 
 std::optional<int> TableReader::column(std::string_view name) const {
@@ -175,7 +286,7 @@ bool TableReader::next() {
 std::string_view TableReader::text(int column) const { return column < fields() ? fields_[column] : ""; }
 
 std::string TableReader::name_of(int column) const {
-  return "column " + (columns_.empty() ? std::to_string(column + 1) : quote(columns_[column].name));
+  return "column " + (columns_.empty() ? std::to_string(column + 1) : quote(columns_[column].heading));
 }
 
 double TableReader::scale_of(int column) const {
@@ -196,7 +307,9 @@ double TableReader::number(int column) const {
 }
 
 std::optional<double> TableReader::optional_number(std::optional<int> column) const {
-  if (!column || text(*column).empty()) return std::nullopt;
+  if (!column || means_missing(text(*column))) return std::nullopt;
+  if (!columns_.empty() && columns_[*column].guessed && !parse_number(with_decimal_point(text(*column))))
+    return std::nullopt;
   return number(*column);
 }
 

@@ -165,6 +165,11 @@ std::vector<Vec2> Section::points(std::string_view key, int min_points) {
   return result;
 }
 
+Area Section::area() {
+  return {optional_number("range", positive),
+          find("region") != nullptr ? points("region", 3) : std::vector<Vec2>{}};
+}
+
 Section Section::table(std::string_view key) {
   static const Node empty = Node::table();
   const Node* value = find(key);

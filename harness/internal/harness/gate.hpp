@@ -5,13 +5,20 @@
 
 namespace trackbench::harness {
 
+/// The gate's name for the false tracks a frame of a run that has no scored truth.
+inline constexpr const char* false_tracks = "false_tracks";
+
 /// A suite's [gate] table.
 struct GateRules {
   double alpha = 0.05;
   /// The metrics tested, and how much worse each may get.
-  std::map<std::string, double> tolerance{{"hota", 0.005}, {"mota", 0.01}, {"idf1", 0.01}, {"gospa", 0.02}};
+  std::map<std::string, double> tolerance{{"hota", 0.005},        {"mota", 0.01},
+                                          {"idf1", 0.01},         {"gospa", 0.02},
+                                          {"warning_rate", 0.02}, {"false_warning_share", 0.01},
+                                          {false_tracks, 0.02}};
   std::map<std::string, double> floor, ceiling;
   std::optional<double> latency_ms;
+  bool fail_undecided = false;
 
   explicit GateRules(const Node& table);
 };
@@ -19,24 +26,31 @@ struct GateRules {
 /// +1 if a rise in this metric is a loss, else -1.
 double loss_sign(std::string_view metric);
 
-enum class Verdict : std::uint8_t { regression, undecided, improved, fine };
+enum class Verdict : std::uint8_t { regression, undecided, uncompared, improved, fine };
 
 /// One line of the gate's report.
 struct Finding {
   Verdict verdict = Verdict::fine;
   std::string tracker;
-  std::string scenario;  ///< Empty for the whole suite.
-  std::string check;     ///< A metric, or "runs", "latency" and the like.
-  std::string detail;    ///< In words, with the effect and its interval.
-  std::string link;      ///< Into the candidate's report.
-  std::string command;   ///< Repeats the run that got worse by most.
+  std::string scenario;      ///< Empty for the whole suite.
+  std::string check;         ///< A metric, or "runs", "latency" and the like.
+  std::string detail;        ///< In words, with the effect and its interval.
+  std::string link;          ///< What follows the "#" in a link into the candidate's report.
+  std::string command;       ///< Repeats the run that got worse by most.
+  double weight = HUGE_VAL;  ///< Orders those of one verdict: the loss in tolerances, where there is one.
 };
 
 struct GateReport {
-  std::vector<Finding> findings;
+  std::vector<Finding> findings;  ///< Worst first.
   std::vector<std::string> notes;
+  bool compared = false;  ///< Whether the candidate has any run for which the baseline has a result.
+  bool fail_undecided = false;
+  std::string page;  ///< The path of the candidate's report.html, if it is there.
 
   [[nodiscard]] int count(Verdict verdict) const;
+  [[nodiscard]] bool failed() const {
+    return count(Verdict::regression) > 0 || (fail_undecided && count(Verdict::undecided) > 0);
+  }
 };
 
 /// Pairs runs by scenario, tracker and seed. Throws InputError if the two are not comparable.
@@ -47,12 +61,16 @@ struct GateJob {
   std::string baseline_tracker, candidate_tracker;
   std::vector<std::string> settings;
   std::string junit, markdown;  ///< Files to write; may be empty.
+  std::string report_url;       ///< Where readers of those files find the candidate's report.html.
+  bool fail_undecided = false;
 };
 
 GateReport gate_results(const GateJob& job);
 
-std::string to_text(const GateReport& report);
-std::string to_markdown(const GateReport& report);
-std::string to_junit(const GateReport& report);
+/// The verdict, then the worst few findings or `all`.
+std::string to_text(const GateReport& report, bool all);
+/// These have links only if there is a `report_url`.
+std::string to_markdown(const GateReport& report, const std::string& report_url);
+std::string to_junit(const GateReport& report, const std::string& report_url);
 
 }  // namespace trackbench::harness

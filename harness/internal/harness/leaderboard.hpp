@@ -9,7 +9,6 @@ namespace trackbench::harness {
 struct Standing {
   std::string tracker;
   int runs = 0;
-  int scenarios = 0;
   int failed = 0;
   int skipped = 0;
   std::map<std::string, MeanEstimate> metrics;  ///< Also "ms", the mean time per frame.
@@ -17,6 +16,12 @@ struct Standing {
 
 /// Best HOTA first, but after all those that failed or skipped fewer runs.
 std::vector<Standing> standings(const std::vector<RunResult>& runs);
+
+/// How much of the truth was scored, and why the rest was not; empty if there is no truth.
+std::string coverage_text(const std::vector<RunResult>& runs);
+
+/// Names the scenarios that have runs without any scored truth.
+std::optional<std::string> no_truth_warning(const std::vector<RunResult>& runs);
 
 /// For the terminal.
 std::string leaderboard(const std::vector<RunResult>& runs);

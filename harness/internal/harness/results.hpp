@@ -40,12 +40,21 @@ struct ScenarioInfo {
   std::string arguments;    ///< What `trackbench run` needs to run it alone.
 };
 
+/// Each is raised whenever the same input gives other measurements, or other scores. docs/gate.md lists them.
+struct Revisions {
+  int simulator = 1;
+  int scoring = 1;
+};
+
+inline constexpr Revisions current_revisions{.simulator = 1, .scoring = 2};
+
 /// All that one `run` found.
 struct Results {
   std::map<std::string, ScenarioInfo> scenarios;
   std::map<std::string, std::string> tracker_arguments;
   Node gate = Node::table();  ///< The suite's [gate] table.
   std::vector<RunResult> runs;
+  Revisions revisions = current_revisions;
 
   /// The shell command that repeats one run.
   [[nodiscard]] std::string command_for(const RunResult& run) const;
@@ -57,6 +66,7 @@ void sort_runs(std::vector<RunResult>& runs);
 /// The columns of results.csv after `status`.
 std::vector<std::string> metric_names();
 
+Node to_node(const Revisions& revisions);
 /// Metrics without a value are left out.
 Node to_node(const Scores& scores);
 /// A run of results.json: all but its failures and timing.

@@ -11,8 +11,12 @@ namespace trackbench::harness {
 struct Scoring {
   ScoreOptions options;
   std::vector<double> bearing_deg;  ///< Empty, or the sector that counts.
-  bool interpolate = false;
+  std::optional<bool> interpolate;  ///< The truth, to the tracks' times. If not said, where plainly needed.
   double max_gap = 1;
+  Area area;
+  double time_offset = 0;  ///< Added to the tracks' times, s.
+  std::optional<Pose2> truth_from_tracks;
+  std::vector<std::string> truth_columns, track_columns;  ///< As ColumnNames::mapping.
 };
 
 struct ScoreJob {

@@ -6,6 +6,7 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "harness/results.hpp"
 #include "recordings/writer.hpp"
 
 namespace trackbench::harness {
@@ -53,8 +54,8 @@ void find_shards(const std::filesystem::path& folder, bool descend, std::vector<
 std::string Shard::file_name() const { return fmt::format("shard-{}-of-{}.json", index, count); }
 
 std::string plan_key(const Plan& plan) {
-  std::string text = fmt::format("{} {} {} {}\n", TRACKBENCH_VERSION, plan.request.first_seed,
-                                 plan.request.tracker_seed, to_json(plan.gate));
+  std::string text = fmt::format("{} {} {} {} {}\n", TRACKBENCH_VERSION, to_json(to_node(current_revisions)),
+                                 plan.request.first_seed, plan.request.tracker_seed, to_json(plan.gate));
   for (const Scene& scene : plan.scenes)
     text += fmt::format("{} {} {}\n", scene.file.name, scene.fingerprint, scene.seeds);
   for (const ReplayJob& job : plan.replays)

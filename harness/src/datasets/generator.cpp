@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "datasets/camera_files.hpp"
+#include "harness/results.hpp"
 #include "metrics/object_csv.hpp"
 #include "recordings/writer.hpp"
 #include "results/output_folder.hpp"
@@ -55,7 +56,8 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
   sensors::Simulation simulation(scenario);
   const auto& sensors = simulation.rig().sensors;
   recordings::SimulationWriter recording(folder / "recording.mcap", simulation.rig(),
-                                         static_cast<std::int64_t>(scenario.seed));
+                                         static_cast<std::int64_t>(scenario.seed),
+                                         scenario.scoring.area.moved_by(scenario.origin));
   OutputFile truth(folder / "truth.csv");
   truth.write(truth_csv_header());
   std::map<int, LidarArrays> arrays;
@@ -101,6 +103,7 @@ Node describe_run(const Scene& scene, const sim::Scenario& scenario, const std::
   run.set("fingerprint", Node::of(scene.fingerprint));
   run.set("gate", Node::of(scenario.scoring.gate));
   run.set("cutoff", Node::of(scenario.scoring.cutoff));
+  run.set("revisions", to_node(current_revisions));
   Node& parameters = run.set("parameters", Node::table());
   for (const auto& [name, value] : scenario.parameters) parameters.set(name, Node::of(value));
   Node& checksums = run.set("crc32", Node::table());

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <pugixml.hpp>
 #include <sstream>
@@ -10,24 +11,55 @@
 namespace trackbench::harness {
 namespace {
 
+constexpr int most_shown = 5;
+
 const char* word_for(Verdict verdict) {
-  return std::array{"REGRESSION", "undecided", "improved", "ok"}.at(static_cast<std::size_t>(verdict));
+  return std::array{"REGRESSION", "undecided", "uncompared", "improved", "ok"}.at(
+      static_cast<std::size_t>(verdict));
 }
 
 std::string where(const Finding& finding) { return finding.scenario.empty() ? "overall" : finding.scenario; }
 
-/// A scenario that is simply fine is listed in JUnit only.
-bool worth_showing(const Finding& finding) {
-  return finding.scenario.empty() || finding.verdict != Verdict::fine;
+/// The findings that are shown at once, and the rest. A scenario that is simply fine is listed in JUnit only.
+std::array<std::vector<Finding>, 2> first_and_rest(const GateReport& report) {
+  std::array<std::vector<Finding>, 2> parts;
+  int shown = 0;
+  for (const Finding& f : report.findings) {
+    if (!f.scenario.empty() && f.verdict == Verdict::fine) continue;
+    // What was not compared has a note, unless that is everything. Then its cause comes first.
+    const bool telling = (f.verdict == Verdict::uncompared) != report.compared;
+    parts[telling && shown++ < most_shown ? 0 : 1].push_back(f);
+  }
+  return parts;
 }
 
 std::string headline(const GateReport& report) {
-  const int regressions = report.count(Verdict::regression);
-  const int undecided = report.count(Verdict::undecided);
-  return fmt::format(
-      "{} in {} checks{}",
-      regressions > 0 ? fmt::format("FAILED: {} regressed", regressions) : "Passed: no regression",
-      report.findings.size(), undecided > 0 ? fmt::format("; {} undecided", undecided) : "");
+  if (!report.compared)
+    return "NO VERDICT: no run of the candidate has a result in the baseline to compare with";
+  const int regressions = report.count(Verdict::regression), undecided = report.count(Verdict::undecided),
+            uncompared = report.count(Verdict::uncompared);
+  return fmt::format("{} in {} checks{}{}",
+                     regressions > 0   ? fmt::format("FAILED: {} regressed", regressions)
+                     : report.failed() ? "FAILED: no regression proven"
+                                       : "Passed: no regression",
+                     std::ssize(report.findings) - uncompared,
+                     undecided > 0 ? fmt::format("; {} undecided", undecided) : "",
+                     uncompared > 0 ? fmt::format("; {} not compared", uncompared) : "");
+}
+
+/// The report's own, after one that names all that was not compared.
+std::vector<std::string> notes_of(const GateReport& report) {
+  std::vector<std::string> names, notes = report.notes;
+  for (const Finding& f : report.findings) {
+    if (f.verdict == Verdict::uncompared)
+      names.push_back(fmt::format("{} {} of {}", where(f), f.check, f.tracker));
+  }
+  if (!names.empty() && report.compared) notes.insert(notes.begin(), "Not compared: " + join(names) + ".");
+  return notes;
+}
+
+std::string link_of(const Finding& finding, const std::string& page) {
+  return finding.link.empty() || page.empty() ? "" : page + "#" + finding.link;
 }
 
 /// Character references mean the same in HTML and in Markdown, and are never markup in either.
@@ -40,53 +72,78 @@ std::string markdown_text(std::string_view text) {
   return escaped;
 }
 
+std::string markdown_table(const std::vector<Finding>& findings, const std::string& report_url) {
+  std::string text =
+      "| verdict | tracker | scenario | check | finding | worst run |\n|---|---|---|---|---|---|\n";
+  std::string page;
+  for (const char c : printable(report_url))
+    page += std::string_view(" ()<>|\\\"").find(c) != std::string_view::npos ? fmt::format("%{:02X}", int{c})
+                                                                             : std::string(1, c);
+  for (const Finding& f : findings) {
+    const std::string link = link_of(f, page);
+    text += fmt::format("| {} | {} | {} | {} | {} | {}{} |\n", word_for(f.verdict), markdown_text(f.tracker),
+                        markdown_text(where(f)), markdown_text(f.check), markdown_text(f.detail),
+                        link.empty() ? "" : "[watch](" + link + ") ",
+                        f.command.empty() ? "" : "<code>" + markdown_text(f.command) + "</code>");
+  }
+  return findings.empty() ? "" : text;
+}
+
 }  // namespace
 
-std::string to_text(const GateReport& report) {
-  std::string text;
-  for (const Finding& f : report.findings) {
-    if (!worth_showing(f)) continue;
+std::string to_text(const GateReport& report, bool all) {
+  auto [shown, rest] = first_and_rest(report);
+  if (all) shown.insert(shown.end(), rest.begin(), rest.end());
+  std::string text = headline(report) + "\n";
+  for (const Finding& f : shown) {
     text += printable(fmt::format("{:<11}{}  {}  {}: {}", word_for(f.verdict), f.tracker, where(f), f.check,
                                   f.detail)) +
             "\n";
-    if (!f.link.empty()) text += "           see " + f.link + "\n";
+    if (const std::string link = link_of(f, report.page); !link.empty())
+      text += "           see " + printable(link) + "\n";
     if (!f.command.empty()) text += "           repeat: " + printable(f.command) + "\n";
   }
-  for (const std::string& note : report.notes) text += printable(note) + "\n";
-  return text + headline(report) + "\n";
-}
-
-std::string to_markdown(const GateReport& report) {
-  std::string text = "## trackbench gate\n\n**" + headline(report) + "**\n\n";
-  for (const std::string& note : report.notes) text += markdown_text(note) + "\n\n";
-  text += "| verdict | tracker | scenario | check | finding | worst run |\n|---|---|---|---|---|---|\n";
-  for (const Finding& f : report.findings) {
-    if (!worth_showing(f)) continue;
-    text += fmt::format("| {} | {} | {} | {} | {} | {}{} |\n", word_for(f.verdict), markdown_text(f.tracker),
-                        markdown_text(where(f)), markdown_text(f.check), markdown_text(f.detail),
-                        f.link.empty() ? "" : "[watch](" + f.link + ") ",
-                        f.command.empty() ? "" : "<code>" + markdown_text(f.command) + "</code>");
-  }
+  if (!all && !rest.empty()) text += fmt::format("--all shows {} more.\n", rest.size());
+  for (const std::string& note : notes_of(report)) text += printable(note) + "\n";
   return text;
 }
 
-std::string to_junit(const GateReport& report) {
+std::string to_markdown(const GateReport& report, const std::string& report_url) {
+  const auto [shown, rest] = first_and_rest(report);
+  std::string text =
+      "## trackbench gate\n\n**" + headline(report) + "**\n\n" + markdown_table(shown, report_url);
+  for (const std::string& note : notes_of(report)) text += "\n" + markdown_text(note) + "\n";
+  if (!rest.empty())
+    text += fmt::format("\n<details><summary>{} more</summary>\n\n{}\n</details>\n", rest.size(),
+                        markdown_table(rest, report_url));
+  return text;
+}
+
+std::string to_junit(const GateReport& report, const std::string& report_url) {
   pugi::xml_document document;
   pugi::xml_node suite = document.append_child("testsuites").append_child("testsuite");
   suite.append_attribute("name") = "trackbench gate";
-  suite.append_attribute("tests") = report.findings.size();
-  suite.append_attribute("failures") = report.count(Verdict::regression);
-  suite.append_attribute("skipped") = report.count(Verdict::undecided);
-  for (const Finding& f : report.findings) {
+  std::vector<Finding> findings = report.findings;
+  if (!report.compared)
+    findings.insert(findings.begin(), {Verdict::regression, "gate", "", "comparison", headline(report)});
+  const auto fails = [&](const Finding& f) {
+    return f.verdict == Verdict::regression || (report.fail_undecided && f.verdict == Verdict::undecided);
+  };
+  suite.append_attribute("tests") = findings.size();
+  suite.append_attribute("failures") = std::count_if(findings.begin(), findings.end(), fails);
+  suite.append_attribute("skipped") =
+      report.count(Verdict::uncompared) + (report.fail_undecided ? 0 : report.count(Verdict::undecided));
+  for (const Finding& f : findings) {
     pugi::xml_node test = suite.append_child("testcase");
     test.append_attribute("classname") = printable(f.tracker).c_str();
     test.append_attribute("name") = printable(where(f) + ": " + f.check).c_str();
     const bool passed = f.verdict == Verdict::fine || f.verdict == Verdict::improved;
-    pugi::xml_node body = test.append_child(passed                             ? "system-out"
-                                            : f.verdict == Verdict::regression ? "failure"
-                                                                               : "skipped");
+    pugi::xml_node body = test.append_child(passed ? "system-out" : fails(f) ? "failure" : "skipped");
     if (!passed) body.append_attribute("message") = printable(f.detail).c_str();
-    body.text() = std::string(trim(join({printable(f.detail), f.link, printable(f.command)}, "\n"))).c_str();
+    body.text() =
+        std::string(
+            trim(join({printable(f.detail), printable(link_of(f, report_url)), printable(f.command)}, "\n")))
+            .c_str();
   }
   std::ostringstream text;
   document.save(text, " ");

@@ -9,7 +9,8 @@ namespace trackbench::harness {
 namespace {
 
 void read_by_metric(const Section& table, Bound bound, std::map<std::string, double>& values) {
-  const auto known = metric_names();
+  auto known = metric_names();
+  if (values.contains(false_tracks)) known.emplace_back(false_tracks);
   for (const Node& item : table.node().items) {
     if (std::find(known.begin(), known.end(), item.key) == known.end()) {
       table.fail(item, "unknown metric " + quote(item.key) + suggestion(item.key, known));
@@ -44,6 +45,7 @@ GateRules::GateRules(const Node& table) {
   Section section(table, "gate");
   alpha = section.number("alpha", positive_up_to(0.5), alpha);
   latency_ms = section.optional_number("latency_ms", positive);
+  fail_undecided = section.flag("fail_undecided", fail_undecided);
   read_by_metric(section.table("tolerance"), non_negative, tolerance);
   read_by_metric(section.table("floor"), any_number, floor);
   read_by_metric(section.table("ceiling"), any_number, ceiling);

@@ -47,10 +47,20 @@ GateReport gate_results(const GateJob& job) {
     if (!rules.set_path(key, value)) throw InputError(value.where, "the gate has no key " + quote(key));
   }
 
+  if (job.fail_undecided) rules.set("fail_undecided", Node::flag(true));
+
   GateReport report = compare(baseline, candidate, GateRules(rules));
   if (!renamed.empty()) report.notes.push_back(renamed);
-  if (!job.junit.empty()) write_file(job.junit, to_junit(report));
-  if (!job.markdown.empty()) write_file(job.markdown, to_markdown(report));
+  std::error_code ignored;
+  if (std::filesystem::equivalent(job.baseline, job.candidate, ignored) && renamed.empty())
+    report.notes.emplace_back(
+        "The candidate is its own baseline, so only failed runs and limits were checked.");
+  const std::filesystem::path given = job.candidate;
+  const auto page =
+      (std::filesystem::is_directory(given, ignored) ? given : given.parent_path()) / "report.html";
+  if (std::filesystem::exists(page, ignored)) report.page = page.string();
+  if (!job.junit.empty()) write_file(job.junit, to_junit(report, job.report_url));
+  if (!job.markdown.empty()) write_file(job.markdown, to_markdown(report, job.report_url));
   return report;
 }
 

@@ -1,5 +1,6 @@
 #include "harness/replay.hpp"
 
+#include "harness/leaderboard.hpp"
 #include "pipeline/pipeline.hpp"
 #include "pipeline/scoring.hpp"
 #include "plan/plan.hpp"
@@ -35,7 +36,8 @@ ReplaySummary replay_recording(const ReplayRequest& request, const Registry& reg
   const Timeline<Track>& tracks = outcome.tracks.front();
   if (run.status == Status::skipped)
     throw InputError({request.recording}, "has no sensor that " + spec.name + " uses");
-  write_csv(out / "tracks.csv", tracks);
+  if (const auto text = no_truth_warning(outcome.results)) progress.warn(*text);
+  write_csv(out / "tracks.csv", tracks, outcome.outside.front());
   write_file(out / "scores.json", to_json(to_node(run.evaluation.scores), true) + "\n");
   write_file(out / "report.html",
              report_html(job.name, {.tracker_arguments = {{run.tracker, ""}}, .runs = outcome.results},

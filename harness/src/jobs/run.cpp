@@ -51,7 +51,7 @@ Record perform(const Task& task, const Plan& plan, FilmShelf& shelf, const Outpu
   if (tracks != nullptr) {
     write_csv(*tracks / task.tracks_file(nullptr), outcome.truth);
     for (std::size_t i = 0; i < plan.trackers.size(); ++i)
-      write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i]);
+      write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i], outcome.outside[i]);
   }
   return {outcome.results, shelf.admit(outcome.results)
                                ? outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results)

@@ -37,9 +37,12 @@ void add_sequences(const fs::path& truth, const fs::path& tracks, std::vector<Fi
 
 ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
   if (job.truth.size() != job.tracks.size()) throw InputError("give one --tracks for each --truth");
+  const Scoring& scoring = job.scoring;
   const bool boxes = job.mot.has_value();
-  if (boxes && (job.scoring.interpolate || !job.scoring.bearing_deg.empty())) {
-    throw InputError("--interpolate and --bearing apply to --format csv only");
+  if (boxes && (scoring.interpolate == true || !scoring.bearing_deg.empty() || scoring.area.range ||
+                !scoring.area.region.empty() || scoring.time_offset != 0 || scoring.truth_from_tracks ||
+                !scoring.truth_columns.empty() || !scoring.track_columns.empty())) {
+    throw InputError("the flags for times, places and columns apply to --format csv only");
   }
   std::vector<FilePair> pairs;
   for (std::size_t i = 0; i < job.truth.size(); ++i) {
@@ -57,10 +60,19 @@ ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
     if (boxes) {
       evaluation = evaluate_mot(pair.truth, pair.tracks, *job.mot);
     } else {
-      auto truth = read_truth_csv(pair.truth, names);
-      auto tracks = read_tracks_csv(pair.tracks, names);
-      evaluation = evaluate_timelines(truth, tracks, job.scoring, progress);
+      auto truth = read_truth_csv(pair.truth, names, {scoring.truth_columns, progress.warner()});
+      TrackRows outside;
+      auto tracks = read_tracks_csv(pair.tracks, names, {scoring.track_columns, progress.warner(), &outside});
+      drop_outside(tracks, truth, outside, scoring.options.gate);
+      reconcile(truth, tracks, scoring, range_from_origin,
+                [&](const std::string& text) { progress.warn(pair.tracks.string() + ": " + text); });
+
+      evaluation = evaluate(truth, tracks, scoring.options);
     }
+    if (evaluation.counts.truth_rows == 0)
+      progress.warn(
+          pair.truth.string() +
+          ": no truth is scored, so HOTA, MOTA and IDF1 mean nothing; they read 0, as in TrackEval");
   }
   return summarise(sequences, names);
 }

@@ -1,25 +1,19 @@
 #include "pipeline/pipeline.hpp"
 
 #include <algorithm>
+#include <set>
 
-#include "core/covariance.hpp"
+#include "core/text.hpp"
 #include "metrics/warnings.hpp"
 #include "pipeline/contender.hpp"
 #include "pipeline/scoring.hpp"
+#include "pipeline/viewpoints.hpp"
 
 namespace trackbench::harness {
 namespace {
 
-void change_frame(Track& track, const Pose2& new_from_old) {
-  const Vec2 axis = unit_vector(new_from_old.yaw);
-  track.position = new_from_old * track.position;
-  if (track.velocity) track.velocity = rotate(*track.velocity, axis);
-  if (track.yaw) track.yaw = wrap_angle(*track.yaw + new_from_old.yaw);
-  if (track.position_covariance) track.position_covariance = turned(*track.position_covariance, axis);
-}
-
 /// Returns how many measurements the source dropped.
-int feed(Source& source, std::vector<Contender>& contenders, Film& film) {
+int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoints& viewpoints) {
   const auto& sensors = source.rig().sensors;
   const auto main_sensor =
       std::find_if(sensors.begin(), sensors.end(), [](const auto& s) { return s.kind != SensorKind::pose; }) -
@@ -29,16 +23,31 @@ int feed(Source& source, std::vector<Contender>& contenders, Film& film) {
       [&](const Measurement& measurement) {
         for (Contender& contender : contenders) contender.process(measurement);
         film.add(measurement);
+        viewpoints.add(measurement);
         if (source.sensor_frame && measurement.sensor == main_sensor)
           view_from_world = inverse(measurement.sensor_motion.pose);
       },
       [&](Time time) {
         film.end_frame(time, view_from_world);
+        viewpoints.end_frame(time, view_from_world);
         for (Contender& contender : contenders) {
           if (!contender.end_frame(time) || !source.sensor_frame) continue;
           for (Track& track : contender.timeline.back().objects) change_frame(track, view_from_world);
         }
       });
+}
+
+/// `truth` becomes what was scored. The tracks are a copy, because those that are saved stay whole.
+Evaluation judge(const Reference& reference, Timeline<Truth>& truth, Timeline<Track> tracks,
+                 const TrackRows& outside, const RangeOf& range_of, const recordings::Warn& warn) {
+  const Scoring& scoring = reference.scoring;
+  if (!reference.simulated) truth = reference.truth;
+  drop_outside(tracks, truth, outside, scoring.options.gate);
+  if (!reference.simulated) reconcile(truth, tracks, scoring, range_of, warn);
+  Evaluation evaluation = evaluate(truth, tracks, scoring.options, range_of);
+  score_as_run(evaluation);
+  if (!reference.simulated) evaluation.by_time = score_blocks(truth, tracks, scoring.options);
+  return evaluation;
 }
 
 }  // namespace
@@ -48,23 +57,26 @@ Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, s
   auto contenders = enter_all(trackers, source.rig(), source.simulation_seed, tracker_seed);
   Outcome outcome{Film(source.rig())};
   outcome.film.set_obstacles(source.obstacles, source.origin);
-  const int dropped = feed(source, contenders, outcome.film);
+  Viewpoints viewpoints;
+  const int dropped = feed(source, contenders, outcome.film, viewpoints);
+  const RangeOf range_of = [&](Time time, Vec2 place) { return viewpoints.range_of(time, place); };
+  std::set<std::string> said;
+  const recordings::Warn warn_once = [&](const std::string& text) {
+    if (said.insert(text).second) progress.warn(printable(source.name) + ": " + text);
+  };
 
-  const std::optional<Reference>& reference = source.reference;
-  if (reference) outcome.truth = reference->truth;
+  std::optional<Reference>& reference = source.reference;
+  if (reference) outcome.truth = reference->simulated ? std::move(reference->truth) : reference->truth;
   for (Contender& contender : contenders) {
     RunResult& result = outcome.results.emplace_back(contender.finish());
     result.scenario = source.name;
     result.seed = source.seed;
     result.parameters = source.parameters;
     const Timeline<Track>& tracks = outcome.tracks.emplace_back(std::move(contender.timeline));
+    const TrackRows& outside = outcome.outside.emplace_back(rows_outside(tracks, source.area, range_of));
     if (reference && reference->host) outcome.film.set_warnings(result.tracker, tracks, contender.warnings);
     if (result.status != Status::ok || !reference) continue;
-    // Cropping is for the score alone: the tracks that are saved stay whole.
-    Timeline<Track> scored = tracks;
-    outcome.truth = reference->truth;
-    result.evaluation =
-        evaluate_timelines(outcome.truth, scored, reference->scoring, progress, reference->viewpoints);
+    result.evaluation = judge(*reference, outcome.truth, tracks, outside, range_of, warn_once);
     result.evaluation.scores.metrics.push_back({"dropped_measurements", dropped + contender.dropped});
     if (const auto& host = reference->host)
       add_warning_metrics(result.evaluation, BlindSpotZone(source.rig().platforms[host->platform]),

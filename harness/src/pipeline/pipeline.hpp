@@ -6,11 +6,13 @@
 
 namespace trackbench::harness {
 
-/// What one simulation or replay left behind. `tracks` and `results` run parallel to the trackers.
+/// What one simulation or replay left behind. `tracks`, `outside` and `results` run parallel to the
+/// trackers.
 struct Outcome {
   Film film;
   Timeline<Truth> truth;
   std::vector<Timeline<Track>> tracks;
+  std::vector<TrackRows> outside;  ///< Of Source::area, which the saved files could not otherwise tell.
   std::vector<RunResult> results;
 };
 

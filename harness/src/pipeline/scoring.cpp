@@ -1,5 +1,7 @@
 #include "pipeline/scoring.hpp"
 
+#include "core/covariance.hpp"
+#include "metrics/reconcile.hpp"
 #include "plan/replay_job.hpp"
 
 namespace trackbench::harness {
@@ -30,15 +32,37 @@ Node events_node(const Evaluation& evaluation, const IdNames& names) {
 
 }  // namespace
 
-Evaluation evaluate_timelines(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& scoring,
-                              Progress& progress, std::span<const Vec2> viewpoints) {
-  if (const auto mismatch = timing_mismatch(truth, tracks, scoring.interpolate)) progress.warn(*mismatch);
-  if (scoring.interpolate) truth = interpolate(truth, tracks, from_seconds(scoring.max_gap));
+void change_frame(Track& track, const Pose2& new_from_old) {
+  const Vec2 axis = unit_vector(new_from_old.yaw);
+  track.position = new_from_old * track.position;
+  if (track.velocity) track.velocity = rotate(*track.velocity, axis);
+  if (track.yaw) track.yaw = wrap_angle(*track.yaw + new_from_old.yaw);
+  if (track.position_covariance) track.position_covariance = turned(*track.position_covariance, axis);
+}
+
+void reconcile(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& scoring,
+               const RangeOf& range_of, const recordings::Warn& warn) {
+  for (auto& [time, objects] : tracks) {
+    time += from_seconds(scoring.time_offset);
+    for (Track& track : objects) {
+      if (scoring.truth_from_tracks) change_frame(track, *scoring.truth_from_tracks);
+    }
+  }
+  const auto doubt = misfit(truth, tracks, scoring.options.gate);
+  if (doubt) warn(doubt->text);
+  const Time max_gap = from_seconds(scoring.max_gap);
+  if (scoring.interpolate == true) {
+    move_truth_to_tracks(truth, tracks, max_gap);
+  } else if (!doubt || !doubt->of_clocks) {
+    if (const auto sampling = share_instants(truth, tracks, max_gap, !scoring.interpolate.has_value()))
+      warn(*sampling);
+  }
   if (const auto& sector = scoring.bearing_deg; !sector.empty()) {
     keep_sector(truth, sector[0], sector[1]);
     keep_sector(tracks, sector[0], sector[1]);
   }
-  return evaluate(truth, tracks, scoring.options, viewpoints);
+  ignore_outside(truth, scoring.area, range_of);
+  drop_outside(tracks, truth, rows_outside(tracks, scoring.area, range_of), scoring.options.gate);
 }
 
 ScoreSummary summarise(const std::vector<RunResult>& sequences, const IdNames& names) {

@@ -1,13 +1,16 @@
 #pragma once
 
 #include "harness/score.hpp"
+#include "recordings/recording.hpp"
 
 namespace trackbench::harness {
 
-/// Interpolates and crops the timelines as `scoring` says, warns if their times do not meet, and scores them.
-/// `viewpoints` are as evaluate() takes them.
-Evaluation evaluate_timelines(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& scoring,
-                              Progress& progress, std::span<const Vec2> viewpoints = {});
+void change_frame(Track& track, const Pose2& new_from_old);
+
+/// Brings tracks and a truth of some other origin to one clock, frame and rate as `scoring` says, and crops
+/// them. It warns where they plainly do not belong together.
+void reconcile(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& scoring,
+               const RangeOf& range_of, const recordings::Warn& warn);
 
 ScoreSummary summarise(const std::vector<RunResult>& sequences, const IdNames& names);
 

@@ -21,7 +21,9 @@ class SimulatedSource final : public Source {
     parameters = scenario_.parameters;
     obstacles = scenario_.obstacles;
     origin = scenario_.origin;
-    reference = Reference{.scoring = {{scenario_.scoring.gate, scenario_.scoring.cutoff}}};
+    area = scenario_.scoring.area.moved_by(origin);
+    reference = Reference{.scoring = {.options = {scenario_.scoring.gate, scenario_.scoring.cutoff}},
+                          .simulated = true};
     if (const auto host = blind_spot_host(scenario_, simulation_.rig()))
       reference->host = Reference::Host{*host};
   }
@@ -29,16 +31,11 @@ class SimulatedSource final : public Source {
   [[nodiscard]] const Rig& rig() const override { return simulation_.rig(); }
 
   int play(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
-    Vec2 viewpoint = origin;
     return simulation_.run(
-        [&](const Measurement& measurement, std::span<const int> /*labels*/) {
-          on_measurement(measurement);
-          if (measurement.sensor == 0) viewpoint = measurement.sensor_motion.pose.position;
-        },
+        [&](const Measurement& measurement, std::span<const int> /*labels*/) { on_measurement(measurement); },
         [&](Frame<Truth> frame) {
           if (auto& host = reference->host) host->motions.push_back(simulation_.true_motion(host->platform));
           on_frame(frame.time);
-          reference->viewpoints.push_back(viewpoint);
           reference->truth.push_back(std::move(frame));
         });
   }

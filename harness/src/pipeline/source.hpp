@@ -19,7 +19,9 @@ struct Reference {
 
   Timeline<Truth> truth;
   Scoring scoring;
-  std::vector<Vec2> viewpoints;  ///< Where the sensor was at each frame of the truth, if that is known.
+  /// A simulation made the truth, so it fits the frames as it is, and other seeds can tell how far its scores
+  /// vary.
+  bool simulated = false;
   std::optional<Host> host;
 };
 
@@ -41,6 +43,7 @@ class Source {
   std::int64_t simulation_seed = 1;  ///< That of the simulation behind it, if it knows of one; else `seed`.
   Parameters parameters;
   bool sensor_frame = false;  ///< Whether tracks are wanted in the first sensor's frame, and not the world's.
+  Area area;                  ///< What the simulation behind it scores.
   std::span<const sim::Part> obstacles;  ///< For the report.
   Vec2 origin;                           ///< Of the obstacles.
   std::optional<Reference> reference;    ///< Whole once play() has returned.

@@ -11,6 +11,17 @@
 #include "sim/scenario.hpp"
 
 namespace trackbench::harness {
+namespace {
+
+/// From [x, y, yaw_deg].
+std::optional<Pose2> pose_in(Section& entry, std::string_view key) {
+  const Node* value = entry.find(key);
+  if (value == nullptr) return std::nullopt;
+  const auto numbers = entry.to_numbers(*value, coordinate, 3);
+  return Pose2{{numbers[0], numbers[1]}, to_radians(numbers[2])};
+}
+
+}  // namespace
 
 ReplayJob read_recording_entry(Section& entry) {
   namespace fs = std::filesystem;
@@ -28,16 +39,17 @@ ReplayJob read_recording_entry(Section& entry) {
                   {},
                   motions[entry.choice("ego_motion", motions, 0)],
                   entry.optional_number("rate", between(0.01, 500))};
-  if (const Node* mount = entry.find("mount")) {
-    const auto numbers = entry.to_numbers(*mount, coordinate, 3);
-    job.playback.mount = {{numbers[0], numbers[1]}, to_radians(numbers[2])};
-  }
+  job.playback.mount = pose_in(entry, "mount");
   job.sensor_frame = entry.choice("frame", {"world", "sensor"}, 0) == 1;
   job.scoring.options = {entry.number("gate", positive_up_to(1000), 2),
                          entry.number("cutoff", positive_up_to(1000), 2)};
   if (const Node* bearing = entry.find("bearing_deg"))
     job.scoring.bearing_deg = entry.to_numbers(*bearing, between(-360, 360), 2);
-  job.scoring.interpolate = entry.flag("interpolate", false);
+  if (entry.find("interpolate") != nullptr) job.scoring.interpolate = entry.flag("interpolate", false);
+  job.scoring.area = entry.area();
+  job.scoring.time_offset = entry.number("time_offset", between(-4e9, 4e9), 0);
+  job.scoring.truth_columns = entry.texts("truth_columns");
+  job.scoring.truth_from_tracks = pose_in(entry, "transform");
   entry.finish();
 
   // The files count by their content, wherever they lie.
@@ -61,10 +73,11 @@ std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder) {
     jobs.push_back({.name = run.text("scenario"),
                     .recording = stored.recording(),
                     .truth = stored.truth(),
-                    .scoring = {{run.number("gate", positive), run.number("cutoff", positive)}},
+                    .scoring = {.options = {run.number("gate", positive), run.number("cutoff", positive)}},
                     .seed = static_cast<std::int64_t>(run.number("seed", between(0, 9e15))),
                     .argument = folder.string(),
-                    .fingerprint = run.text("fingerprint")});
+                    .fingerprint = run.text("fingerprint"),
+                    .simulated = true});
   }
   return jobs;
 }

@@ -25,6 +25,7 @@ struct ReplayJob {
   std::int64_t seed = 1;
   std::string argument;  ///< What names it on the command line.
   std::string fingerprint;
+  bool simulated = false;  ///< A run of a generated data set.
 };
 
 /// A suite's `[[recording]]` table.

@@ -39,7 +39,7 @@ std::string pack_ranges(const LidarScan& scan, const SensorInfo& info, int strid
   return text;
 }
 
-std::string last_field(const Truth& truth) { return truth.hidden ? "2" : truth.ignore ? "1" : "0"; }
+std::string last_field(const Truth& truth) { return !truth.ignore ? "0" : truth.hidden ? "2" : "1"; }
 std::string last_field(const Track& track) {
   return track.state.empty() ? "0" : to_json(Node::of(track.state));
 }

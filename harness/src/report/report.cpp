@@ -70,9 +70,9 @@ FilmShelf::Rank FilmShelf::rank_of(std::span<const RunResult> runs) {
   int count = 0;
   for (const RunResult& run : runs) {
     if (run.status == Status::skipped) continue;
-    // A seed with nothing to track and nothing reported scores 0, but has nothing to show.
-    const bool empty = run.metric("truth_rows") == 0 && run.metric("track_rows") == 0;
-    sum += empty ? 1 : run.metric("hota").value_or(0);
+    // Without truth there is no HOTA, and the seed with the most false tracks has the most to show.
+    sum += run.metric("truth_rows") == 0 ? 1 / (1 + run.metric("fp").value_or(0))
+                                         : run.metric("hota").value_or(0);
     ++count;
   }
   return {count > 0 ? sum / count : 1, runs.front().scenario, runs.front().seed};
@@ -122,9 +122,9 @@ std::string report_html(const std::string& title, const Results& results,
   for (const auto& [name, info] : results.scenarios)
     scenarios.items.push_back({.kind = Node::Kind::text, .text = info.arguments, .key = name});
   const std::string data = fmt::format(
-      R"({{"format":1,"title":{},"version":"{}","scenarios":{},"standings":[{}],"runs":[{}],"films":[{}]}})",
-      to_json(Node::of(title)), TRACKBENCH_VERSION, to_json(scenarios), standings_json(results),
-      runs_json(results), join(films, ","));
+      R"({{"format":1,"title":{},"version":"{}","coverage":{},"scenarios":{},"standings":[{}],"runs":[{}],"films":[{}]}})",
+      to_json(Node::of(title)), TRACKBENCH_VERSION, to_json(Node::of(coverage_text(results.runs))),
+      to_json(scenarios), standings_json(results), runs_json(results), join(films, ","));
   // Without a "<", no name can end the script element that holds the data.
   const std::string inert = join(split(data, '<'), "\\u003c");
   std::string page = page_files(".html");

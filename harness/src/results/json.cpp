@@ -10,11 +10,13 @@ namespace {
 
 constexpr int format_version = 1;
 
-constexpr std::array<std::pair<const char*, std::vector<Slice> Evaluation::*>, 4> breakdowns{
+constexpr std::array<std::pair<const char*, std::vector<Slice> Evaluation::*>, 6> breakdowns{
     {{"by_class", &Evaluation::by_class},
      {"by_range", &Evaluation::by_range},
      {"by_occlusion", &Evaluation::by_occlusion},
-     {"by_position", &Evaluation::by_position}}};
+     {"by_position", &Evaluation::by_position},
+     {"by_returns", &Evaluation::by_returns},
+     {"by_time", &Evaluation::by_time}}};
 
 Scores read_scores(const Section& table) {
   Scores scores;
@@ -64,6 +66,7 @@ RunResult read_run(Section& entry) {
   for (const Metric& parameter : read_scores(entry.table("parameters")).metrics)
     run.parameters[parameter.name] = parameter.value.value_or(0);
   run.evaluation.scores = read_scores(entry.table("metrics"));
+  blank_if_no_truth(run.evaluation.scores);  // Scoring revision 1 wrote zeros.
   for (const auto& [key, slices] : breakdowns) {
     for (const Node& item : entry.table(key).node().items)
       (run.evaluation.*slices).push_back({item.key, read_scores({item, key})});
@@ -75,6 +78,13 @@ RunResult read_run(Section& entry) {
           counts.integer(cell.key, between(0, 2e9), 0);
   }
   return run;
+}
+
+Node to_node(const Revisions& revisions) {
+  Node node = Node::table();
+  node.set("simulator", Node::of(revisions.simulator));
+  node.set("scoring", Node::of(revisions.scoring));
+  return node;
 }
 
 Node to_node(const Scores& scores) {
@@ -112,10 +122,11 @@ std::string results_json(const Results& results) {
     trackers.set(name, Node::table()).set("arguments", Node::of(arguments));
   // One run a line, so that a stored baseline gives a readable diff.
   std::string text = fmt::format(
-      "{{\"format\": {}, \"trackbench\": \"{}\",\n\"gate\": {},\n\"scenarios\": {},\n\"trackers\": "
+      "{{\"format\": {}, \"trackbench\": \"{}\", \"revisions\": {},\n\"gate\": {},\n\"scenarios\": "
+      "{},\n\"trackers\": "
       "{},\n\"runs\": [",
-      format_version, TRACKBENCH_VERSION, to_json(results.gate), to_json(scenarios, true),
-      to_json(trackers, true));
+      format_version, TRACKBENCH_VERSION, to_json(to_node(results.revisions)), to_json(results.gate),
+      to_json(scenarios, true), to_json(trackers, true));
   for (const RunResult& run : results.runs)
     text += (&run == results.runs.data() ? "\n" : ",\n") + to_json(to_node(run));
   return text + "\n]}\n";
@@ -126,6 +137,9 @@ Results read_results(const Node& root) {
   top.check_format(format_version);
   top.require("runs");
   Results results{.gate = top.table("gate").node()};
+  Section revisions = top.table("revisions");
+  results.revisions = {revisions.integer("simulator", at_least(1), 1),
+                       revisions.integer("scoring", at_least(1), 1)};
   for (const Node& item : top.table("scenarios").node().items) {
     Section entry(item, "scenario " + quote(item.key));
     results.scenarios[item.key] = {entry.text("fingerprint"), entry.text("arguments", "")};

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "core/text.hpp"
@@ -36,7 +37,6 @@ std::vector<Standing> standings(const std::vector<RunResult>& runs) {
     tally.standing.tracker = name;
     for (const auto& [metric, groups] : tally.groups)
       tally.standing.metrics[metric] = estimate_mean_of_groups(groups);
-    tally.standing.scenarios = static_cast<int>(tally.groups["hota"].size());
     result.push_back(tally.standing);
   }
   const auto rank = [](const Standing& s) {
@@ -45,6 +45,47 @@ std::vector<Standing> standings(const std::vector<RunResult>& runs) {
   std::stable_sort(result.begin(), result.end(),
                    [&](const Standing& a, const Standing& b) { return rank(a) > rank(b); });
   return result;
+}
+
+std::string coverage_text(const std::vector<RunResult>& runs) {
+  // The truth is the same for all trackers, and the first has seen the most of it.
+  const auto rows = standings(runs);
+  if (rows.empty() || !rows.front().metrics.contains("scored_share")) return "";
+  const auto percent = [&](const char* name) {
+    const auto found = rows.front().metrics.find(name);
+    return found != rows.front().metrics.end() ? std::lround(100 * found->second.mean) : 0;
+  };
+  std::vector<std::string> reasons;
+  for (const auto& [name, words] : {std::pair{"ignored_hidden", "hidden"},
+                                    {"ignored_few_rays", "under min_rays"},
+                                    {"ignored_out_of_view", "out of view"},
+                                    {"ignored_outside", "outside the range or region"},
+                                    {"ignored_standing", "standing"},
+                                    {"ignored_unstated", "marked as ignored"}}) {
+    if (percent(name) > 0) reasons.push_back(fmt::format("{} % {}", percent(name), words));
+  }
+  return fmt::format("Scored {} % of the truth{}.", percent("scored_share"),
+                     reasons.empty() ? "" : "; the rest: " + join(reasons));
+}
+
+std::optional<std::string> no_truth_warning(const std::vector<RunResult>& runs) {
+  std::set<std::string> scenarios;
+  bool standing = false;
+  for (const RunResult& run : runs) {
+    if (run.metric("truth_rows") != 0) continue;
+    scenarios.insert(run.scenario);
+    standing = standing || run.metric("ignored_standing") > 0;
+  }
+  if (scenarios.empty()) return std::nullopt;
+  constexpr std::size_t most_named = 5;
+  std::vector<std::string> names;
+  for (const std::string& name : scenarios) {
+    if (names.size() < most_named) names.push_back(quote(name));
+  }
+  if (scenarios.size() > most_named) names.push_back(fmt::format("{} more", scenarios.size() - most_named));
+  return "no truth is scored in runs of " + join(names) +
+         ", so they have no HOTA and only their false tracks count" +
+         (standing ? "; to score actors that stand still, set scoring.standing=true" : "");
 }
 
 std::string leaderboard(const std::vector<RunResult>& runs) {
@@ -63,6 +104,9 @@ std::string leaderboard(const std::vector<RunResult>& runs) {
       text += fmt::format("{:>7.3f}{:>7}{:>8.3f}{:>7.3f}{:>7.2f}{:>7.3f}{:>10.3f}", m["hota"].mean,
                           m["hota"].degrees > 0 ? fmt::format("{:.3f}", m["hota"].margin()) : "-",
                           m["mota"].mean, m["idf1"].mean, m["idsw"].mean, m["gospa"].mean, m["ms"].mean);
+    } else if (row.metrics.contains("fp_per_frame")) {
+      text += fmt::format("      -  (no scored truth; {:.3f} false tracks a frame)",
+                          row.metrics["fp_per_frame"].mean);
     }
     if (row.failed > 0) text += fmt::format("  ({} failed)", row.failed);
     if (row.skipped > 0) text += fmt::format("  ({} skipped: no sensor for it)", row.skipped);

@@ -48,6 +48,10 @@ std::vector<std::string> metric_names() {
   for (const Metric& metric : score({}, {}).metrics) names.push_back(metric.name);
   names.emplace_back("dropped_measurements");
   for (const std::string& name : warning_metric_names()) names.push_back(name);
+  // Readers that go by position still find the columns of the first release where they were.
+  std::stable_partition(names.begin(), names.end(), [](const std::string& name) {
+    return name != "scored_share" && !name.starts_with("ignored_");
+  });
   return names;
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <span>
 
+#include "core/area.hpp"
 #include "metrics/counts.hpp"
+#include "metrics/object_csv.hpp"
 
 namespace trackbench {
 
@@ -23,7 +26,8 @@ struct Failure {
 
 std::string to_string(Failure::Kind kind);
 
-/// The scores of one class, one band of range, one length of occlusion or one position along a pass.
+/// The scores of one class, one band of range or of returns, one length of occlusion, one position along a
+/// pass or one block of time.
 struct Slice {
   std::string name;
   Scores scores;
@@ -32,23 +36,34 @@ struct Slice {
 struct Evaluation {
   Scores scores;
   Counts counts;
-  std::vector<Slice> by_class, by_range, by_occlusion, by_position;
+  std::vector<Slice> by_class, by_range, by_returns, by_occlusion, by_position, by_time;
   std::map<std::pair<ObjectClass, ObjectClass>, int> confusion;  ///< Matched rows by true and reported class.
   std::vector<Failure> failures;                                 ///< In order of their start.
   std::vector<std::pair<Time, double>> gospa_over_time;
 };
 
-/// Everything that score() gives, and the detail behind it. `viewpoints` is where the sensor was at each
-/// frame of `truth`; without it, ranges that the truth does not state count from the origin.
+/// How far a place is from the nearest sensor at some time.
+using RangeOf = std::function<double(Time, Vec2)>;
+
+inline double range_from_origin(Time /*time*/, Vec2 place) { return norm(place); }
+
+/// Everything that score() gives, and the detail behind it.
 Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options,
-                    std::span<const Vec2> viewpoints = {});
+                    const RangeOf& range_of = range_from_origin);
 
-/// Truth at the times of `tracks`, by linear interpolation between an object's rows at most `max_gap` apart.
-/// Where the tracks have no frames, the truth keeps its own, thinned to the tracks' rate.
-Timeline<Truth> interpolate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, Time max_gap);
+/// Ignores the truth outside `area`.
+void ignore_outside(Timeline<Truth>& truth, const Area& area, const RangeOf& range_of);
+TrackRows rows_outside(const Timeline<Track>& tracks, const Area& area, const RangeOf& range_of);
+/// Removes those of the `rows` that are paired with no truth, since nobody asked what is there.
+void drop_outside(Timeline<Track>& tracks, const Timeline<Truth>& truth, const TrackRows& rows, double gate);
 
-/// Says what is wrong if the two hardly overlap in time or, unless `will_interpolate`, hardly share instants.
-std::optional<std::string> timing_mismatch(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
-                                           bool will_interpolate = false);
+/// Empties the ratios that mean nothing without scored truth. TrackEval, and so score(), gives 0 for them.
+void blank_if_no_truth(Scores& scores);
+/// Does that, and counts the frames also where TrackEval gives 0 because one side is empty.
+void score_as_run(Evaluation& evaluation);
+
+/// The scores of up to ten blocks of time. The blocks depend on the truth and the span of the frames alone.
+std::vector<Slice> score_blocks(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
+                                const ScoreOptions& options);
 
 }  // namespace trackbench

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
+#include <functional>
 #include <map>
+#include <set>
 #include <string>
 
 #include "trackbench/core/track.hpp"
@@ -22,14 +25,30 @@ class IdNames {
   std::vector<std::string> names_;
 };
 
-Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names);
-Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names);
+/// By WhyIgnored.
+inline constexpr std::array why_ignored_names{"unstated",    "standing", "outside",
+                                              "out_of_view", "hidden",   "few_rays"};
+
+/// Rows of tracks, by time and id.
+using TrackRows = std::set<std::pair<Time, std::int64_t>>;
+
+struct CsvOptions {
+  std::vector<std::string> columns;  ///< As ColumnNames::mapping.
+  std::function<void(const std::string&)> warn;
+  TrackRows* outside = nullptr;  ///< Gets the rows that are marked as outside the scored area.
+};
+
+Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names,
+                               const CsvOptions& options = {});
+Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names,
+                                const CsvOptions& options = {});
 
 /// For writing truth frame by frame.
 std::string truth_csv_header();
 std::string csv_rows(const Frame<Truth>& frame);
 
 void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth);
-void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks);
+void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks,
+               const TrackRows& outside = {});
 
 }  // namespace trackbench

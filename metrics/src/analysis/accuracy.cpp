@@ -57,7 +57,7 @@ void add_accuracy(Evaluation& evaluation, const Matched& matched) {
                   {"never_tracked", static_cast<double>(waiting_since.size()) - delay.count()}});
 }
 
-void add_slices(Evaluation& evaluation, const Matched& matched, const std::function<Vec2(Time)>& viewpoint) {
+void add_slices(Evaluation& evaluation, const Matched& matched, const RangeOf& range_of) {
   struct Tally {
     Mean error;
     double misses = 0;
@@ -65,16 +65,25 @@ void add_slices(Evaluation& evaluation, const Matched& matched, const std::funct
   };
   constexpr std::array<double, 5> band_starts{0, 10, 20, 40, 80};
   constexpr std::array band_names{"0-10 m", "10-20 m", "20-40 m", "40-80 m", "over 80 m"};
+  constexpr std::array returns_starts{0, 1, 3, 6, 11, 31};
+  constexpr std::array returns_names{"0", "1-2", "3-5", "6-10", "11-30", "over 30"};
   std::map<ObjectClass, Tally> by_class;
-  std::map<std::ptrdiff_t, Tally> by_band;
+  std::map<std::ptrdiff_t, Tally> by_band, by_returns;
   for (std::size_t f = 0; f < matched.frames.size(); ++f) {
-    const Vec2 sensor = viewpoint(matched.frames[f].time);
     for (const auto [truth, track] : matched.pairings(f)) {
       const ObjectState& object = truth != nullptr ? static_cast<const ObjectState&>(*truth) : *track;
-      const double range = truth != nullptr && truth->range ? *truth->range : norm(object.position - sensor);
+      const double range = truth != nullptr && truth->range
+                               ? *truth->range
+                               : range_of(matched.frames[f].time, object.position);
       const auto band =
           std::upper_bound(band_starts.begin() + 1, band_starts.end(), range) - band_starts.begin() - 1;
-      for (Tally* tally : {&by_class[object.object_class], &by_band[band]}) {
+      Tally* returns =
+          truth == nullptr || !truth->hits
+              ? nullptr
+              : &by_returns[std::upper_bound(returns_starts.begin() + 1, returns_starts.end(), *truth->hits) -
+                            returns_starts.begin() - 1];
+      for (Tally* tally : {&by_class[object.object_class], &by_band[band], returns}) {
+        if (tally == nullptr) continue;
         if (truth != nullptr && track != nullptr) {
           tally->error.add(std::pow(norm(track->position - truth->position), 2));
         } else {
@@ -100,6 +109,12 @@ void add_slices(Evaluation& evaluation, const Matched& matched, const std::funct
     evaluation.by_class.push_back(to_slice(to_string(object_class), tally));
   for (const auto& [band, tally] : by_band)
     evaluation.by_range.push_back(to_slice(band_names.at(band), tally));
+  for (const auto& [band, tally] : by_returns) {
+    Slice& slice = evaluation.by_returns.emplace_back(to_slice(returns_names.at(band), tally));
+    // A false track has no returns on an object.
+    std::erase_if(slice.scores.metrics,
+                  [](const Metric& m) { return m.name == "fp" || m.name == "precision"; });
+  }
 }
 
 }  // namespace trackbench::metrics

@@ -48,7 +48,9 @@ void add_accuracy(Evaluation& evaluation, const Matched& matched);
 /// Average precision and equal error rate, from the tracks' scores.
 void add_detection(Scores& scores, const Matched& matched);
 void add_occlusion(Evaluation& evaluation, const Matched& matched);
-void add_slices(Evaluation& evaluation, const Matched& matched, const std::function<Vec2(Time)>& viewpoint);
+void add_slices(Evaluation& evaluation, const Matched& matched, const RangeOf& range_of);
+/// The share of the truth that is scored, and that of each reason why the rest is not.
+void add_coverage(Scores& scores, const Timeline<Truth>& truth);
 std::vector<Failure> list_failures(const Matched& matched);
 
 }  // namespace trackbench::metrics

@@ -12,6 +12,8 @@ namespace {
 
 constexpr std::array delays{0.3, 0.6, 1.5, HUGE_VAL};
 constexpr Time tolerance = std::chrono::milliseconds(500);  // A warning this near a true case is not false.
+constexpr Time longest_lingering =
+    std::chrono::seconds(2);  // Past this, a true warning has become a false one.
 
 struct Interval {
   Time start;
@@ -25,6 +27,24 @@ void extend(std::vector<Interval>& intervals, Time previous, Time now) {
   } else {
     intervals.push_back({now, now});
   }
+}
+
+bool near_any(const std::vector<Interval>& intervals, Interval other, Time margin) {
+  return std::any_of(intervals.begin(), intervals.end(), [&](const Interval& one) {
+    return other.start <= one.end + margin && other.end >= one.start - margin;
+  });
+}
+
+/// One if no case is near the warning. Else one for each long stretch of it without a case.
+int count_false(const Interval& warning, const std::vector<Interval>& occupied) {
+  if (!near_any(occupied, warning, tolerance)) return 1;
+  int count = 0;
+  Time free_since = warning.start;
+  for (const Interval& stay : occupied) {
+    count += std::min(stay.start, warning.end) - free_since > longest_lingering ? 1 : 0;
+    free_since = std::max(free_since, stay.end);
+  }
+  return count + (warning.end - free_since > longest_lingering ? 1 : 0);
 }
 
 /// The distance to the nearest track as a vehicle's centre passes each of seven places beside the host.
@@ -60,8 +80,8 @@ std::vector<Slice> error_by_position(const BlindSpotZone& zone, std::span<const 
 }  // namespace
 
 std::vector<std::string> warning_metric_names() {
-  return {"warning_cases", "warned_0_3s",    "warned_0_6s",  "warned_1_5s",
-          "warned",        "false_warnings", "warning_rate", "false_alarm_rate"};
+  return {"warning_cases",  "warned_0_3s",  "warned_0_6s",      "warned_1_5s",        "warned",
+          "false_warnings", "warning_rate", "false_alarm_rate", "false_warning_share"};
 }
 
 void add_warning_metrics(Evaluation& evaluation, const BlindSpotZone& zone, std::span<const Motion> host,
@@ -69,6 +89,7 @@ void add_warning_metrics(Evaluation& evaluation, const BlindSpotZone& zone, std:
                          std::span<const std::optional<BlindSpots>> warnings) {
   double cases = 0;
   double false_warnings = 0;
+  metrics::Mean falsely_warned;
   std::array<double, delays.size()> warned{};
   for (const auto side : {&BlindSpots::left, &BlindSpots::right}) {
     std::vector<Interval> occupied;
@@ -91,17 +112,22 @@ void add_warning_metrics(Evaluation& evaluation, const BlindSpotZone& zone, std:
       for (std::size_t i = 0; i < delays.size(); ++i)
         warned[i] += to_seconds(first->start - stay.start) <= delays[i] ? 1 : 0;
     }
-    for (const Interval& warning : raised) {
-      const auto near = [&](const Interval& stay) {
-        return warning.start <= stay.end + tolerance && warning.end >= stay.start - tolerance;
-      };
-      false_warnings += std::none_of(occupied.begin(), occupied.end(), near) ? 1 : 0;
+    for (const Interval& warning : raised) false_warnings += count_false(warning, occupied);
+    for (const auto& frame : truth) {
+      const Interval now{frame.time, frame.time};
+      if (!near_any(occupied, now, tolerance)) falsely_warned.add(near_any(raised, now, {}) ? 1 : 0);
     }
   }
   const auto share = [&](double count) { return cases > 0 ? std::optional(count / cases) : std::nullopt; };
-  const std::vector<std::optional<double>> values{
-      cases,     warned[0],      warned[1],        warned[2],
-      warned[3], false_warnings, share(warned[3]), share(false_warnings)};
+  const std::vector<std::optional<double>> values{cases,
+                                                  warned[0],
+                                                  warned[1],
+                                                  warned[2],
+                                                  warned[3],
+                                                  false_warnings,
+                                                  share(warned[3]),
+                                                  share(false_warnings),
+                                                  falsely_warned.value()};
   for (std::size_t i = 0; i < values.size(); ++i)
     evaluation.scores.metrics.push_back({warning_metric_names()[i], values[i]});
   evaluation.by_position = error_by_position(zone, host, truth, tracks);

@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::int64_t first_text_id = std::numeric_limits<std::int64_t>::min();
 constexpr double largest_numeric_id = 9e15;
+constexpr double largest_yaw = 6.3;  // rad: a full turn, rounded up.
 
 /// The optional columns of one file, and how a row fills an object.
 class RowReader {
@@ -29,13 +30,19 @@ class RowReader {
     if (xx && yy) track.position_covariance = {*xx, table_.optional_number(cov_xy_).value_or(0), *yy};
   }
 
+  [[nodiscard]] bool outside() const { return flag(outside_, "outside"); }
+
   void read(Truth& truth) const {
     read_state(truth);
     if (const auto hits = table_.optional_number(hits_))
       truth.hits = static_cast<int>(std::clamp(*hits, 0.0, 1e9));
     truth.range = table_.optional_number(range_);
     truth.ignore = flag(ignore_, "ignore");
-    truth.hidden = hidden_ ? flag(hidden_, "hidden") : truth.ignore;
+    truth.hidden = flag(hidden_, "hidden");
+    const auto why =
+        std::find(why_ignored_names.begin(), why_ignored_names.end(), why_ ? table_.text(*why_) : "");
+    if (why != why_ignored_names.end())
+      truth.why_ignored = static_cast<WhyIgnored>(why - why_ignored_names.begin());
   }
 
  private:
@@ -59,8 +66,8 @@ class RowReader {
     if (!column) return false;
     const std::string word = lower_case(table_.text(*column));
     if (word == "true" || word == "yes") return true;
-    if (word.empty() || word == "false" || word == "no") return false;
-    const double value = table_.number(*column);
+    if (word == "false" || word == "no") return false;
+    const double value = table_.optional_number(column).value_or(0);
     if (value != 0 && value != 1)
       table_.fail(fmt::format("column {} must be 0 or 1, not {}", quote(name), value));
     return value == 1;
@@ -75,23 +82,35 @@ class RowReader {
                      var_x_ = table_.column("var_x"), cov_xy_ = table_.column("cov_xy"),
                      var_y_ = table_.column("var_y"), hits_ = table_.column("hits"),
                      range_ = table_.column("range"), ignore_ = table_.column("ignore"),
-                     hidden_ = table_.column("hidden");
+                     hidden_ = table_.column("hidden"), why_ = table_.column("why_ignored"),
+                     outside_ = table_.column("outside");
 };
 
 template <class Object>
-Timeline<Object> read_objects(const std::filesystem::path& path, IdNames& names) {
+Timeline<Object> read_objects(const std::filesystem::path& path, IdNames& names, const CsvOptions& options,
+                              const std::string& flag) {
   struct Row {
     Time time;
     int line;
+    bool outside;
     Object object;
   };
-  TableReader table(path, {"time", "id", "x", "y"});
+  TableReader table(path, {"time", "id", "x", "y"}, object_columns(options.columns, flag));
   const RowReader reader(table, names);
   const int time_column = *table.column("time");
   std::vector<Row> rows;
+  const auto yaw = table.column("yaw");
+  bool doubts_yaw = options.warn && yaw && !table.has_unit(*yaw);
   while (table.next()) {
-    rows.push_back({table.time(time_column), table.line(), {}});
+    rows.push_back(
+        {table.time(time_column), table.line(), options.outside != nullptr && reader.outside(), {}});
     reader.read(rows.back().object);
+    if (!doubts_yaw || std::abs(rows.back().object.yaw.value_or(0)) < largest_yaw) continue;
+    doubts_yaw = false;
+    options.warn(
+        fmt::format("{}:{}: column {} holds {}, which is over a full turn in radians; if it is in degrees, "
+                    "write the header as \"yaw [deg]\"",
+                    path.string(), table.line(), quote(table.heading(*yaw)), table.text(*yaw)));
   }
   std::stable_sort(rows.begin(), rows.end(), [](const Row& a, const Row& b) { return a.time < b.time; });
 
@@ -109,6 +128,7 @@ Timeline<Object> read_objects(const std::filesystem::path& path, IdNames& names)
                       format_time(row.time), earlier->second));
     }
     timeline.back().objects.push_back(row.object);
+    if (row.outside) options.outside->emplace(timeline.back().time, row.object.id);
   }
   return timeline;
 }
@@ -124,8 +144,9 @@ std::string extra_cells(const Track& track) {
 }
 
 std::string extra_cells(const Truth& truth) {
-  return fmt::format(",{},{:d},{:d}{}", truth.hits ? std::to_string(*truth.hits) : "", truth.ignore,
-                     truth.hidden, cell(truth.range));
+  return fmt::format(",{},{:d},{:d}{},{}", truth.hits ? std::to_string(*truth.hits) : "", truth.ignore,
+                     truth.hidden, cell(truth.range),
+                     truth.ignore ? why_ignored_names.at(static_cast<int>(truth.why_ignored)) : "");
 }
 
 std::string header_with(std::string_view extra) {
@@ -133,24 +154,10 @@ std::string header_with(std::string_view extra) {
 }
 
 template <class Object>
-std::string rows_of(const Frame<Object>& frame) {
-  std::string text;
-  for (const Object& o : frame.objects) {
-    text +=
-        fmt::format("{},{}{}{}{}{}{}{},{}{}\n", format_time(frame.time), o.id, cell(o.position.x),
-                    cell(o.position.y), o.velocity ? cell(o.velocity->x) + cell(o.velocity->y) : ",,",
-                    cell(o.yaw), cell(o.length), cell(o.width), to_string(o.object_class), extra_cells(o));
-  }
-  return text;
-}
-
-template <class Object>
-void write_objects(const std::filesystem::path& path, const Timeline<Object>& timeline,
-                   const std::string& header) {
-  OutputFile file(path);
-  file.write(header);
-  for (const auto& frame : timeline) file.write(rows_of(frame));
-  file.commit();
+std::string cells_of(Time time, const Object& o) {
+  return fmt::format("{},{}{}{}{}{}{}{},{}{}", format_time(time), o.id, cell(o.position.x),
+                     cell(o.position.y), o.velocity ? cell(o.velocity->x) + cell(o.velocity->y) : ",,",
+                     cell(o.yaw), cell(o.length), cell(o.width), to_string(o.object_class), extra_cells(o));
 }
 
 }  // namespace
@@ -169,23 +176,41 @@ std::string IdNames::name_of(std::int64_t id) const {
   return id < first_text_id + std::ssize(names_) ? names_[id - first_text_id] : std::to_string(id);
 }
 
-Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names) {
-  return read_objects<Truth>(path, names);
+Timeline<Truth> read_truth_csv(const std::filesystem::path& path, IdNames& names, const CsvOptions& options) {
+  return read_objects<Truth>(path, names, options, "--truth-columns");
 }
 
-Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names) {
-  return read_objects<Track>(path, names);
+Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& names,
+                                const CsvOptions& options) {
+  return read_objects<Track>(path, names, options, "--track-columns");
 }
 
-std::string truth_csv_header() { return header_with("hits,ignore,hidden,range"); }
-std::string csv_rows(const Frame<Truth>& frame) { return rows_of(frame); }
+std::string truth_csv_header() { return header_with("hits,ignore,hidden,range,why_ignored"); }
+
+std::string csv_rows(const Frame<Truth>& frame) {
+  std::string text;
+  for (const Truth& truth : frame.objects) text += cells_of(frame.time, truth) + "\n";
+  return text;
+}
 
 void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth) {
-  write_objects(path, truth, truth_csv_header());
+  OutputFile file(path);
+  file.write(truth_csv_header());
+  for (const auto& frame : truth) file.write(csv_rows(frame));
+  file.commit();
 }
 
-void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks) {
-  write_objects(path, tracks, header_with("score,var_x,cov_xy,var_y,state"));
+void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks, const TrackRows& outside) {
+  OutputFile file(path);
+  const bool marks = !outside.empty();
+  file.write(header_with(fmt::format("score,var_x,cov_xy,var_y,state{}", marks ? ",outside" : "")));
+  for (const auto& [time, objects] : tracks) {
+    for (const Track& track : objects)
+      file.write(cells_of(time, track) + (!marks                               ? "\n"
+                                          : outside.contains({time, track.id}) ? ",1\n"
+                                                                               : ",0\n"));
+  }
+  file.commit();
 }
 
 }  // namespace trackbench

@@ -1,61 +1,66 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
-#include "core/median.hpp"
-#include "core/text.hpp"
 #include "matching/ground.hpp"
-#include "metrics/evaluation.hpp"
+#include "matching/pace.hpp"
 #include "metrics/object_csv.hpp"
+#include "metrics/reconcile.hpp"
 
 namespace trackbench {
 namespace {
 
-Truth blend(const Truth& a, const Truth& b, double share) {
-  Truth truth = share < 0.5 ? a : b;
-  truth.position = a.position + share * (b.position - a.position);
-  if (a.velocity && b.velocity) truth.velocity = *a.velocity + share * (*b.velocity - *a.velocity);
-  if (a.yaw && b.yaw) truth.yaw = wrap_angle(*a.yaw + share * wrap_angle(*b.yaw - *a.yaw));
-  return truth;
-}
+constexpr double plain_ratio = 1.5;  // Of two periods. Jitter does not move a median so far.
 
 template <class Object>
-std::string span_of(const Timeline<Object>& timeline) {
-  return fmt::format("{} to {} s", format_time(timeline.front().time), format_time(timeline.back().time));
+Object blend(const Object& a, const Object& b, double share) {
+  Object object = share < 0.5 ? a : b;
+  object.position = a.position + share * (b.position - a.position);
+  if (a.velocity && b.velocity) object.velocity = *a.velocity + share * (*b.velocity - *a.velocity);
+  if (a.yaw && b.yaw) object.yaw = wrap_angle(*a.yaw + share * wrap_angle(*b.yaw - *a.yaw));
+  return object;
 }
 
-}  // namespace
+/// Whether the tracks' frames lie between the truth's, rather than on them or in its gaps.
+bool off_beat(const Timeline<Truth>& truth, const Timeline<Track>& tracks, Time period) {
+  constexpr std::size_t fewest_frames = 8;
+  const auto between = std::count_if(tracks.begin(), tracks.end(), [&](const Frame<Track>& frame) {
+    const Time apart = std::chrono::abs(metrics::nearest_frame(truth, frame.time).time - frame.time);
+    return apart > frame_tolerance && apart < period * 3 / 5;
+  });
+  const std::size_t frames = std::min(truth.size(), tracks.size());
+  return frames >= fewest_frames && 20 * static_cast<std::size_t>(between) > frames;
+}
 
-Timeline<Truth> interpolate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, Time max_gap) {
-  if (tracks.empty()) return truth;
-  // Where the tracks are silent for several of their periods, the truth's own frames stay, and count as
-  // misses.
+/// `timeline` at the times of `other`.
+template <class Object, class Other>
+Timeline<Object> interpolate(const Timeline<Object>& timeline, const Timeline<Other>& other, Time max_gap) {
+  if (other.empty()) return timeline;
+  // Where the other is silent for several of its periods, our own frames stay, and count as misses or as
+  // false.
   std::vector<Time> times;
-  std::vector<Time> steps;
-  for (const auto& frame : tracks) {
-    if (!times.empty()) steps.push_back(frame.time - times.back());
-    times.push_back(frame.time);
-  }
-  const Time period = steps.empty() ? max_gap : median_of(std::move(steps));
+  for (const auto& frame : other) times.push_back(frame.time);
+  const Time period = other.size() < 2 ? max_gap : metrics::pace_of(other).period;
   Time last = Time::min() / 2;
-  auto next = tracks.begin();
-  for (const auto& frame : truth) {
-    for (; next != tracks.end() && next->time <= frame.time; ++next) last = next->time;
+  auto next = other.begin();
+  for (const auto& frame : timeline) {
+    for (; next != other.end() && next->time <= frame.time; ++next) last = next->time;
     const Time room = period - frame_tolerance;
-    if (frame.time - last < room || (next != tracks.end() && next->time - frame.time < room)) continue;
+    if (frame.time - last < room || (next != other.end() && next->time - frame.time < room)) continue;
     times.push_back(last = frame.time);
   }
   std::sort(times.begin(), times.end());
 
-  Timeline<Truth> result(times.size());
+  Timeline<Object> result(times.size());
   for (std::size_t i = 0; i < times.size(); ++i) result[i].time = times[i];
-  std::map<std::int64_t, std::pair<Time, const Truth*>> previous;
+  std::map<std::int64_t, std::pair<Time, const Object*>> previous;
   const auto first_after = [&](Time time) {
     return std::upper_bound(times.begin(), times.end(), time) - times.begin();
   };
-  for (const auto& [time, objects] : truth) {
-    for (const Truth& object : objects) {
+  for (const auto& [time, objects] : timeline) {
+    for (const Object& object : objects) {
       const auto [entry, fresh] = previous.try_emplace(object.id, time, &object);
       const auto [before, earlier] = std::exchange(entry->second, {time, &object});
       const bool joined = !fresh && time - before <= max_gap;
@@ -70,25 +75,52 @@ Timeline<Truth> interpolate(const Timeline<Truth>& truth, const Timeline<Track>&
   return result;
 }
 
-std::optional<std::string> timing_mismatch(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
-                                           bool will_interpolate) {
+}  // namespace
+
+void move_truth_to_tracks(Timeline<Truth>& truth, Timeline<Track>& tracks, Time max_gap) {
+  const Time period = std::min(metrics::pace_of(truth).period, max_gap);
+  std::erase_if(tracks, [&](const Frame<Track>& frame) {
+    const Time beyond =
+        truth.empty() ? Time{} : std::max(truth.front().time - frame.time, frame.time - truth.back().time);
+    return beyond > frame_tolerance && beyond < period - frame_tolerance;
+  });
+  truth = interpolate(truth, tracks, max_gap);
+}
+
+std::optional<std::string> share_instants(Timeline<Truth>& truth, Timeline<Track>& tracks, Time max_gap,
+                                          bool may_change) {
   if (truth.empty() || tracks.empty()) return std::nullopt;
+  const metrics::Pace of_truth = metrics::pace_of(truth), of_tracks = metrics::pace_of(tracks);
+  const bool slow_truth = of_truth.period > of_tracks.period;
+  const metrics::Pace slower = slow_truth ? of_truth : of_tracks, faster = slow_truth ? of_tracks : of_truth;
+  const bool rates_differ =
+      faster.period > Time{} && to_seconds(slower.period) >= plain_ratio * to_seconds(faster.period);
   const std::size_t shared = truth.size() + tracks.size() - metrics::align(truth, tracks).size();
-  const Time overlap =
-      std::min(truth.back().time, tracks.back().time) - std::max(truth.front().time, tracks.front().time);
-  const Time shorter =
-      std::min(truth.back().time - truth.front().time, tracks.back().time - tracks.front().time);
-  if (overlap + frame_tolerance < shorter / 2) {
-    return fmt::format(
-        "truth and tracks hardly overlap in time: the truth runs from {}, the tracks from {}; "
-        "check their units and epochs",
-        span_of(truth), span_of(tracks));
+  const bool between = off_beat(truth, tracks, faster.period);
+  if (!rates_differ && !between && 3 * shared >= 2 * std::min(truth.size(), tracks.size()))
+    return std::nullopt;
+
+  const std::string cause =
+      rates_differ
+          ? fmt::format("the truth has {:.3g} Hz and the tracks {:.3g} Hz", 1 / to_seconds(of_truth.period),
+                        1 / to_seconds(of_tracks.period))
+          : fmt::format(
+                "only {} instants are shared, within 1 ms, by the {} of the truth and the {} of the tracks",
+                shared, truth.size(), tracks.size());
+  if (!may_change || !(rates_differ ? slower.steady : between))
+    return cause + "; if they were sampled at different times, use --interpolate";
+  // A track is bridged from one frame to the next only, so that its gaps stay misses.
+  const Time one_step = faster.period * 3 / 2;
+  const bool at_truth = rates_differ && slow_truth;
+  if (at_truth) {
+    tracks = interpolate(tracks, truth, one_step);
+  } else {
+    move_truth_to_tracks(truth, tracks, std::max(max_gap, one_step));
   }
-  if (will_interpolate || 3 * shared >= 2 * std::min(truth.size(), tracks.size())) return std::nullopt;
   return fmt::format(
-      "only {} instants are shared, within 1 ms, by the {} of the truth and the {} of the tracks; "
-      "if they were sampled at different times, use --interpolate",
-      shared, truth.size(), tracks.size());
+      "{}, so they are scored at the instants of the {}; choose otherwise with --interpolate or "
+      "--no-interpolate",
+      cause, at_truth ? "truth" : "tracks");
 }
 
 }  // namespace trackbench

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/area.hpp"
 #include "recordings/recording.hpp"
 #include "trackbench/core/rig.hpp"
 
@@ -33,6 +34,7 @@ class Playback {
 
   Rig rig;
   std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
+  Area area;                         ///< What that simulation scores.
 };
 
 /// With `options.stopped` set, `path` may also be a scanner's address.

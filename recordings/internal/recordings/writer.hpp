@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/area.hpp"
 #include "core/files.hpp"
 #include "recordings/recording.hpp"
 #include "trackbench/core/rig.hpp"
@@ -30,7 +31,7 @@ class RecordWriter {
 /// Writes a simulation so that viewers show it and open_playback() repeats it.
 class SimulationWriter {
  public:
-  SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed);
+  SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed, Area area);
 
   void write(const Measurement& measurement);
   void write(const Frame<Truth>& frame);
@@ -42,6 +43,7 @@ class SimulationWriter {
   RecordWriter writer_;
   Rig rig_;
   std::int64_t seed_;
+  Area area_;
   std::vector<std::string> names_, topics_, platform_frames_;
   std::vector<LidarScan> patterns_;
   bool metadata_current_ = false;

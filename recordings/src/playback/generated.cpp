@@ -60,6 +60,7 @@ class GeneratedPlayback final : public Playback {
       : recording_(std::move(recording)), metadata_(from_metadata(recording_->rig_metadata, file)) {
     rig = metadata_.rig;
     seed = metadata_.seed;
+    area = metadata_.area;
   }
 
   int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
@@ -169,6 +170,12 @@ std::string to_metadata(const RigMetadata& metadata) {
   root.set("seed", Node::of(static_cast<double>(metadata.seed)));
   root.set("platforms", std::move(platforms));
   root.set("sensors", std::move(sensors));
+  if (metadata.area.range) root.set("range", Node::of(*metadata.area.range));
+  if (!metadata.area.region.empty()) {
+    Node& corners = root.set("region", Node::array());
+    for (const Vec2 corner : metadata.area.region)
+      corners.items.push_back(array_of(std::array{corner.x, corner.y}));
+  }
   return to_json(root);
 }
 
@@ -176,7 +183,8 @@ RigMetadata from_metadata(const std::string& text, const std::string& file) {
   const Node root = parse_json(text, {file});
   Section top(root, "rig metadata");
   top.check_format(1);
-  RigMetadata metadata{.seed = static_cast<std::int64_t>(top.number("seed", between(0, 9e15)))};
+  RigMetadata metadata{.seed = static_cast<std::int64_t>(top.number("seed", between(0, 9e15))),
+                       .area = top.area()};
   for (Section& entry : top.tables("platforms")) {
     metadata.rig.platforms.push_back(
         {entry.text("id"), entry.number("length", between(0, 1e3)), entry.number("width", between(0, 1e3))});

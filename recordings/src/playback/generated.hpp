@@ -13,6 +13,7 @@ struct RigMetadata {
   std::int64_t seed = 1;
   std::vector<std::string> topics;  ///< By sensor.
   std::vector<LidarScan> patterns;  ///< By sensor: a lidar's exact angles and beam times.
+  Area area;
 };
 
 std::string to_metadata(const RigMetadata& metadata);

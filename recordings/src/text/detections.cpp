@@ -1,14 +1,36 @@
+#include <fmt/core.h>
+
 #include <map>
 
 #include "containers/formats.hpp"
+#include "core/median.hpp"
 #include "core/table.hpp"
 
 namespace trackbench::recordings {
+namespace {
+
+using Scans = std::map<std::pair<Time, std::string>, CloudRecord>;
+
+constexpr double longest_period =
+    5;  // s. No tracker coasts so long, and 200 Hz in milliseconds reads as this.
+
+/// The median step between instants, s; 0 if there is none.
+double usual_step(const Scans& scans) {
+  std::vector<Time> steps;
+  std::optional<Time> last;
+  for (const auto& [key, scan] : scans) {
+    if (last && key.first > *last) steps.push_back(key.first - *last);
+    last = key.first;
+  }
+  return steps.empty() ? 0 : to_seconds(median_of(std::move(steps)));
+}
+
+}  // namespace
 
 /// Rows of one time and one `sensor` form a scan. They may come in any order.
 void read_detections(const std::filesystem::path& path, Recording& /*recording*/, const Visit& visit,
-                     const Warn& /*warn*/) {
-  TableReader table(path, {"time", "x", "y"});
+                     const Warn& warn) {
+  TableReader table(path, {"time", "x", "y"}, object_columns());
   CloudRecord blank{.single_precision = false};
   std::vector<int> columns;
   for (const char* name : {"x", "y", "var_x", "cov_xy", "var_y", "range_rate", "strength"}) {
@@ -19,7 +41,7 @@ void read_detections(const std::filesystem::path& path, Recording& /*recording*/
   }
   const int time = *table.column("time");
   const auto sensor = table.column("sensor");
-  std::map<std::pair<Time, std::string>, CloudRecord> scans;
+  Scans scans;
   while (table.next()) {
     const std::string stream(sensor ? table.text(*sensor) : "detections");
     CloudRecord& scan = scans.try_emplace({table.time(time), stream}, blank).first->second;
@@ -29,6 +51,12 @@ void read_detections(const std::filesystem::path& path, Recording& /*recording*/
       scan.values.push_back(i < 2 ? table.number(columns[i])
                                   : table.optional_number(columns[i]).value_or(NAN));
     }
+  }
+  if (const double step = usual_step(scans); step >= longest_period && !table.has_unit(time)) {
+    warn(
+        fmt::format("{}: its frames lie {:g} s apart, which is too far to track; if the times are in another "
+                    "unit, write the header as \"time [ms]\", [us] or [ns]",
+                    path.string(), step));
   }
   for (auto& [key, scan] : scans) {
     Record record{key.second, "detections", key.first, key.first, "", std::move(scan)};

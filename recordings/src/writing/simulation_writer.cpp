@@ -48,8 +48,12 @@ CloudRecord to_cloud(const Detections& detections, bool radar) {
 
 }  // namespace
 
-SimulationWriter::SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed)
-    : writer_(path), rig_(std::move(rig)), seed_(seed), patterns_(rig_.sensors.size()) {
+SimulationWriter::SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed, Area area)
+    : writer_(path),
+      rig_(std::move(rig)),
+      seed_(seed),
+      area_(std::move(area)),
+      patterns_(rig_.sensors.size()) {
   std::set<std::string> taken{"world"};
   for (const Platform& platform : rig_.platforms) platform_frames_.push_back(ros_name(platform.id, taken));
   TransformsRecord mounts;
@@ -120,7 +124,7 @@ void SimulationWriter::write(const Frame<Truth>& frame) {
 /// Early, so that a file that is cut short has it, and again if a late lidar adds its pattern. The last one
 /// counts.
 void SimulationWriter::write_metadata() {
-  if (!metadata_current_) writer_.write_rig_metadata(to_metadata({rig_, seed_, topics_, patterns_}));
+  if (!metadata_current_) writer_.write_rig_metadata(to_metadata({rig_, seed_, topics_, patterns_, area_}));
   metadata_current_ = true;
 }
 

@@ -90,11 +90,12 @@ class Lidar final : public FanSensor {
     return scan;
   }
 
-  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
-                            std::vector<int>& rays) override {
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays,
+                            Obstruction* obstruction) override {
     for (const double elevation : elevations_) {
       rays_.cast(world, {{viewpoint.motion.pose}, viewpoint.height, viewpoint.blind_to}, elevation);
       rays_.count_rays(rays);
+      if (obstruction != nullptr) obstruction->add(world, viewpoint, elevation, rays_, rays);
     }
   }
 

@@ -37,7 +37,7 @@ class PointDetector final : public FanSensor {
   Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
                 std::vector<int>& labels) override {
     std::vector<int> rays(world.scenario().actors.size());
-    count_lines_of_sight(world, viewpoint, rays);
+    count_lines_of_sight(world, viewpoint, rays, nullptr);
     std::vector<std::pair<Vec2, int>> found;
     for (const int actor : world.present()) {
       if (rays[actor] == 0 || !random.chance(options_.detection_probability)) continue;
@@ -63,9 +63,9 @@ class PointDetector final : public FanSensor {
     return detections;
   }
 
-  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
-                            std::vector<int>& rays) override {
-    if (options_.occlusion) return FanSensor::count_lines_of_sight(world, viewpoint, rays);
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays,
+                            Obstruction* obstruction) override {
+    if (options_.occlusion) return FanSensor::count_lines_of_sight(world, viewpoint, rays, obstruction);
     for (const int actor : world.present()) {
       const Vec2 position = inverse(viewpoint.motion.pose) * world.state(actor).motion.pose.position;
       if (actor != viewpoint.blind_to && norm(position) <= options_.max_range &&

@@ -17,7 +17,7 @@ class ExactPose : public Sensor {
   }
 
   void count_lines_of_sight(const sim::World& /*world*/, const Viewpoint& /*viewpoint*/,
-                            std::vector<int>& /*rays*/) override {}
+                            std::vector<int>& /*rays*/, Obstruction* /*obstruction*/) override {}
 };
 
 /// The output of a GNSS/IMU filter: white noise on top of a first-order Gauss-Markov drift.

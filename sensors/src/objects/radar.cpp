@@ -113,7 +113,7 @@ class Radar final : public FanSensor {
   std::vector<Cell> scatterers(const sim::World& world, const Viewpoint& viewpoint) {
     const auto& actors = world.scenario().actors;
     std::vector<int> rays(actors.size());
-    count_lines_of_sight(world, viewpoint, rays);
+    count_lines_of_sight(world, viewpoint, rays, nullptr);
     const Motion& sensor = viewpoint.motion;
     const Vec2 axis = unit_vector(sensor.pose.yaw);
     std::vector<Cell> cells;

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "sweep/sweep.hpp"
+#include "rig/obstruction.hpp"
 #include "trackbench/core/rig.hpp"
 
 namespace trackbench::sensors {
@@ -24,8 +24,9 @@ class Sensor {
                         std::vector<int>& labels) = 0;
 
   /// Adds to `rays[actor]` the thin, level rays that reach each actor, whatever the weather and the paint.
+  /// `obstruction` may be null.
   virtual void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
-                                    std::vector<int>& rays) = 0;
+                                    std::vector<int>& rays, Obstruction* obstruction) = 0;
 };
 
 /// What a model is built from. It reads its own options from `section` and completes `info`.
@@ -74,10 +75,11 @@ class FanSensor : public Sensor {
  public:
   explicit FanSensor(Fan fan) : rays_(std::move(fan)) {}
 
-  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
-                            std::vector<int>& rays) override {
+  void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint, std::vector<int>& rays,
+                            Obstruction* obstruction) override {
     cast_level(world, viewpoint);
     rays_.count_rays(rays);
+    if (obstruction != nullptr) obstruction->add(world, viewpoint, 0, rays_, rays);
   }
 
  protected:

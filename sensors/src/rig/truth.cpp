@@ -4,18 +4,6 @@ namespace trackbench::sensors {
 namespace {
 
 constexpr double moved_distance = 0.3;  // m
-constexpr int rays_to_be_seen = 3;
-
-bool inside(const std::vector<Vec2>& polygon, Vec2 point) {
-  bool odd = false;
-  Vec2 a = polygon.back();
-  for (const Vec2 b : polygon) {
-    if ((a.y > point.y) != (b.y > point.y) && point.x < std::lerp(a.x, b.x, (point.y - a.y) / (b.y - a.y)))
-      odd = !odd;
-    a = b;
-  }
-  return odd;
-}
 
 }  // namespace
 
@@ -25,7 +13,8 @@ TruthKeeper::TruthKeeper(const sim::Scenario& scenario, MountedRig& mounted)
       returns_(mounted.sensors.size()),
       hits_(scenario.actors.size()),
       lidar_rays_(hits_),
-      other_rays_(hits_) {}
+      other_rays_(hits_),
+      obstruction_{std::max(1, scenario.scoring.min_rays), hits_, hits_} {}
 
 void TruthKeeper::note_returns(int sensor, const std::vector<int>& labels) {
   for (const int actor : returns_[sensor]) --hits_[actor];
@@ -35,16 +24,32 @@ void TruthKeeper::note_returns(int sensor, const std::vector<int>& labels) {
   for (const int actor : returns_[sensor]) ++hits_[actor];
 }
 
+bool TruthKeeper::is_hidden(int actor) const {
+  return lidar_rays_[actor] < obstruction_.enough_rays && other_rays_[actor] == 0 &&
+         2 * obstruction_.blocked[actor] > obstruction_.aimed[actor];
+}
+
+std::optional<WhyIgnored> TruthKeeper::excuse(int actor, const sim::ActorState& state,
+                                              const Truth& truth) const {
+  const sim::Scoring& scoring = scenario_.scoring;
+  if (!scoring.area.holds(state.motion.pose.position, truth.range.value_or(0))) return WhyIgnored::outside;
+  if (!scoring.standing && state.travelled < moved_distance) return WhyIgnored::standing;
+  if (lidar_rays_[actor] >= scoring.min_rays || other_rays_[actor] > 0) return std::nullopt;
+  if (truth.hidden) return WhyIgnored::hidden;
+  return obstruction_.aimed[actor] + lidar_rays_[actor] > 0 ? WhyIgnored::few_rays : WhyIgnored::out_of_view;
+}
+
 Frame<Truth> TruthKeeper::frame(const sim::World& world, Time time) {
-  for (const int actor : world.present()) lidar_rays_[actor] = other_rays_[actor] = 0;
+  for (const int actor : world.present())
+    lidar_rays_[actor] = other_rays_[actor] = obstruction_.aimed[actor] = obstruction_.blocked[actor] = 0;
   std::vector<Vec2> sensor_positions;
   for (std::size_t i = 0; i < mounted_.sensors.size(); ++i) {
     const SensorKind kind = mounted_.rig.sensors[i].kind;
     auto viewpoint = mounted_.sensors[i].viewpoint(world);
     if (!viewpoint || kind == SensorKind::pose) continue;
     viewpoint->height = mounted_.sensors[i].height;
-    mounted_.sensors[i].model->count_lines_of_sight(world, *viewpoint,
-                                                    kind == SensorKind::lidar ? lidar_rays_ : other_rays_);
+    mounted_.sensors[i].model->count_lines_of_sight(
+        world, *viewpoint, kind == SensorKind::lidar ? lidar_rays_ : other_rays_, &obstruction_);
     sensor_positions.push_back(viewpoint->motion.pose.position);
   }
 
@@ -54,18 +59,17 @@ Frame<Truth> TruthKeeper::frame(const sim::World& world, Time time) {
     const auto carries = [&](const MountedSensor& sensor) { return sensor.carrier == index; };
     if (std::any_of(mounted_.sensors.begin(), mounted_.sensors.end(), carries)) continue;
     const sim::Actor& actor = scenario_.actors[index];
-    const auto& [motion, travelled] = world.state(index);
+    const Motion& motion = world.state(index).motion;
     Truth truth{{index + 1, motion.pose.position + scenario_.origin, motion.velocity, motion.pose.yaw,
                  actor.length, actor.width, actor.kind}};
     for (const Vec2 position : sensor_positions) {
       truth.range = std::min(truth.range.value_or(1e18), norm(motion.pose.position - position));
     }
     truth.hits = hits_[index];
-    const sim::Scoring& scoring = scenario_.scoring;
-    const bool eligible = travelled >= moved_distance && (!scoring.range || truth.range <= scoring.range) &&
-                          (scoring.region.empty() || inside(scoring.region, motion.pose.position));
-    truth.hidden = eligible && lidar_rays_[index] < rays_to_be_seen && other_rays_[index] == 0;
-    truth.ignore = !eligible || truth.hidden;
+    truth.hidden = is_hidden(index);
+    const auto why = excuse(index, world.state(index), truth);
+    truth.ignore = why.has_value();
+    truth.why_ignored = why.value_or(WhyIgnored::unstated);
     frame.objects.push_back(truth);
   }
   return frame;

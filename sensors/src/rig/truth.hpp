@@ -14,10 +14,16 @@ class TruthKeeper {
   Frame<Truth> frame(const sim::World& world, Time time);
 
  private:
+  /// Too few rays reach it, and most of the beams that point at it are stopped short.
+  [[nodiscard]] bool is_hidden(int actor) const;
+  [[nodiscard]] std::optional<WhyIgnored> excuse(int actor, const sim::ActorState& state,
+                                                 const Truth& truth) const;
+
   const sim::Scenario& scenario_;
   MountedRig& mounted_;
   std::vector<std::vector<int>> returns_;            ///< By sensor: the actor of each return.
   std::vector<int> hits_, lidar_rays_, other_rays_;  ///< By actor.
+  Obstruction obstruction_;
 };
 
 }  // namespace trackbench::sensors

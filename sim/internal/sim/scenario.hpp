@@ -108,12 +108,13 @@ struct Event {
 };
 
 struct Scoring {
-  std::optional<double> range;
-  std::vector<Vec2> region;
+  Area area;
   std::optional<double> rate;
   double gate = 2;
   double cutoff = 2;
   bool blind_spots = false;
+  int min_rays = 3;       ///< Thin lidar rays that must reach an actor for it to be scored.
+  bool standing = false;  ///< Whether actors count before they have moved.
 };
 
 /// One concrete scene: every parameter has been drawn.

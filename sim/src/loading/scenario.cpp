@@ -6,12 +6,13 @@ namespace {
 
 Scoring read_scoring(Section section) {
   Scoring scoring;
-  scoring.range = section.optional_number("range", positive);
-  if (section.find("region") != nullptr) scoring.region = section.points("region", 3);
+  scoring.area = section.area();
   scoring.rate = section.optional_number("rate", between(0.01, 500));
   scoring.gate = section.number("gate", positive_up_to(1000), scoring.gate);
   scoring.cutoff = section.number("cutoff", positive_up_to(1000), scoring.cutoff);
   scoring.blind_spots = section.flag("blind_spots", false);
+  scoring.min_rays = section.integer("min_rays", between(0, 1e6), scoring.min_rays);
+  scoring.standing = section.flag("standing", scoring.standing);
   section.finish();
   return scoring;
 }

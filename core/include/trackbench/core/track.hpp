@@ -33,12 +33,23 @@ struct Track : ObjectState {
   std::string state;  ///< A word or two of the tracker's own, such as its model. It is shown, never scored.
 };
 
+/// Why a row of the truth is not scored.
+enum class WhyIgnored : std::uint8_t {
+  unstated,
+  standing,     ///< It has not moved yet.
+  outside,      ///< Of the scoring range or region.
+  out_of_view,  ///< No beam points at it.
+  hidden,
+  few_rays,  ///< In plain view, but too small or too far.
+};
+
 /// Ground truth. Only metrics and reports see it.
 struct Truth : ObjectState {
   std::optional<double> range;  ///< From the nearest sensor, m.
   std::optional<int> hits;      ///< Returns on the object.
   bool ignore = false;          ///< Neither a miss, nor is a track paired with it false.
-  bool hidden = false;          ///< Ignored only because nothing has a line of sight to it.
+  bool hidden = false;  ///< Something blocks the view. Being far, small or out of the field is not this.
+  WhyIgnored why_ignored = WhyIgnored::unstated;
 };
 
 /// For each side of the host, whether there is a vehicle in the blind spot.

@@ -1,0 +1,75 @@
+#include "rig/obstruction.hpp"
+
+#include <algorithm>
+
+namespace trackbench::sensors {
+namespace {
+
+/// An actor's footprint in a sensor's frame.
+struct Footprint {
+  Vec2 centre, axis, half;
+
+  /// The least and the greatest bearing of its corners. They may pass pi.
+  [[nodiscard]] std::pair<double, double> bearings() const {
+    double low = 0, high = 0;
+    for (const Vec2 sign : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}) {
+      const Vec2 corner = centre + rotate({sign.x * half.x, sign.y * half.y}, axis);
+      const double turn = std::atan2(cross(centre, corner), dot(centre, corner));
+      low = std::min(low, turn);
+      high = std::max(high, turn);
+    }
+    return {angle_of(centre) + low, angle_of(centre) + high};
+  }
+
+  /// Where a ray from the sensor enters it; for one that passes by, no further than its far corner.
+  [[nodiscard]] double entry(Vec2 direction) const {
+    const Vec2 from = unrotate(-centre, axis), along = unrotate(direction, axis);
+    const auto to_slab = [](double start, double step, double reach) {
+      return std::abs(start) <= reach ? 0 : (std::abs(start) - reach) / std::max(std::abs(step), 1e-9);
+    };
+    return std::min(std::max(to_slab(from.x, along.x, half.x), to_slab(from.y, along.y, half.y)),
+                    norm(centre) + norm(half));
+  }
+};
+
+}  // namespace
+
+void Obstruction::add(const sim::World& world, const Viewpoint& viewpoint, double elevation,
+                      const Sweep& sweep, const std::vector<int>& rays) {
+  const Fan& fan = sweep.fan();
+  const Pose2& sensor = viewpoint.motion.pose;
+  const Vec2 ahead = unit_vector(sensor.yaw);
+  const double slope = std::tan(elevation);
+  for (const int index : world.present()) {
+    if (rays[index] >= enough_rays || index == viewpoint.blind_to) continue;
+    const sim::Actor& actor = world.scenario().actors[index];
+    const Pose2& pose = world.state(index).motion.pose;
+    const Vec2 centre = unrotate(pose.position - sensor.position, ahead);
+    const double height = viewpoint.height + slope * norm(centre);
+    if (norm(centre) > fan.max_range || height < 0 || height > actor.height) continue;
+    const Footprint footprint{
+        centre, unit_vector(pose.yaw - sensor.yaw), {actor.length / 2, actor.width / 2}};
+    const auto [low, high] = footprint.bearings();
+    const auto is_stopped = [&](int beam) {
+      return sweep.hit(beam) >= 0 && sweep.part(sweep.hit(beam)).actor != index &&
+             sweep.range(beam) < footprint.entry(sweep.direction(beam));
+    };
+    for (const double turn : {-2 * pi, 0.0, 2 * pi}) {
+      const int first = static_cast<int>(
+          std::clamp(std::ceil((low + turn - fan.first_angle) / fan.step), 0.0, 1.0 * fan.beams));
+      const int last = static_cast<int>(
+          std::clamp(std::floor((high + turn - fan.first_angle) / fan.step), -1.0, fan.beams - 1.0));
+      for (int beam = first; beam <= last; ++beam) {
+        ++aimed[index];
+        blocked[index] += is_stopped(beam) ? 1 : 0;
+      }
+      // What fits between two beams is blocked if both are.
+      if (first > last && last >= 0 && first < fan.beams) {
+        ++aimed[index];
+        blocked[index] += is_stopped(first) && is_stopped(last) ? 1 : 0;
+      }
+    }
+  }
+}
+
+}  // namespace trackbench::sensors
