@@ -53,11 +53,23 @@ void check_follows(const Recorded& recorded, const TrackerType& type) {
   const Scores scores = score(recorded.truth, tracks, {.gate = 3});
   CHECK(*scores.find("recall") > 0.5);
   CHECK(*scores.find("idsw") == 0);
+  CHECK(*scores.find("fp") <= 0.05 * *scores.find("truth_rows"));
+  CHECK(scores.find("yaw_error").value_or(0) < 0.5);
+  CHECK(scores.find("speed_rmse").value_or(0) < 3);
 }
 
 TEST_CASE("conformance: finite output and one identity through a heading of pi") {
   for_each_tracker(
       [](const TrackerType& type, const std::string& scene) { check_follows(Recorded(scene), type); });
+}
+
+TEST_CASE("conformance: scenery that stands gives no tracks") {
+  const std::string scenery =
+      "[[obstacle]]\nwall = [[-20, 14], [20, 14], [20, 3]]\n"
+      "[[obstacle]]\nbox = {center = [-14, 11], size = [4.4, 1.8]}\n";
+  for_each_tracker([&](const TrackerType& type, const std::string& scene) {
+    check_follows(Recorded(scene + scenery), type);
+  });
 }
 
 TEST_CASE("conformance: empty scans give no tracks") {

@@ -35,6 +35,27 @@ Observation observation_of(const PlanarScan& scan, Segment segment, detectors::K
           segment.is_background(), std::move(segment.points)};
 }
 
+/// Two objects cannot be in one place. A car's end, seen at a grazing angle, parts from its side and looks
+/// like legs.
+void drop_parts_of_cars(std::vector<ClassifiedTarget>& targets, Time time) {
+  constexpr Vec2 half_body{2.9, 1.0};  // m: a car of 4.6 x 1.8, and the error of its centre.
+  constexpr double heading_speed = 2;  // m/s: from this on, the velocity tells how a car lies.
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    const Estimate car = targets[i].at(time);
+    const double speed = norm(car.velocity);
+    if (targets[i].kind() != detectors::car || !targets[i].life.confirmed() || targets[i].took < 0 ||
+        speed < heading_speed)
+      continue;
+    const auto is_part = [&](const ClassifiedTarget& younger) {
+      const Vec2 offset = unrotate(younger.at(time).position - car.position, car.velocity / speed);
+      return std::abs(offset.x) < half_body.x && std::abs(offset.y) < half_body.y;
+    };
+    targets.erase(
+        std::remove_if(targets.begin() + static_cast<std::ptrdiff_t>(i) + 1, targets.end(), is_part),
+        targets.end());
+  }
+}
+
 /// Spinello, Triebel and Siegwart: the laser finds and classifies objects, and cameras give a second opinion.
 class Multiclass final : public Tracker {
  public:
@@ -126,6 +147,7 @@ class Multiclass final : public Tracker {
                                                  &scan, sight_of, start)) {
       for (const int point : observations[followed].points) scan.points[point].moving = true;
     }
+    drop_parts_of_cars(targets_, time);
     for (ClassifiedTarget& target : targets_) {
       target.life.number(last_id_);
       target.classes.predict(period_of(info));
