@@ -70,8 +70,9 @@ TEST_CASE("a shifted clock, another unit or another frame is named, with flags t
       {"another frame", [&](double t, int id, Vec2 p) { return plain_row(t, id, far * p); }}};
   for (const auto& [cause, distort] : cases) {
     const std::string tracks = circling("time,id,x,y", 10, distort);
-    const std::string message = score_texts(plain_table(10), tracks).err;
-    CHECK_CONTAINS(message, cause);
+    const Finished warned = score_texts(plain_table(10), tracks);
+    const std::string& message = warned.err;
+    CHECK_CONTAINS(warned.err, cause);
     std::vector<std::string> flags;
     for (const std::string& word : split(split(message.substr(message.find("try ") + 4), '\n')[0], '\'')) {
       if (!trim(word).empty()) flags.emplace_back(trim(word));

@@ -158,6 +158,7 @@ std::vector<std::string> TableReader::rename_columns(const std::vector<std::stri
     const std::string ours = plain_name(entry.substr(0, equals));
     if (equals == std::string::npos || !names_.usual.contains(ours)) {
       std::vector<std::string> known;
+      known.reserve(names_.usual.size());
       for (const auto& name : names_.usual) known.push_back(name.first);
       throw InputError({names_.flag}, "expected OURS=THEIRS, not " + quote(entry) + suggestion(ours, known));
     }
