@@ -11,6 +11,8 @@ struct ConvertCommand {
     app.add_option("recording", job.recording, "The recording")->required();
     app.add_option("out", job.out, "A .csv file of returns, or an .mcap file")->required();
     add_repeated(app, "--topic", job.topics, "Keep only this stream");
+    add_sequence(app, job.sequence);
+    add_window(app, job.window);
   }
 
   int operator()(const Registry& /*registry*/, Console& console) {

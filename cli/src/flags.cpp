@@ -46,6 +46,17 @@ void add_columns(CLI::App& app, const std::string& flag, std::vector<std::string
       "OURS=THEIRS,...: other column names and units, as in 'time=stamp [ms],id=name'");
 }
 
+void add_window(CLI::App& app, recordings::Window& window) {
+  app.add_option("--from", window.from,
+                 "Leave out what comes before: seconds from the start, or a time of the recording")
+      ->check(within(0, 4e9));
+  app.add_option("--to", window.to, "Leave out what comes after")->check(within(0, 4e9));
+}
+
+void add_sequence(CLI::App& app, std::string& sequence) {
+  app.add_option("--sequence", sequence, "Which sequence of a KITTI tracking folder");
+}
+
 void add_rate(CLI::App& app, std::optional<double>& rate) {
   app.add_option("--rate", rate, "Scans per second, for a recording without times")->check(within(0.01, 500));
 }

@@ -18,6 +18,8 @@ std::optional<Pose2> parse_pose(const std::string& flag, const std::string& text
 void add_repeated(CLI::App& app, const std::string& flag, std::vector<std::string>& values,
                   const std::string& help);
 void add_columns(CLI::App& app, const std::string& flag, std::vector<std::string>& mapping);
+void add_window(CLI::App& app, recordings::Window& window);
+void add_sequence(CLI::App& app, std::string& sequence);
 void add_rate(CLI::App& app, std::optional<double>& rate);
 void add_duration(CLI::App& app, std::optional<double>& duration);
 void add_jobs(CLI::App& app, int& jobs);

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "core/node.hpp"
 #include "core/text.hpp"
 #include "flags.hpp"
@@ -14,12 +16,12 @@ Node stream_node(const recordings::Stream& stream) {
   node.set("type", Node::of(stream.type()));
   node.set("count", Node::of(static_cast<double>(stream.count)));
   node.set("message_type", Node::of(stream.message_type));
-  node.set("frame", Node::of(stream.first.frame));
+  node.set("frame", Node::of(stream.first().frame));
   node.set("start", Node::of(to_seconds(stream.first_stamp)));
   node.set("end", Node::of(to_seconds(stream.last_stamp)));
   node.set("first_stamp", Node::of(format_time(stream.first_stamp)));
   node.set("rate", stream.period > 0 ? Node::of(1 / stream.period) : Node{});
-  if (const auto* laser = std::get_if<recordings::LaserRecord>(&stream.first.data)) {
+  if (const auto* laser = std::get_if<recordings::LaserRecord>(&stream.first().data)) {
     for (const auto& [key, value] : {std::pair<const char*, double>{"beams", laser->scan.beams},
                                      {"first_angle", laser->scan.first_angle},
                                      {"angle_step", laser->scan.angle_step},
@@ -33,22 +35,54 @@ Node stream_node(const recordings::Stream& stream) {
   return node;
 }
 
+void add_frames(const recordings::FramePicture& picture, Node& root) {
+  Node& frames = root.set("frames", Node::array());
+  for (const recordings::DrawnFrame& frame : picture.frames) {
+    Node& node = frames.items.emplace_back(Node::table());
+    node.set("name", Node::of(frame.name));
+    node.set("namespace", Node::of(frame.space));
+    node.set("parent", frame.depth > 0 ? Node::of(frame.parent) : Node{});
+    node.set("link", frame.depth > 0 ? Node::of(frame.kind) : Node{});
+    node.set("rate", frame.rate > 0 ? Node::of(frame.rate) : Node{});
+  }
+  Node& gaps = root.set("gaps", Node::array());
+  for (const std::string& gap : picture.gaps) gaps.items.push_back(Node::of(gap));
+}
+
+std::string frames_text(const recordings::FramePicture& picture) {
+  std::string text;
+  std::optional<std::string> space;
+  for (const recordings::DrawnFrame& frame : picture.frames) {
+    if (std::exchange(space, frame.space) != frame.space)
+      text += fmt::format("\nframes of {}/tf\n", printable(frame.space));
+    const std::string link =
+        frame.rate > 0 ? fmt::format("{}, {:.3g} Hz", frame.kind, frame.rate) : frame.kind;
+    const std::string name =
+        std::string(2 * static_cast<std::size_t>(frame.depth), ' ') + printable(frame.name);
+    const std::string line = fmt::format("  {:<31} {:<20}{}", name, link, printable(join(frame.streams)));
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return text + (picture.gaps.empty() ? "" : "\ngaps\n  " + join(picture.gaps, "\n  ") + "\n");
+}
+
 struct InspectCommand {
-  std::string recording;
+  std::string recording, sequence;
   bool json = false;
 
   explicit InspectCommand(CLI::App& app) {
-    app.add_option("recording", recording, "A file, or the folder of a ROS 2 or split recording")->required();
+    app.add_option("recording", recording, "A file, or a folder: ROS 2, split, KITTI or PCD")->required();
+    add_sequence(app, sequence);
     app.add_flag("--json", json, "Print one JSON object");
   }
 
   int operator()(const Registry& /*registry*/, Console& console) {
-    const auto [format, survey] = inspect_recording(recording, console);
+    const auto [format, survey, frames] = inspect_recording(recording, sequence, console);
     if (json) {
       Node root = Node::table();
       root.set("format", Node::of(format));
       Node& streams = root.set("streams", Node::array());
       for (const auto& stream : survey.streams) streams.items.push_back(stream_node(stream));
+      add_frames(frames, root);
       print_result(to_json(root) + "\n");
       return fine;
     }
@@ -59,7 +93,7 @@ struct InspectCommand {
                           s.period > 0 ? 1 / s.period : 0, to_seconds(s.last_stamp - s.first_stamp),
                           printable(s.message_type));
     }
-    print_result(text);
+    print_result(text + frames_text(frames));
     return fine;
   }
 };

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "core/text.hpp"
 #include "harness/replay.hpp"
 #include "scoring.hpp"
 #include "sick/address.hpp"
@@ -10,14 +11,14 @@ namespace {
 struct ReplayCommand {
   ReplayRequest job;
   std::string mount;
-  std::string frame = "world";
+
   std::optional<double> duration;
   ScoreFlags flags;
 
   explicit ReplayCommand(CLI::App& app) {
     app.add_option("recording", job.recording, "The recording, or a live scanner as sick://HOST")->required();
     add_duration(app, duration);
-    app.add_option("--tracker", job.tracker, "A name or a tracker file")->required();
+    add_repeated(app, "--tracker", job.trackers, "A name or a tracker file");
     add_repeated(app, "--set", job.settings, "KEY=VALUE for a tracker option");
     add_repeated(app, "--topic", job.playback.topics, "A sensor stream to use");
     app.add_option("--pose-topic", job.playback.pose_topic, "The stream with the platform's pose");
@@ -25,17 +26,20 @@ struct ReplayCommand {
         ->check(CLI::IsMember({"auto", "none", "scan-matching"}))
         ->capture_default_str();
     add_rate(app, job.playback.rate);
+    add_sequence(app, job.playback.sequence);
+    add_window(app, job.playback.window);
     app.add_option("--mount", mount, "X,Y,YAW_DEG of the sensor on the platform");
-    app.add_option("--frame", frame, "Frame of tracks.csv and of the truth")
-        ->check(CLI::IsMember({"world", "sensor"}))
+    app.add_option("--sensor-frame", job.playback.sensor_frame,
+                   "The sensor's frame in tf, if its messages name another");
+    app.add_option("--frame", job.frame, "Frame of tracks.csv and of the truth: world, sensor or one of tf")
         ->capture_default_str();
     app.add_option("--truth", job.truth, "Truth CSV to score against");
     flags.declare(app);
+    app.add_flag("--mcap", job.mcap, "Also write scans and tracks as replay.mcap, for Foxglove and RViz");
     app.add_option("--out", job.out, "Folder for the results")->required();
   }
 
   int operator()(const Registry& registry, Console& console) {
-    job.sensor_frame = frame == "sensor";
     job.scoring = flags.scoring();
     job.playback.mount = parse_pose("--mount", mount);
     if (sick::is_address(job.recording)) {
@@ -43,20 +47,29 @@ struct ReplayCommand {
     } else if (duration) {
       throw InputError("--duration is for a live scanner");
     }
-    const auto [run, scored, frames, ids, per_frame] = replay_recording(job, registry, console);
-    if (run.status == Status::failed) {
-      console.note(fmt::format("{} failed: {}", run.tracker, run.message));
-      return run_failed;
+    const std::vector<ReplaySummary> summaries = replay_recording(job, registry, console);
+    std::vector<std::string> parts;
+    for (const ReplaySummary& summary : summaries) {
+      const RunResult& run = summary.run;
+      if (run.status == Status::failed) {
+        console.note(fmt::format("{} failed: {}", run.tracker, run.message));
+        continue;
+      }
+      const std::string title =
+          flags.json ? to_json(Node::of(run.tracker)) + ":" : printable(run.tracker) + "\n";
+      parts.push_back((summaries.size() > 1 ? title : "") + text_of(summary));
     }
-    if (scored) {
-      flags.print(*scored);
-    } else {
-      print_result(flags.json ? fmt::format("{{\"frames\":{},\"track_ids\":{},\"tracks_per_frame\":{}}}\n",
-                                            frames, ids, per_frame)
-                              : fmt::format("{} frames, {} tracks, {:.2f} tracks per frame\n", frames, ids,
-                                            per_frame));
-    }
-    return fine;
+    print_result(flags.json && summaries.size() > 1 ? "{" + join(parts, ",") + "}\n" : join(parts, "\n"));
+    return parts.size() < summaries.size() ? run_failed : fine;
+  }
+
+  [[nodiscard]] std::string text_of(const ReplaySummary& summary) const {
+    const auto& [run, scored, frames, ids, per_frame] = summary;
+    if (scored) return flags.text_of(*scored);
+    return flags.json
+               ? fmt::format("{{\"frames\":{},\"track_ids\":{},\"tracks_per_frame\":{}}}\n", frames, ids,
+                             per_frame)
+               : fmt::format("{} frames, {} tracks, {:.2f} tracks per frame\n", frames, ids, per_frame);
   }
 };
 

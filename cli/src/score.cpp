@@ -9,12 +9,15 @@ struct ScoreCommand {
   ScoreFlags flags;
 
   explicit ScoreCommand(CLI::App& app) {
-    app.add_option("--truth", job.truth, "Truth file; several sequences are combined")->required();
-    app.add_option("--tracks", job.tracks, "Tracks file, one for each truth file")->required();
+    app.add_option("--truth", job.truth, "Truth file or recording; several sequences are combined")
+        ->required();
+    app.add_option("--tracks", job.tracks, "Tracks file or recording, one for each truth file")->required();
     app.add_option("--format", format, "CSV with time,id,x,y, or MOTChallenge boxes")
         ->check(CLI::IsMember({"csv", "mot15", "mot17", "mot20"}))
         ->capture_default_str();
     add_columns(app, "--track-columns", flags.numbers.track_columns);
+    app.add_option("--frame", job.frame, "The tf frame for objects from topics; by default the truth's");
+    add_window(app, job.window);
     flags.declare(app);
   }
 
@@ -22,7 +25,7 @@ struct ScoreCommand {
     if (format != "csv")
       job.mot = format == "mot15" ? MotRules::mot15 : format == "mot17" ? MotRules::mot17 : MotRules::mot20;
     job.scoring = flags.scoring();
-    flags.print(score_files(job, console));
+    print_result(flags.text_of(score_files(job, console)));
     return fine;
   }
 };

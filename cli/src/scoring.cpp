@@ -41,6 +41,12 @@ std::string details_text(const Node& details) {
   return text;
 }
 
+void add_fields(CLI::App& app, recordings::ObjectTopics& topics) {
+  app.add_option_function<std::string>(
+      topics.fields_flag, [&topics](const std::string& text) { topics.fields = split(text, ','); },
+      "KEY=PATH,...: where the topic's messages keep their objects, as in 'id=items[].id,pose=items[].pose'");
+}
+
 }  // namespace
 
 void ScoreFlags::declare(CLI::App& app) {
@@ -62,6 +68,14 @@ void ScoreFlags::declare(CLI::App& app) {
       ->check(within(-4e9, 4e9));
   app.add_option("--transform", transform, "X,Y,YAW_DEG of the tracks' frame in the truth's");
   add_columns(app, "--truth-columns", numbers.truth_columns);
+  add_repeated(app, "--truth-topic", numbers.truth_topics.topics,
+               "Take the truth from this topic or tf frame of a recording");
+  add_fields(app, numbers.truth_topics);
+  app.add_option("--truth-offset", truth_offset,
+                 "X,Y,YAW_DEG of the object's centre in the pose on --truth-topic");
+  add_repeated(app, "--tracks-topic", numbers.track_topics.topics,
+               "Take tracks from this topic of a recording");
+  add_fields(app, numbers.track_topics);
   app.add_flag_callback(
       "--no-interpolate", [this] { numbers.interpolate = false; },
       "Match frames within 1 ms only, even at different rates");
@@ -79,19 +93,22 @@ Scoring ScoreFlags::scoring() const {
   Scoring whole = numbers;
   whole.bearing_deg = parse_numbers("--bearing", bearing, "MIN_DEG,MAX_DEG");
   whole.truth_from_tracks = parse_pose("--transform", transform);
+  whole.truth_topics.offset = parse_pose("--truth-offset", truth_offset).value_or(Pose2{});
+  if (whole.truth_topics.topics.empty() && (!truth_offset.empty() || !whole.truth_topics.fields.empty()))
+    throw InputError("--truth-offset and --truth-fields need --truth-topic");
+  if (whole.track_topics.topics.empty() && !whole.track_topics.fields.empty())
+    throw InputError("--track-fields needs --tracks-topic");
   const std::size_t corners = std::max<std::size_t>(3, split(region, ',').size() / 2);
   const auto places = parse_numbers("--region", region, join(std::vector<std::string>(corners, "X,Y"), ","));
   for (std::size_t i = 0; i < places.size(); i += 2) whole.area.region.push_back({places[i], places[i + 1]});
   return whole;
 }
 
-void ScoreFlags::print(const ScoreSummary& summary) const {
-  if (!json)
-    return print_result(metrics_text(summary.scores, details) +
-                        (details ? details_text(summary.details) : ""));
+std::string ScoreFlags::text_of(const ScoreSummary& summary) const {
+  if (!json) return metrics_text(summary.scores, details) + (details ? details_text(summary.details) : "");
   Node all = to_node(summary.scores);
   if (details) all.merge(summary.details);
-  print_result(to_json(all) + "\n");
+  return to_json(all) + "\n";
 }
 
 }  // namespace trackbench::cli

@@ -8,13 +8,13 @@ namespace trackbench::cli {
 /// What `score` and `replay` share.
 struct ScoreFlags {
   Scoring numbers;  ///< The flags that need no more parsing.
-  std::string bearing, region, transform;
+  std::string bearing, region, transform, truth_offset;
   bool json = false;
   bool details = false;
 
   void declare(CLI::App& app);
   [[nodiscard]] Scoring scoring() const;
-  void print(const ScoreSummary& summary) const;
+  [[nodiscard]] std::string text_of(const ScoreSummary& summary) const;
 };
 
 }  // namespace trackbench::cli

@@ -9,14 +9,17 @@ namespace trackbench::harness {
 struct Inspection {
   std::string format;
   recordings::Survey survey;
+  recordings::FramePicture frames;
 };
 
-Inspection inspect_recording(const std::string& path, Progress& progress);
+Inspection inspect_recording(const std::string& path, const std::string& sequence, Progress& progress);
 
 struct ConvertJob {
   std::string recording;
   std::string out;  ///< Its ending chooses between a table of returns and MCAP.
   std::vector<std::string> topics;
+  std::string sequence;
+  recordings::Window window;  ///< By record time.
 };
 
 void convert_recording(const ConvertJob& job, Progress& progress);

@@ -8,13 +8,15 @@ namespace trackbench::harness {
 
 struct ReplayRequest {
   std::string recording;  ///< A path, or a live scanner's address.
-  std::string tracker;
+  std::vector<std::string> trackers;
   std::vector<std::string> settings;
   recordings::PlaybackOptions playback;  ///< A live scanner needs its `stopped`.
-  bool sensor_frame = false;             ///< Of the tracks that are written, and of the truth.
-  std::string truth;                     ///< May be empty.
+  std::string frame =
+      "world";        ///< Of the tracks that are written, and of the truth: also "sensor", or one of tf.
+  std::string truth;  ///< May be empty.
   Scoring scoring;
   std::string out;
+  bool mcap = false;  ///< Whether to write scans and tracks for ROS viewers.
 };
 
 struct ReplaySummary {
@@ -25,7 +27,8 @@ struct ReplaySummary {
   double tracks_per_frame = 0;
 };
 
-/// Tracks a recording, and writes the tracks, their scores and the report.
-ReplaySummary replay_recording(const ReplayRequest& request, const Registry& registry, Progress& progress);
+/// Tracks a recording, and writes the tracks, their scores and the report. Returns a summary per tracker.
+std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const Registry& registry,
+                                            Progress& progress);
 
 }  // namespace trackbench::harness

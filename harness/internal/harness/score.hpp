@@ -4,6 +4,7 @@
 #include "harness/results.hpp"
 #include "metrics/mot.hpp"
 #include "metrics/object_csv.hpp"
+#include "recordings/objects.hpp"
 
 namespace trackbench::harness {
 
@@ -17,6 +18,9 @@ struct Scoring {
   double time_offset = 0;  ///< Added to the tracks' times, s.
   std::optional<Pose2> truth_from_tracks;
   std::vector<std::string> truth_columns, track_columns;  ///< As ColumnNames::mapping.
+  /// With topics, the truth or the tracks come from a recording and not from a table.
+  recordings::ObjectTopics truth_topics{.fields_flag = "--truth-fields"},
+      track_topics{.fields_flag = "--track-fields"};
 };
 
 struct ScoreJob {
@@ -24,6 +28,8 @@ struct ScoreJob {
   std::vector<std::string> tracks;  ///< One for each.
   std::optional<MotRules> mot;      ///< None for tables of positions.
   Scoring scoring;
+  std::string frame;  ///< Of tf, for objects from topics. By default that of the truth.
+  recordings::Window window;
 };
 
 struct ScoreSummary {

@@ -55,9 +55,9 @@ class LidarArrays {
 void write_run(const sim::Scenario& scenario, const std::filesystem::path& folder) {
   sensors::Simulation simulation(scenario);
   const auto& sensors = simulation.rig().sensors;
-  recordings::SimulationWriter recording(folder / "recording.mcap", simulation.rig(),
-                                         static_cast<std::int64_t>(scenario.seed),
-                                         scenario.scoring.area.moved_by(scenario.origin));
+  recordings::RigWriter recording(folder / "recording.mcap", simulation.rig(),
+                                  static_cast<std::int64_t>(scenario.seed),
+                                  scenario.scoring.area.moved_by(scenario.origin));
   OutputFile truth(folder / "truth.csv");
   truth.write(truth_csv_header());
   std::map<int, LidarArrays> arrays;

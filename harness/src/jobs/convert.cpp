@@ -1,5 +1,6 @@
 #include <fmt/compile.h>
 
+#include <algorithm>
 #include <set>
 
 #include "core/table.hpp"
@@ -39,7 +40,7 @@ std::string return_rows(const Record& record) {
              range != nullptr && range->reading.range) {
     add(0, 0, 0, *range->reading.range, {});
   } else if (const auto* cloud = std::get_if<CloudRecord>(&record.data)) {
-    const auto x = cloud->field({"x"}), y = cloud->field({"y"}),
+    const auto x = cloud->coordinate("x"), y = cloud->coordinate("y"),
                strength = cloud->field({"intensity", "strength", "amplitude"});
     for (std::size_t i = 0; x && y && i < cloud->size(); ++i) {
       const Vec2 place{cloud->at(i, *x), cloud->at(i, *y)};
@@ -49,6 +50,17 @@ std::string return_rows(const Record& record) {
     }
   }
   return rows;
+}
+
+Window::Span span_in(const Survey& found, const ConvertJob& job) {
+  std::vector<Time> times;
+  for (const Stream& stream : found.streams) {
+    for (const Feed& feed : stream.feeds) {
+      if (stream.kind) times.insert(times.end(), {feed.stamps.front().logged, feed.stamps.back().logged});
+    }
+  }
+  return times.empty() ? Window::Span{}
+                       : job.window.within(std::ranges::min(times), std::ranges::max(times), job.recording);
 }
 
 /// ROS 2 wants a leading slash.
@@ -68,15 +80,19 @@ void convert_recording(const ConvertJob& job, Progress& progress) {
   if (std::error_code ignored; std::filesystem::equivalent(job.recording, job.out, ignored)) {
     throw InputError({job.out}, "is the recording itself; choose another name");
   }
-  const auto recording = open_recording(job.recording);
+  const auto recording = open_recording(job.recording, job.sequence);
   std::set<std::string, std::less<>> wanted;
-  if (!job.topics.empty()) {
+  Window::Span span;
+  if (!job.topics.empty() || job.window.from || job.window.to) {
     const Survey found = survey(*recording, [](const std::string& /*said_below*/) {});
     for (const std::string& topic : job.topics) wanted.insert(find_stream(found, topic, job.recording).name);
+    span = span_in(found, job);
   }
-  const auto is_wanted = [&](const Record& record) {
-    return wanted.empty() || wanted.contains(record.stream) ||
-           std::holds_alternative<TransformsRecord>(record.data);
+  const auto is_wanted = [&](Record& record) {
+    const bool is_tf = std::holds_alternative<TransformsRecord>(record.data);
+    if (is_tf && record.stream.ends_with("tf_static"))
+      record.logged = std::clamp(record.logged, span.first, span.last);
+    return span.holds(record.logged) && (wanted.empty() || wanted.contains(record.stream) || is_tf);
   };
 
   if (target.ends_with(".csv")) {

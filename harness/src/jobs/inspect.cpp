@@ -2,10 +2,11 @@
 
 namespace trackbench::harness {
 
-Inspection inspect_recording(const std::string& path, Progress& progress) {
-  const auto recording = recordings::open_recording(path);
+Inspection inspect_recording(const std::string& path, const std::string& sequence, Progress& progress) {
+  const auto recording = recordings::open_recording(path, sequence);
   recordings::Survey survey = recordings::survey(*recording, progress.warner());
-  return {recording->format(), std::move(survey)};
+  recordings::FramePicture frames = recordings::draw_frames(survey);
+  return {recording->format(), std::move(survey), std::move(frames)};
 }
 
 }  // namespace trackbench::harness

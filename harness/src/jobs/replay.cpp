@@ -1,5 +1,6 @@
 #include "harness/replay.hpp"
 
+#include "core/text.hpp"
 #include "harness/leaderboard.hpp"
 #include "pipeline/pipeline.hpp"
 #include "pipeline/scoring.hpp"
@@ -9,43 +10,88 @@
 #include "sick/address.hpp"
 
 namespace trackbench::harness {
+namespace {
 
-ReplaySummary replay_recording(const ReplayRequest& request, const Registry& registry, Progress& progress) {
-  TrackerSpec spec = load_tracker(request.tracker, registry, {"--tracker"});
-  apply_settings(request.settings, {}, {&spec, 1});
+std::vector<TrackerSpec> replay_trackers(const ReplayRequest& request, const Registry& registry) {
+  std::vector<std::string> arguments = request.trackers;
+  const bool has_tracks = !request.scoring.track_topics.topics.empty();
+  if (has_tracks && std::ranges::count(arguments, recorded_tracker) == 0)
+    arguments.emplace_back(recorded_tracker);
+  if (arguments.empty()) throw InputError("--tracker is required");
+  std::vector<TrackerSpec> specs;
+  for (const std::string& argument : arguments) {
+    const TrackerSpec& spec = specs.emplace_back(load_tracker(argument, registry, {"--tracker"}));
+    if (spec.is_recorded() && !has_tracks)
+      throw InputError({"--tracker"}, "the recorded tracks need --tracks-topic");
+    if (std::ranges::count(specs, spec.name, &TrackerSpec::name) > 1)
+      throw InputError({"--tracker"}, "two trackers are named " + quote(spec.name));
+  }
+  apply_settings(request.settings, {}, specs);
+  return specs;
+}
+
+}  // namespace
+
+std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const Registry& registry,
+                                            Progress& progress) {
+  const std::vector<TrackerSpec> specs = replay_trackers(request, registry);
   const std::filesystem::path path = request.recording;
   ReplayJob job{(path.has_filename() ? path : path.parent_path()).filename().string(),
                 path,
                 request.truth,
                 request.playback,
-                request.sensor_frame,
+                request.frame,
                 request.scoring};
   // A wrong path or address should not leave an empty folder behind.
   if (sick::is_address(request.recording)) {
     job.name = sick::parse_address(request.recording).text;
     job.playback.show_status = [&](const std::string& text) { progress.status(text); };
   } else {
-    recordings::open_recording(path);
+    recordings::open_recording(path, job.playback.sequence);
   }
-  const OutputFolder out(request.out, {"tracks.csv", "report.html", "scores.json"});
+  const auto file_of = [&](const char* stem, const TrackerSpec& spec, const char* ending) {
+    return stem + (specs.size() > 1 ? "-" + file_name_for(spec.name) : "") + ending;
+  };
+  const bool recorded_truth = !request.scoring.truth_topics.topics.empty();
+  std::vector<std::string> files{"report.html"};
+  for (const TrackerSpec& spec : specs)
+    files.insert(files.end(), {file_of("tracks", spec, ".csv"), file_of("scores", spec, ".json")});
+  if (recorded_truth) files.emplace_back("truth.csv");
+  if (request.mcap) files.emplace_back("replay.mcap");
+  const OutputFolder out(request.out, files);
 
   IdNames names;
-  const Outcome outcome = track_and_score(*open_source(job, names, progress), {&spec, 1}, 0, progress);
+  const auto source = open_source(job, names, progress);
+  std::optional<recordings::RigWriter> writer;
+  if (request.mcap) writer.emplace(out / "replay.mcap", source->rig());
+  const Outcome outcome = track_and_score(*source, specs, 0, progress, writer ? &*writer : nullptr);
   progress.status("");
-  const RunResult& run = outcome.results.front();
-  const Timeline<Track>& tracks = outcome.tracks.front();
-  if (run.status == Status::skipped)
-    throw InputError({request.recording}, "has no sensor that " + spec.name + " uses");
+  for (const RunResult& run : outcome.results) {
+    if (run.status == Status::skipped)
+      throw InputError({request.recording}, "has no sensor that " + run.tracker + " uses");
+  }
   if (const auto text = no_truth_warning(outcome.results)) progress.warn(*text);
-  write_csv(out / "tracks.csv", tracks, outcome.outside.front());
-  write_file(out / "scores.json", to_json(to_node(run.evaluation.scores), true) + "\n");
-  write_file(out / "report.html",
-             report_html(job.name, {.tracker_arguments = {{run.tracker, ""}}, .runs = outcome.results},
-                         {outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results)}));
-  const Scores counts = score({}, tracks);
-  return {run, request.truth.empty() ? std::nullopt : std::optional(summarise(outcome.results, names)),
-          tracks.size(), static_cast<std::size_t>(*counts.find("track_ids")),
-          *counts.find("track_rows") / std::max(1.0, static_cast<double>(tracks.size()))};
+  if (writer) writer->finish();
+  if (recorded_truth) write_csv(out / "truth.csv", outcome.truth);
+
+  Results results{.runs = outcome.results};
+  std::vector<ReplaySummary> summaries;
+  for (std::size_t i = 0; i < specs.size(); ++i) {
+    const RunResult& run = outcome.results[i];
+    const Timeline<Track>& tracks = outcome.tracks[i];
+    write_csv(out / file_of("tracks", specs[i], ".csv"), tracks, outcome.outside[i]);
+    write_file(out / file_of("scores", specs[i], ".json"),
+               to_json(to_node(run.evaluation.scores), true) + "\n");
+    results.tracker_arguments[run.tracker] = "";
+    const Scores counts = score({}, tracks);
+    summaries.push_back({run, source->reference ? std::optional(summarise({run}, names)) : std::nullopt,
+                         tracks.size(), static_cast<std::size_t>(*counts.find("track_ids")),
+                         *counts.find("track_rows") / std::max(1.0, static_cast<double>(tracks.size()))});
+  }
+  write_file(
+      out / "report.html",
+      report_html(job.name, results, {outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results)}));
+  return summaries;
 }
 
 }  // namespace trackbench::harness

@@ -1,5 +1,8 @@
+#include <fmt/core.h>
+
 #include <set>
 
+#include "core/text.hpp"
 #include "pipeline/scoring.hpp"
 
 namespace trackbench::harness {
@@ -33,15 +36,52 @@ void add_sequences(const fs::path& truth, const fs::path& tracks, std::vector<Fi
   if (pairs.size() == before) throw InputError({truth.string()}, "holds no SEQUENCE/gt/gt.txt");
 }
 
+Evaluation evaluate_positions(const FilePair& pair, const ScoreJob& job, IdNames& names, Progress& progress) {
+  const Scoring& scoring = job.scoring;
+  std::string frame = job.frame;
+  const auto objects_in = [&](const fs::path& path, const recordings::ObjectTopics& topics) {
+    recordings::RecordedObjects found =
+        recordings::read_objects(path, topics, frame, names, progress.warner());
+    if (frame.empty())
+      progress.note(fmt::format("{}: positions are in the frame {}; --frame names another", path.string(),
+                                quote(found.frame)));
+    frame = found.frame;
+    return std::move(found.timeline);
+  };
+  Timeline<Truth> truth = scoring.truth_topics.topics.empty()
+                              ? read_truth_csv(table_at(pair.truth, "--truth-topic"), names,
+                                               {scoring.truth_columns, progress.warner()})
+                              : recordings::as_truth(objects_in(pair.truth, scoring.truth_topics));
+  if (scoring.truth_from_tracks && job.frame.empty()) frame.clear();
+  TrackRows outside;
+  Timeline<Track> tracks = scoring.track_topics.topics.empty()
+                               ? read_tracks_csv(table_at(pair.tracks, "--tracks-topic"), names,
+                                                 {scoring.track_columns, progress.warner(), &outside})
+                               : objects_in(pair.tracks, scoring.track_topics);
+  drop_outside(tracks, truth, outside, scoring.options.gate);
+  const Time start = truth.empty() ? Time{} : truth.front().time,
+             end = truth.empty() ? Time{} : truth.back().time;
+  const recordings::Window::Span span = job.window.within(start, end, pair.truth.string());
+  reconcile(truth, tracks, scoring, range_from_origin,
+            [&](const std::string& text) { progress.warn(pair.tracks.string() + ": " + text); });
+  keep_span(truth, span);
+  keep_span(tracks, span);
+  return evaluate(truth, tracks, scoring.options);
+}
+
 }  // namespace
 
 ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
   if (job.truth.size() != job.tracks.size()) throw InputError("give one --tracks for each --truth");
   const Scoring& scoring = job.scoring;
   const bool boxes = job.mot.has_value();
+  const bool from_topics = !scoring.truth_topics.topics.empty() || !scoring.track_topics.topics.empty();
+  if (!job.frame.empty() && !from_topics)
+    throw InputError("--frame is for objects from topics; for tables there is --transform");
   if (boxes && (scoring.interpolate == true || !scoring.bearing_deg.empty() || scoring.area.range ||
                 !scoring.area.region.empty() || scoring.time_offset != 0 || scoring.truth_from_tracks ||
-                !scoring.truth_columns.empty() || !scoring.track_columns.empty())) {
+                !scoring.truth_columns.empty() || !scoring.track_columns.empty() || from_topics ||
+                job.window.from || job.window.to)) {
     throw InputError("the flags for times, places and columns apply to --format csv only");
   }
   std::vector<FilePair> pairs;
@@ -57,18 +97,8 @@ ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
   std::vector<RunResult> sequences;
   for (const FilePair& pair : pairs) {
     Evaluation& evaluation = sequences.emplace_back(RunResult{pair.name}).evaluation;
-    if (boxes) {
-      evaluation = evaluate_mot(pair.truth, pair.tracks, *job.mot);
-    } else {
-      auto truth = read_truth_csv(pair.truth, names, {scoring.truth_columns, progress.warner()});
-      TrackRows outside;
-      auto tracks = read_tracks_csv(pair.tracks, names, {scoring.track_columns, progress.warner(), &outside});
-      drop_outside(tracks, truth, outside, scoring.options.gate);
-      reconcile(truth, tracks, scoring, range_from_origin,
-                [&](const std::string& text) { progress.warn(pair.tracks.string() + ": " + text); });
-
-      evaluation = evaluate(truth, tracks, scoring.options);
-    }
+    evaluation = boxes ? evaluate_mot(pair.truth, pair.tracks, *job.mot)
+                       : evaluate_positions(pair, job, names, progress);
     if (evaluation.counts.truth_rows == 0)
       progress.warn(
           pair.truth.string() +

@@ -51,7 +51,8 @@ Contender::Contender(const TrackerSpec& spec, const Rig& rig, std::uint64_t seed
   result_.tracker = spec.name;
   if (!spec.type.supports(rig)) {
     result_.status = Status::skipped;
-    result_.message = "the rig has no sensor that this tracker uses";
+    result_.message =
+        spec.is_recorded() ? "no topic of tracks is named" : "the rig has no sensor that this tracker uses";
   }
   guarded([&] { tracker_ = spec.make(rig, seed); });
   frame_seconds_ = 0;
@@ -72,6 +73,12 @@ bool Contender::end_frame(Time time) {
   });
   frame_times_.push_back(std::exchange(frame_seconds_, 0));
   return result_.status == Status::ok;
+}
+
+void Contender::take(Timeline<Track> tracks) {
+  timeline = std::move(tracks);
+  result_ = {.tracker = result_.tracker};
+  frame_times_.clear();
 }
 
 std::vector<Contender> enter_all(std::span<const TrackerSpec> trackers, const Rig& rig, std::int64_t run_seed,

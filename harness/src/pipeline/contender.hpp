@@ -13,6 +13,9 @@ class Contender {
   void process(const Measurement& measurement);
   /// Asks for the tracks at `time` and appends them to the timeline. Returns false if the tracker is out.
   bool end_frame(Time time);
+  /// Tracks that something else has made, in place of a tracker's.
+  void take(Timeline<Track> tracks);
+  [[nodiscard]] const std::string& name() const { return result_.tracker; }
   /// Releases the tracker, and returns the status and timing.
   RunResult finish();
 

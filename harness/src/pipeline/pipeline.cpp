@@ -13,26 +13,35 @@ namespace trackbench::harness {
 namespace {
 
 /// Returns how many measurements the source dropped.
-int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoints& viewpoints) {
+int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoints& viewpoints,
+         recordings::RigWriter* writer) {
   const auto& sensors = source.rig().sensors;
   const auto main_sensor =
       std::find_if(sensors.begin(), sensors.end(), [](const auto& s) { return s.kind != SensorKind::pose; }) -
       sensors.begin();
+  const bool in_world = !source.sensor_frame && !source.view;
   Pose2 view_from_world;
   return source.play(
       [&](const Measurement& measurement) {
         for (Contender& contender : contenders) contender.process(measurement);
         film.add(measurement);
         viewpoints.add(measurement);
+        if (writer != nullptr) writer->write(measurement);
         if (source.sensor_frame && measurement.sensor == main_sensor)
           view_from_world = inverse(measurement.sensor_motion.pose);
       },
       [&](Time time) {
+        if (const auto view = source.view ? source.view(time) : std::nullopt)
+          view_from_world = inverse(*view);
+        if (writer != nullptr && !in_world) writer->write_view(time, inverse(view_from_world));
         film.end_frame(time, view_from_world);
         viewpoints.end_frame(time, view_from_world);
         for (Contender& contender : contenders) {
-          if (!contender.end_frame(time) || !source.sensor_frame) continue;
-          for (Track& track : contender.timeline.back().objects) change_frame(track, view_from_world);
+          if (!contender.end_frame(time)) continue;
+          Frame<Track>& frame = contender.timeline.back();
+          if (!in_world)
+            std::ranges::for_each(frame.objects, [&](Track& track) { change_frame(track, view_from_world); });
+          if (writer != nullptr) writer->write(frame, contenders.size() > 1 ? contender.name() : "");
         }
       });
 }
@@ -53,12 +62,12 @@ Evaluation judge(const Reference& reference, Timeline<Truth>& truth, Timeline<Tr
 }  // namespace
 
 Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed,
-                        Progress& progress) {
+                        Progress& progress, recordings::RigWriter* writer) {
   auto contenders = enter_all(trackers, source.rig(), source.simulation_seed, tracker_seed);
   Outcome outcome{Film(source.rig())};
   outcome.film.set_obstacles(source.obstacles, source.origin);
   Viewpoints viewpoints;
-  const int dropped = feed(source, contenders, outcome.film, viewpoints);
+  const int dropped = feed(source, contenders, outcome.film, viewpoints, writer);
   const RangeOf range_of = [&](Time time, Vec2 place) { return viewpoints.range_of(time, place); };
   std::set<std::string> said;
   const recordings::Warn warn_once = [&](const std::string& text) {
@@ -67,6 +76,9 @@ Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, s
 
   std::optional<Reference>& reference = source.reference;
   if (reference) outcome.truth = reference->simulated ? std::move(reference->truth) : reference->truth;
+  for (std::size_t i = 0; source.recorded_tracks && i < trackers.size(); ++i) {
+    if (trackers[i].is_recorded()) contenders[i].take(*source.recorded_tracks);
+  }
   for (Contender& contender : contenders) {
     RunResult& result = outcome.results.emplace_back(contender.finish());
     result.scenario = source.name;
@@ -82,6 +94,7 @@ Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, s
       add_warning_metrics(result.evaluation, BlindSpotZone(source.rig().platforms[host->platform]),
                           host->motions, outcome.truth, tracks, contender.warnings);
   }
+  for (std::size_t i = 0; writer != nullptr && i < outcome.truth.size(); ++i) writer->write(outcome.truth[i]);
   return outcome;
 }
 

@@ -2,6 +2,7 @@
 
 #include "pipeline/source.hpp"
 #include "plan/tracker_spec.hpp"
+#include "recordings/writer.hpp"
 #include "report/film.hpp"
 
 namespace trackbench::harness {
@@ -16,8 +17,9 @@ struct Outcome {
   std::vector<RunResult> results;
 };
 
-/// One pass over the source feeds every tracker. Without truth, nothing is scored.
+/// One pass over the source feeds every tracker. Without truth, nothing is scored. `writer` gets
+/// the measurements, the tracks and the truth.
 Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed,
-                        Progress& progress);
+                        Progress& progress, recordings::RigWriter* writer = nullptr);
 
 }  // namespace trackbench::harness

@@ -1,3 +1,5 @@
+#include "core/text.hpp"
+#include "pipeline/scoring.hpp"
 #include "pipeline/source.hpp"
 
 namespace trackbench::harness {
@@ -5,25 +7,62 @@ namespace {
 
 class RecordedSource final : public Source {
  public:
-  RecordedSource(const ReplayJob& job, IdNames& names, Progress& progress) {
-    if (!job.truth.empty())
-      reference = Reference{read_truth_csv(job.truth, names, {job.scoring.truth_columns, progress.warner()}),
-                            job.scoring, job.simulated};
-    playback_ = recordings::open_playback(job.recording, job.playback, progress.warner());
+  RecordedSource(const ReplayJob& job, IdNames& names, Progress& progress) : job_(job), names_(names) {
+    const Scoring& scoring = job.scoring;
+    const bool truth_topics = !scoring.truth_topics.topics.empty(),
+               track_topics = !scoring.track_topics.topics.empty();
+    if (truth_topics || !job.truth.empty()) reference = Reference{{}, scoring, job.simulated};
+    if (!job.truth.empty()) {
+      reference->truth = truth_topics
+                             ? recordings::as_truth(recordings::read_objects(job.truth, scoring.truth_topics,
+                                                                             "", names, progress.warner())
+                                                        .timeline)
+                             : read_truth_csv(table_at(job.truth, "--truth-topic"), names,
+                                              {scoring.truth_columns, progress.warner()});
+    }
+    sensor_frame = job.frame == "sensor";
+    const bool named_frame = !sensor_frame && job.frame != "world";
+    recordings::PlaybackOptions options = job.playback;
+    options.uses_tf = named_frame || track_topics || (truth_topics && job.truth.empty());
+    options.may_lack_sensors = track_topics;
+    playback_ = recordings::open_playback(job.recording, options, progress.warner());
+    for (const std::string& line : playback_->choices)
+      progress.note(job.argument.empty() ? line : printable(job.name) + ": " + line);
     name = job.name;
     seed = job.seed;
     simulation_seed = playback_->seed.value_or(job.seed);
-    sensor_frame = job.sensor_frame;
-    if (!sensor_frame) area = playback_->area;
+    if (named_frame) view = [this](Time time) { return playback_->pose_of(job_.frame, time); };
+    if (job.frame == "world") area = playback_->area;
   }
 
   [[nodiscard]] const Rig& rig() const override { return playback_->rig; }
 
   int play(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
-    return playback_->run(on_measurement, on_frame);
+    const int dropped = playback_->run(on_measurement, on_frame);
+    const Scoring& scoring = job_.scoring;
+    if (reference && job_.truth.empty())
+      reference->truth = recordings::as_truth(objects(scoring.truth_topics));
+    if (reference) keep_span(reference->truth, playback_->span);
+    if (!scoring.track_topics.topics.empty())
+      keep_span(recorded_tracks.emplace(objects(scoring.track_topics)), playback_->span);
+    return dropped;
   }
 
  private:
+  /// In the frame in which the trackers report.
+  Timeline<Track> objects(const recordings::ObjectTopics& topics) {
+    Timeline<Track> in_world = playback_->objects(topics, names_), in_view;
+    if (job_.frame == "world") return in_world;
+    for (Frame<Track>& frame : in_world) {
+      const auto pose = playback_->pose_of(sensor_frame ? "" : job_.frame, frame.time);
+      if (!pose) continue;
+      for (Track& track : in_view.emplace_back(std::move(frame)).objects) change_frame(track, inverse(*pose));
+    }
+    return in_view;
+  }
+
+  const ReplayJob& job_;
+  IdNames& names_;
   std::unique_ptr<recordings::Playback> playback_;
 };
 

@@ -1,6 +1,7 @@
 #include "pipeline/scoring.hpp"
 
 #include "core/covariance.hpp"
+#include "core/text.hpp"
 #include "metrics/reconcile.hpp"
 #include "plan/replay_job.hpp"
 
@@ -51,7 +52,8 @@ void reconcile(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& s
   const auto doubt = misfit(truth, tracks, scoring.options.gate);
   if (doubt) warn(doubt->text);
   const Time max_gap = from_seconds(scoring.max_gap);
-  if (scoring.interpolate == true) {
+  // A pose on a topic comes at its own instants, whatever the tracker's are.
+  if (scoring.interpolate.value_or(!scoring.truth_topics.topics.empty())) {
     move_truth_to_tracks(truth, tracks, max_gap);
   } else if (!doubt || !doubt->of_clocks) {
     if (const auto sampling = share_instants(truth, tracks, max_gap, !scoring.interpolate.has_value()))
@@ -63,6 +65,14 @@ void reconcile(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& s
   }
   ignore_outside(truth, scoring.area, range_of);
   drop_outside(tracks, truth, rows_outside(tracks, scoring.area, range_of), scoring.options.gate);
+}
+
+const std::filesystem::path& table_at(const std::filesystem::path& path, const std::string& topic_flag) {
+  const std::string ending = lower_case(path.extension().string());
+  if (std::error_code ignored; ending == ".bag" || ending == ".mcap" || ending == ".db3" ||
+                               std::filesystem::exists(path / "metadata.yaml", ignored))
+    throw InputError({path.string()}, "is a recording; name the topic with " + topic_flag);
+  return path;
 }
 
 ScoreSummary summarise(const std::vector<RunResult>& sequences, const IdNames& names) {

@@ -14,4 +14,12 @@ void reconcile(Timeline<Truth>& truth, Timeline<Track>& tracks, const Scoring& s
 
 ScoreSummary summarise(const std::vector<RunResult>& sequences, const IdNames& names);
 
+template <class Object>
+void keep_span(Timeline<Object>& timeline, const recordings::Window::Span& span) {
+  std::erase_if(timeline, [&](const Frame<Object>& frame) { return !span.holds(frame.time); });
+}
+
+/// The same path. Throws InputError, naming `topic_flag`, if it is a recording and no table.
+const std::filesystem::path& table_at(const std::filesystem::path& path, const std::string& topic_flag);
+
 }  // namespace trackbench::harness

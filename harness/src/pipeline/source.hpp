@@ -43,14 +43,17 @@ class Source {
   std::int64_t simulation_seed = 1;  ///< That of the simulation behind it, if it knows of one; else `seed`.
   Parameters parameters;
   bool sensor_frame = false;  ///< Whether tracks are wanted in the first sensor's frame, and not the world's.
-  Area area;                  ///< What the simulation behind it scores.
-  std::span<const sim::Part> obstacles;  ///< For the report.
-  Vec2 origin;                           ///< Of the obstacles.
-  std::optional<Reference> reference;    ///< Whole once play() has returned.
+  /// If they are wanted in yet another: its pose in the world, where that is known.
+  std::function<std::optional<Pose2>(Time)> view;
+  Area area;                                       ///< What the simulation behind it scores.
+  std::span<const sim::Part> obstacles;            ///< For the report.
+  Vec2 origin;                                     ///< Of the obstacles.
+  std::optional<Reference> reference;              ///< Whole once play() has returned.
+  std::optional<Timeline<Track>> recorded_tracks;  ///< Likewise.
 };
 
 std::unique_ptr<Source> open_source(const sim::ScenarioFile& file, std::int64_t seed);
-/// `names` numbers the ids of the truth.
+/// `names` numbers the ids of the truth. It and the job must outlive the source.
 std::unique_ptr<Source> open_source(const ReplayJob& job, IdNames& names, Progress& progress);
 
 }  // namespace trackbench::harness

@@ -207,6 +207,10 @@ Plan make_plan(const Request& request, const Registry& registry) {
   for (const std::string& argument : request.trackers)
     plan.trackers.push_back(load_tracker(argument, registry, {"--tracker"}));
   if (plan.trackers.empty()) plan.trackers = collector.trackers;
+  const bool has_tracks = std::ranges::any_of(
+      plan.replays, [](const ReplayJob& job) { return !job.scoring.track_topics.topics.empty(); });
+  if (has_tracks && request.trackers.empty())
+    plan.trackers.push_back(load_tracker(std::string(recorded_tracker), registry, {}));
   if (plan.trackers.empty()) {
     for (const TrackerType& type : registry) plan.trackers.push_back({type.name, type.name, type});
   }

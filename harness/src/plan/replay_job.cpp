@@ -21,14 +21,30 @@ std::optional<Pose2> pose_in(Section& entry, std::string_view key) {
   return Pose2{{numbers[0], numbers[1]}, to_radians(numbers[2])};
 }
 
+/// Of a file, or of a folder's. KITTI's clouds, further down, count by name and size.
+void add_checksums(const std::filesystem::path& path, std::set<std::string>& parts) {
+  namespace fs = std::filesystem;
+  if (!fs::is_directory(path)) return void(parts.insert(recordings::checksum_of(path)));
+  for (const auto& entry : fs::recursive_directory_iterator(path)) {
+    const fs::path within = entry.path().lexically_relative(path);
+    if (!entry.is_regular_file()) continue;
+    if (!within.has_parent_path()) parts.insert(recordings::checksum_of(entry.path()));
+    if (within.has_parent_path() && within.extension() == ".bin")
+      parts.insert(fmt::format("{} {}", within.string(), entry.file_size()));
+  }
+}
+
 }  // namespace
 
 ReplayJob read_recording_entry(Section& entry) {
   namespace fs = std::filesystem;
   const std::string& suite = entry.node().where.file;
-  ReplayJob job{.recording = fs::path(suite).parent_path() / entry.text("file"),
-                .truth = sim::path_in(entry, "truth"),
-                .argument = suite};
+  ReplayJob job{.recording = fs::path(suite).parent_path() / entry.text("file"), .argument = suite};
+  job.scoring.truth_topics = {entry.texts("truth_topics"), entry.texts("truth_fields"),
+                              pose_in(entry, "truth_offset").value_or(Pose2{}), "truth_fields"};
+  job.scoring.track_topics = {entry.texts("tracks_topics"), entry.texts("track_fields"), {}, "track_fields"};
+  if (job.scoring.truth_topics.topics.empty() || entry.find("truth") != nullptr)
+    job.truth = sim::path_in(entry, "truth");
   std::error_code ignored;
   if (!fs::exists(job.recording, ignored))
     entry.fail("file", "there is no file " + quote(job.recording.string()));
@@ -40,7 +56,11 @@ ReplayJob read_recording_entry(Section& entry) {
                   motions[entry.choice("ego_motion", motions, 0)],
                   entry.optional_number("rate", between(0.01, 500))};
   job.playback.mount = pose_in(entry, "mount");
-  job.sensor_frame = entry.choice("frame", {"world", "sensor"}, 0) == 1;
+  job.playback.sensor_frame = entry.text("sensor_frame", "");
+  job.playback.sequence = entry.text("sequence", "");
+  job.playback.window = {entry.optional_number("from", between(0, 4e9)),
+                         entry.optional_number("to", between(0, 4e9))};
+  job.frame = entry.text("frame", "world");
   job.scoring.options = {entry.number("gate", positive_up_to(1000), 2),
                          entry.number("cutoff", positive_up_to(1000), 2)};
   if (const Node* bearing = entry.find("bearing_deg"))
@@ -53,15 +73,13 @@ ReplayJob read_recording_entry(Section& entry) {
   entry.finish();
 
   // The files count by their content, wherever they lie.
-  std::set<std::string> parts{recordings::checksum_of(job.truth)};
+  std::set<std::string> parts;
+  if (!job.truth.empty()) add_checksums(job.truth, parts);
   for (const Node& item : entry.node().items) {
     if (item.key != "file" && item.key != "truth") parts.insert(item.key + to_json(item));
   }
-  const bool split = fs::is_directory(job.recording, ignored);
-  for (const fs::path& file :
-       split ? std::set<fs::path>(fs::directory_iterator(job.recording), {}) : std::set{job.recording}) {
-    if (fs::is_regular_file(file, ignored)) parts.insert(recordings::checksum_of(file));
-  }
+  // A node's tracks are recorded anew for each of its versions, and those are what the gate compares.
+  if (job.scoring.track_topics.topics.empty()) add_checksums(job.recording, parts);
   job.fingerprint = fmt::format("{:016x}", hash_text(join({parts.begin(), parts.end()})));
   return job;
 }

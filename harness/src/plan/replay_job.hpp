@@ -20,7 +20,7 @@ struct ReplayJob {
   std::filesystem::path recording;
   std::filesystem::path truth;  ///< May be empty.
   recordings::PlaybackOptions playback;
-  bool sensor_frame = false;
+  std::string frame = "world";  ///< Of tracks and truth: "world", "sensor" or one of tf.
   Scoring scoring;
   std::int64_t seed = 1;
   std::string argument;  ///< What names it on the command line.

@@ -76,6 +76,10 @@ TrackerSpec load_tracker(const std::string& argument, const Registry& registry, 
   const bool is_path = lower_case(argument).ends_with(".toml") || argument.find('/') != std::string::npos;
   const bool registered = std::any_of(registry.begin(), registry.end(),
                                       [&](const TrackerType& type) { return type.name == argument; });
+  if (!registered && argument == recorded_tracker)
+    return {argument,
+            argument,
+            {argument, "", [](const Rig& /*rig*/) { return false; }, [](OptionVisitor& /*visitor*/) {}}};
   const auto bundled = read_bundled(bundled_scenarios(), "trackers/", argument);
   if (registered || (!is_path && !bundled)) return {argument, argument, find_type(argument, registry, where)};
   const Node document = is_path ? read_toml(argument) : *bundled;

@@ -8,6 +8,9 @@
 
 namespace trackbench::harness {
 
+/// Stands for the tracks that a recording holds on a topic.
+inline constexpr std::string_view recorded_tracker = "recorded";
+
 /// A tracker with its settings, under the name that results show.
 struct TrackerSpec {
   std::string name;
@@ -22,6 +25,7 @@ struct TrackerSpec {
   [[nodiscard]] std::string fingerprint() const;
   /// An external program, whose options we cannot list.
   [[nodiscard]] bool is_program() const { return !type.describe; }
+  [[nodiscard]] bool is_recorded() const { return !type.make; }
   [[nodiscard]] std::vector<std::string> option_names() const;
 
   /// Takes "KEY", "tracker.KEY" or "NAME.KEY". Returns false if it has no such option.

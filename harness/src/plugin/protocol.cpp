@@ -101,6 +101,13 @@ std::string measurement_line(const Measurement& measurement, const SensorInfo& s
         R"(,"beams":{},"layers":{},"echoes":{},"first_angle":{},"angle_step":{},"ranges":{},"intensities":{},"beam_times":{})",
         scan->beams, scan->layers, scan->echoes, scan->first_angle, scan->angle_step, numbers(scan->ranges),
         numbers(scan->intensities), numbers(scan->beam_times));
+    std::vector<float> free_to, seen_to;
+    for (const BeamReach& reach : scan->reaches) {
+      free_to.push_back(reach.free_to);
+      seen_to.push_back(std::isnan(reach.seen_to) ? -1 : reach.seen_to);
+    }
+    if (!free_to.empty())
+      rest += fmt::format(R"(,"free_to":{},"seen_to":{})", numbers(free_to), numbers(seen_to));
   } else if (const auto* reading = std::get_if<UltrasonicReading>(&measurement.data)) {
     rest = R"(,"range":)" + number(reading->range);
   } else if (const auto* detections = std::get_if<Detections>(&measurement.data)) {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "core/area.hpp"
-#include "recordings/recording.hpp"
+#include "recordings/objects.hpp"
 #include "trackbench/core/rig.hpp"
 
 namespace trackbench::recordings {
@@ -14,6 +14,11 @@ struct PlaybackOptions {
   std::optional<Pose2> mount;
   std::string ego_motion = "auto";  ///< Or "none", or "scan-matching".
   std::optional<double> rate;       ///< Replaces the recorded times.
+  std::string sensor_frame;         ///< The first sensor's frame in tf, where its messages name another.
+  std::string sequence;             ///< Of a KITTI tracking folder.
+  Window window;
+  bool uses_tf = false;  ///< For pose_of() or objects(). A generated recording is then read as any other.
+  bool may_lack_sensors = false;  ///< For a recording of tracks and truth alone.
 
   // For a live scanner.
   std::function<bool()> stopped;
@@ -32,7 +37,15 @@ class Playback {
   /// measurements. Returns how many measurements were dropped for want of a pose.
   virtual int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) = 0;
 
+  /// The pose of a frame in the trackers' world, seen from above; of the first sensor for an empty name. None
+  /// where it is not known at that time. Throws InputError if it never is.
+  [[nodiscard]] virtual std::optional<Pose2> pose_of(const std::string& frame, Time time) const;
+  /// In the trackers' world, and on their clock. Call it after run().
+  virtual Timeline<Track> objects(const ObjectTopics& topics, IdNames& names);
+
   Rig rig;
+  std::vector<std::string> choices;  ///< What it chose for a real recording, in a line or two.
+  Window::Span span;                 ///< What it plays.
   std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
   Area area;                         ///< What that simulation scores.
 };

@@ -15,14 +15,14 @@ namespace trackbench::recordings {
 using Warn = std::function<void(const std::string&)>;
 
 struct LaserRecord {
-  LidarScan scan;  ///< Zero, NaN, error codes and whatever else is out of limits have become "no return".
+  LidarScan scan;  ///< Zero, error codes and whatever else is out of limits have become "no return".
   double min_range = 0;
   double max_range = 0;
   double time_increment = 0;  ///< As recorded, which is often nonsense.
   double scan_time = 0;
   double finite_sum = 0;  ///< Of the ranges as recorded, for checking against other readers.
 
-  /// Sets `finite_sum` and applies the limits.
+  /// Sets `finite_sum`, applies the limits, and moves the special values of REP 117 to `scan.reaches`.
   void clean();
 };
 
@@ -38,11 +38,14 @@ struct CloudRecord {
   std::vector<std::string> fields;
   std::vector<double> values;  ///< Point by point.
   int rows = 1;
-  bool single_precision = true;
+  std::uint64_t wide = 0;  ///< A bit for each field that needs more than single precision.
 
   [[nodiscard]] std::size_t size() const { return fields.empty() ? 0 : values.size() / fields.size(); }
+  [[nodiscard]] bool is_wide(std::size_t field) const { return field >= 64 || ((wide >> field) & 1U) != 0; }
   /// The index of the first of these fields that it has.
   [[nodiscard]] std::optional<std::size_t> field(std::initializer_list<std::string_view> names) const;
+  /// The field of "x", "y" or "z", or its twin in double precision where we wrote one.
+  [[nodiscard]] std::optional<std::size_t> coordinate(const std::string& axis) const;
   [[nodiscard]] double at(std::size_t point, std::size_t field) const {
     return values[point * fields.size() + field];
   }
@@ -51,8 +54,8 @@ struct CloudRecord {
 struct PoseRecord {
   Transform pose;
   std::string child_frame;  ///< Empty if the message does not say what it locates.
-  bool has_heading = true;
-  Vec2 velocity;  ///< In the child frame.
+  std::optional<Vec3> fix;  ///< Latitude, longitude and altitude. A satellite fix has no heading.
+  Vec2 velocity;            ///< In the child frame.
   double yaw_rate = 0;
   double position_sigma = 0;
   double yaw_sigma = 0;
@@ -70,6 +73,14 @@ struct TransformsRecord {
 
 /// Only written: as markers for viewers.
 using TruthRecord = std::vector<Truth>;
+using TracksRecord = std::vector<Track>;
+
+/// A ROS message as it lies in the file. The views hold during the visit.
+struct RawMessage {
+  std::string_view definition;  ///< Empty if the file has none that we read.
+  std::string_view bytes;
+  bool cdr = false;
+};
 
 /// One message of a recording, decoded if its type is one that we use.
 struct Record {
@@ -79,8 +90,9 @@ struct Record {
   Time stamp{};   ///< When its source says that it was taken.
   std::string frame;
   std::variant<std::monostate, LaserRecord, RangeRecord, CloudRecord, Image, PoseRecord, TransformsRecord,
-               TruthRecord>
+               TruthRecord, TracksRecord>
       data;
+  RawMessage raw;
 };
 
 using Visit = std::function<void(Record&)>;
@@ -94,11 +106,39 @@ class Recording {
   /// A damaged file yields all that is whole, and says through `warn` what was lost.
   virtual void read(const Visit& visit, const Warn& warn) = 0;
 
+  /// `wanted` is shown each cloud and image without its data. Where it says no, the cloud comes without
+  /// points and the image without pixels, which saves most of the time.
+  void read_some(std::function<bool(const Record&)> wanted, const Visit& visit, const Warn& warn);
+  /// For the readers.
+  [[nodiscard]] bool wants(const Record& record) const { return !wanted_ || wanted_(record); }
+
   /// The JSON that `generate` stores about its rig, once reading has begun; else empty.
   std::string rig_metadata;
+  struct UtmZone {
+    int number;
+    bool northern;
+  };
+  std::optional<UtmZone> utm_zone;  ///< Set by the first fix, and kept across borders and files.
+
+ private:
+  std::function<bool(const Record&)> wanted_;
 };
 
-/// Finds the format from the bytes.
-std::unique_ptr<Recording> open_recording(const std::filesystem::path& path);
+/// Finds the format from the bytes. `sequence` chooses among those of a KITTI tracking folder.
+std::unique_ptr<Recording> open_recording(const std::filesystem::path& path,
+                                          const std::string& sequence = "");
+
+/// A part of a recording: seconds from its start, or times on its own clock where those cannot be mistaken.
+struct Window {
+  std::optional<double> from, to;
+
+  struct Span {
+    Time first = Time::min(), last = Time::max();
+
+    [[nodiscard]] bool holds(Time time) const { return time >= first && time <= last; }
+  };
+  /// Throws InputError if it lies outside the recording.
+  [[nodiscard]] Span within(Time start, Time end, const std::string& file) const;
+};
 
 }  // namespace trackbench::recordings

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "core/area.hpp"
 #include "core/files.hpp"
 #include "recordings/recording.hpp"
@@ -28,24 +31,35 @@ class RecordWriter {
   std::unique_ptr<McapFile> file_;
 };
 
-/// Writes a simulation so that viewers show it and open_playback() repeats it.
-class SimulationWriter {
+/// Writes what a rig measured, and tracks and truth, so that viewers show them.
+class RigWriter {
  public:
-  SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed, Area area);
+  /// With the seed of a simulation, open_playback() repeats that simulation.
+  RigWriter(const std::filesystem::path& path, Rig rig, std::optional<std::int64_t> seed = {},
+            Area area = {});
 
   void write(const Measurement& measurement);
   void write(const Frame<Truth>& frame);
+  /// On /tracks, or with a name on /tracks/NAME.
+  void write(const Frame<Track>& frame, const std::string& tracker);
+  /// From now on, tracks and truth are in a frame "view" that has this pose.
+  void write_view(Time time, const Pose2& world_from_view);
   void finish();
 
  private:
+  void write_mounts(Time time);
   void write_metadata();
 
   RecordWriter writer_;
   Rig rig_;
-  std::int64_t seed_;
+  std::optional<std::int64_t> seed_;
   Area area_;
   std::vector<std::string> names_, topics_, platform_frames_;
   std::vector<LidarScan> patterns_;
+  TransformsRecord mounts_;  ///< Until they are written.
+  std::string view_ = "world";
+  std::map<std::string, std::string> tracks_topics_;
+  std::set<std::string> tracks_names_;
   bool metadata_current_ = false;
 };
 

@@ -36,8 +36,7 @@ bool for_each_row(sqlite3* database, const char* query, OnRow on_row) {
 
 }  // namespace
 
-void read_db3(const std::filesystem::path& path, Recording& /*recording*/, const Visit& visit,
-              const Warn& warn) {
+void read_db3(const std::filesystem::path& path, Recording& recording, const Visit& visit, const Warn& warn) {
   sqlite3* database = nullptr;
   sqlite3_open_v2(uri_of(path).c_str(), &database, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
   const std::unique_ptr<sqlite3, int (*)(sqlite3*)> guard(database, sqlite3_close);
@@ -45,10 +44,16 @@ void read_db3(const std::filesystem::path& path, Recording& /*recording*/, const
   sqlite3_db_config(database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
   sqlite3_exec(database, "PRAGMA writable_schema = ON", nullptr, nullptr, nullptr);
 
-  Decoder decoder(visit);
+  // Bags have had their definitions since ROS 2 Iron.
+  std::map<std::string, std::string, std::less<>> definitions;
+  for_each_row(
+      database,
+      "SELECT topic_type, encoded_message_definition FROM message_definitions WHERE encoding = 'ros2msg'",
+      [&](sqlite3_stmt* /*row*/, const auto& bytes) { definitions.emplace(bytes(0), bytes(1)); });
+  Decoder decoder(recording, visit);
   const auto add_topic = [&](sqlite3_stmt* row, const auto& bytes) {
     decoder.topics.try_emplace(sqlite3_column_int(row, 0), std::string(bytes(1)), std::string(bytes(2)),
-                               bytes(3));
+                               bytes(3), definitions[std::string(bytes(2))]);
   };
   if (!for_each_row(database, "SELECT id, name, type, serialization_format FROM topics", add_topic)) {
     throw InputError({path.string()},

@@ -11,17 +11,18 @@ namespace {
 
 class McapRecords {
  public:
-  McapRecords(Recording& recording, const Visit& visit) : decoder(visit), recording_(recording) {}
+  McapRecords(Recording& recording, const Visit& visit) : decoder(recording, visit), recording_(recording) {}
 
   void handle(McapOp op, Bytes in) {
     if (op == McapOp::schema) {
       const auto id = in.get<std::uint16_t>();
-      schemas_[id] = in.counted();
+      const std::string_view name = in.counted(), language = in.counted();
+      schemas_[id] = {std::string(name), std::string(language.ends_with("msg") ? in.counted() : "")};
     } else if (op == McapOp::channel) {
       const auto id = in.get<std::uint16_t>();
-      const std::string type = schemas_[in.get<std::uint16_t>()];
+      const auto& [type, definition] = schemas_[in.get<std::uint16_t>()];
       const std::string name(in.counted());
-      decoder.topics.try_emplace(id, name, type, in.counted());
+      decoder.topics.try_emplace(id, name, type, in.counted(), definition);
     } else if (op == McapOp::message) {
       const auto channel = in.get<std::uint16_t>();
       in.get<std::uint32_t>();
@@ -60,7 +61,7 @@ class McapRecords {
 
  private:
   Recording& recording_;
-  std::map<int, std::string> schemas_;
+  std::map<int, std::pair<std::string, std::string>> schemas_;
 };
 
 }  // namespace

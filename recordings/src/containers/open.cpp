@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <map>
 
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
 #include "containers/unpacked_copy.hpp"
 #include "core/bytes.hpp"
 #include "core/text.hpp"
+#include "folders/folders.hpp"
 #include "sick/framer.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -62,10 +64,15 @@ std::vector<fs::path> parts_in(const fs::path& folder) {
   std::vector<fs::path> parts;
   for (const auto& entry : fs::directory_iterator(folder)) {
     const fs::path extension = entry.path().extension();
-    if (extension == ".db3" || extension == ".mcap" || extension == ".bag" || extension == ".zstd")
-      parts.push_back(entry.path());
+    if (extension != ".db3" && extension != ".mcap" && extension != ".bag" && extension != ".zstd") continue;
+    // "ros2 bag play" leaves an unpacked twin, perhaps cut short, and "rosbag reindex" the original.
+    const fs::path stem = entry.path().stem();
+    const bool twin = fs::exists(entry.path().string() + ".zstd") ||
+                      (stem.extension() == ".orig" && fs::exists(folder / (stem.stem().string() + ".bag")));
+    if (!twin) parts.push_back(entry.path());
   }
-  if (parts.empty()) throw InputError({folder.string()}, "holds no .db3, .mcap or .bag file");
+  if (parts.empty())
+    throw InputError({folder.string()}, "holds no .db3, .mcap, .bag or .pcd file, and is no KITTI drive");
   std::sort(parts.begin(), parts.end(), [](const fs::path& a, const fs::path& b) {
     return std::pair(a.native().size(), a) < std::pair(b.native().size(), b);
   });
@@ -82,38 +89,28 @@ class Files final : public Recording {
 
   void read(const Visit& visit, const Warn& warn) override {
     for (std::size_t i = 0; i < paths_.size(); ++i) {
-      formats_[i].read(formats_[i].packed ? UnpackedCopy(paths_[i], warn).path() : paths_[i], *this, visit,
-                       warn);
+      const fs::path& path =
+          formats_[i].packed ? unpacked_.try_emplace(i, paths_[i], warn).first->second.path() : paths_[i];
+      formats_[i].read(path, *this, visit, warn);
     }
   }
 
  private:
   std::vector<fs::path> paths_;
   std::vector<Format> formats_;
+  std::map<std::size_t, UnpackedCopy> unpacked_;
 };
 
 }  // namespace
 
-std::unique_ptr<Recording> open_recording(const fs::path& path) {
+std::unique_ptr<Recording> open_recording(const fs::path& path, const std::string& sequence) {
   std::error_code ignored;
-  return std::make_unique<Files>(fs::is_directory(path, ignored) ? parts_in(path) : std::vector{path});
-}
-
-void LaserRecord::clean() {
-  // Limits that make no sense are no limits.
-  if (!(min_range >= 0)) min_range = 0;
-  if (!(max_range > min_range && max_range < 1e4)) max_range = 1e4;
-  const auto low = static_cast<float>(min_range);
-  const auto high = static_cast<float>(max_range);
-  for (float& range : scan.ranges) {
-    finite_sum += std::isfinite(range) ? range : 0;
-    if (!(range > 0 && range >= low && range <= high)) range = INFINITY;
-  }
-}
-
-std::optional<std::size_t> CloudRecord::field(std::initializer_list<std::string_view> names) const {
-  const auto found = std::find_first_of(fields.begin(), fields.end(), names.begin(), names.end());
-  return found == fields.end() ? std::nullopt : std::optional<std::size_t>(found - fields.begin());
+  const bool folder = fs::is_directory(path, ignored);
+  if (auto drive = folder ? open_kitti(path, sequence) : nullptr) return drive;
+  if (!sequence.empty())
+    throw InputError({path.string()}, "--sequence is for KITTI's tracking folders, and this is none");
+  if (auto clouds = folder ? open_cloud_files(path) : nullptr) return clouds;
+  return std::make_unique<Files>(folder ? parts_in(path) : std::vector{path});
 }
 
 }  // namespace trackbench::recordings

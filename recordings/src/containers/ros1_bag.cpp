@@ -11,12 +11,13 @@ namespace {
 enum BagOp : char { bag_message = 2, bag_header = 3, bag_chunk = 5, bag_connection = 7 };
 
 /// A header is a run of "name=value" fields.
-std::string_view field(std::string_view header, std::string_view name) {
+std::string_view field(std::string_view header, std::string_view name, bool required = true) {
   for (Bytes in(header); in.left() > 0;) {
     const std::string_view entry = in.counted();
     if (entry.starts_with(name) && entry.substr(name.size()).starts_with('='))
       return entry.substr(name.size() + 1);
   }
+  if (!required) return "";
   throw Malformed(fmt::format("a record lacks its field \"{}\"", name));
 }
 
@@ -26,7 +27,8 @@ void handle_bag_record(std::string_view header, std::string_view data, Decoder& 
   const auto connection = Bytes(field(header, "conn")).get<std::uint32_t>();
   if (op == bag_connection) {
     decoder.topics.try_emplace(connection, std::string(field(header, "topic")),
-                               std::string(field(data, "type")), "ros1");
+                               std::string(field(data, "type")), "ros1",
+                               field(data, "message_definition", false));
     return;
   }
   Bytes time(field(header, "time"));
@@ -36,10 +38,10 @@ void handle_bag_record(std::string_view header, std::string_view data, Decoder& 
 
 }  // namespace
 
-void read_ros1_bag(const std::filesystem::path& path, Recording& /*recording*/, const Visit& visit,
+void read_ros1_bag(const std::filesystem::path& path, Recording& recording, const Visit& visit,
                    const Warn& warn) {
   Source file(path);
-  Decoder decoder(visit);
+  Decoder decoder(recording, visit);
   std::uint64_t index_position = 0;
   const auto read_record = [&] {
     const std::string header = file.take(Bytes(file.take(4)).get<std::uint32_t>());

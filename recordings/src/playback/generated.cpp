@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "clouds/kind.hpp"
 #include "core/image_file.hpp"
 #include "core/motion.hpp"
 #include "core/section.hpp"
-#include "recordings/survey.hpp"
 
 namespace trackbench::recordings {
 namespace {
@@ -70,14 +70,14 @@ class GeneratedPlayback final : public Playback {
     recording_->read(
         [&](Record& record) {
           // Only the instants of the truth markers are used; their content is never decoded.
-          if (record.stream == truth_topic && record.logged > last_frame)
+          if (record.stream == truth_topic && record.logged > last_frame && span.holds(record.logged))
             on_frame(last_frame = record.logged);
           const auto topic = std::find(metadata_.topics.begin(), metadata_.topics.end(), record.stream);
           if (topic == metadata_.topics.end()) return;
           Measurement measurement{record.stamp, record.logged,
                                   static_cast<int>(topic - metadata_.topics.begin())};
           if (restore(record, measurement) && localiser.locate(measurement)) {
-            on_measurement(measurement);
+            if (span.holds(measurement.arrival)) on_measurement(measurement);
           } else {
             ++dropped;
           }
@@ -193,8 +193,13 @@ RigMetadata from_metadata(const std::string& text, const std::string& file) {
   return metadata;
 }
 
-std::unique_ptr<Playback> open_generated(std::unique_ptr<Recording> recording, const std::string& file) {
-  return std::make_unique<GeneratedPlayback>(std::move(recording), file);
+std::unique_ptr<Playback> open_generated(std::unique_ptr<Recording> recording, const Survey& survey,
+                                         const Window& window, const std::string& file) {
+  auto playback = std::make_unique<GeneratedPlayback>(std::move(recording), file);
+  Time end{};
+  for (const Stream& stream : survey.streams) end = std::max(end, stream.last_stamp);
+  playback->span = window.within({}, end, file);
+  return playback;
 }
 
 }  // namespace trackbench::recordings

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "recordings/playback.hpp"
+#include "recordings/survey.hpp"
 
 /// What the writer and the reader of generated recordings agree on.
 namespace trackbench::recordings {
@@ -20,6 +21,7 @@ std::string to_metadata(const RigMetadata& metadata);
 RigMetadata from_metadata(const std::string& text, const std::string& file);
 
 /// Gives the very measurements and frames that the simulation gave.
-std::unique_ptr<Playback> open_generated(std::unique_ptr<Recording> recording, const std::string& file);
+std::unique_ptr<Playback> open_generated(std::unique_ptr<Recording> recording, const Survey& survey,
+                                         const Window& window, const std::string& file);
 
 }  // namespace trackbench::recordings

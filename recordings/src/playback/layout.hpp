@@ -1,28 +1,34 @@
 #pragma once
 
-#include "recordings/playback.hpp"
-#include "recordings/survey.hpp"
+#include "playback/feeder.hpp"
 
 namespace trackbench::recordings {
 
-/// Which streams to use, where their sensors sit, and where the platform's pose comes from.
+/// Which streams of a real recording to use, where their sensors sit, and where their poses come from.
 struct Layout {
-  struct Source {
-    const Stream* stream;
-    bool upside_down = false;
-    bool has_beam_times = false;
-  };
+  /// Reads parts of the recording. Throws InputError where the user has to choose, or to supply a link.
+  Layout(Recording& recording, const Survey& survey, const Stream& leader, const PlaybackOptions& options,
+         const std::string& file, const Warn& warn);
+  Layout(const Layout&) = delete;
+  Layout& operator=(const Layout&) = delete;
+  ~Layout() = default;
 
-  Rig rig;                      ///< The sources, then a pose sensor if the platform moves.
-  std::vector<Source> sources;  ///< The first one sets the frames.
-  const Stream* pose_stream = nullptr;
-  std::string base_frame;  ///< If the pose comes from tf: this frame in `world_frame`.
-  std::string world_frame;
-  bool scan_matching = false;
+  /// In a line or two.
+  [[nodiscard]] std::vector<std::string> describe() const;
+
+  Timetable timetable;
+  Placement placement;
+  std::vector<Feeder> feeders;  ///< They look into `placement`. The first one sets the frames.
+  Window::Span span;
+  bool scan_matching = false;  ///< Of the first platform.
+  bool noticed = false;        ///< Nobody asked for that.
+  Rig rig;                     ///< The feeders' sensors, then a pose sensor for each platform.
+  std::vector<int> riders;     ///< By platform: its first feeder.
+
+ private:
+  void check_motion(Recording& recording, const PlaybackOptions& options, const std::string& file,
+                    const Warn& warn);
+  void build_rig();
 };
-
-/// Throws InputError, listing the topics, where the user has to choose.
-Layout plan_layout(const Survey& survey, const PlaybackOptions& options, const std::string& file,
-                   const Warn& warn);
 
 }  // namespace trackbench::recordings

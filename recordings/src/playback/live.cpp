@@ -88,9 +88,10 @@ class LivePlayback final : public Playback {
 
 std::unique_ptr<Playback> open_live(const sick::Address& address, const PlaybackOptions& options,
                                     const Warn& warn) {
-  if (!options.topics.empty() || !options.pose_topic.empty() || options.rate)
+  if (!options.topics.empty() || !options.pose_topic.empty() || options.rate || options.window.from ||
+      options.window.to || options.uses_tf || !options.sensor_frame.empty())
     throw InputError({address.text},
-                     "--topic, --pose-topic and --rate are for recordings, not for a live scanner");
+                     "topics, frames, --rate, --from and --to are for recordings, not for a live scanner");
   return std::make_unique<LivePlayback>(address, options, warn);
 }
 

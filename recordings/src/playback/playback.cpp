@@ -3,51 +3,38 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "core/motion.hpp"
 #include "core/text.hpp"
-#include "playback/frames.hpp"
+#include "objects/topics.hpp"
 #include "playback/generated.hpp"
 #include "playback/layout.hpp"
 #include "playback/scan_matcher.hpp"
 #include "recordings/sick.hpp"
+#include "trackbench/core/error.hpp"
 
 namespace trackbench::recordings {
 namespace {
 
-constexpr Time look_ahead = std::chrono::milliseconds(1200);  // How long a measurement waits for later poses.
-constexpr Time other_clock = std::chrono::seconds(2);  // Stamps further apart are from different clocks.
-constexpr double pose_sigma = 0.005;                   // m
+constexpr double pose_sigma = 0.005;  // m
 constexpr double pose_yaw_sigma = 0.003;
+const std::string matched_world = "(scan matching)";
 
-/// Puts one stream's stamps on the first sensor's clock, and carries on across a jump back in time.
-class StreamClock {
- public:
-  StreamClock(Time offset, std::optional<double> rate, bool unstamped)
-      : offset_(offset), rate_(rate), unstamped_(unstamped) {}
-
-  Time map(Time stamp, Time logged) {
-    if (rate_) return from_seconds(static_cast<double>(count_++) / *rate_);
-    if (unstamped_) stamp = logged;
-    if (count_++ > 0 && stamp + offset_ < last_ - other_clock) {
-      offset_ =
-          last_ + std::clamp(logged - last_logged_, Time(std::chrono::milliseconds(20)), other_clock) - stamp;
-      ++jumps;
-    }
-    last_logged_ = logged;
-    return last_ = stamp + offset_;
-  }
-
-  int jumps = 0;
-
- private:
-  Time offset_;
-  std::optional<double> rate_;
-  bool unstamped_;
-  std::int64_t count_ = 0;
-  Time last_{}, last_logged_{};
-};
+std::optional<Motion> recorded_motion(const Feeder& feeder, Time time) {
+  constexpr Time half = std::chrono::milliseconds(40);
+  const auto now = feeder.platform_pose(time);
+  if (!now) return std::nullopt;
+  const auto before = feeder.platform_pose(time - half), after = feeder.platform_pose(time + half);
+  const double seconds = to_seconds(before && after ? 2 * half : half);
+  return Motion{*now,
+                (after.value_or(*now).position - before.value_or(*now).position) / seconds,
+                wrap_angle(after.value_or(*now).yaw - before.value_or(*now).yaw) / seconds,
+                {},
+                pose_sigma,
+                pose_yaw_sigma};
+}
 
 class RecordedPlayback final : public Playback {
  public:
@@ -55,193 +42,242 @@ class RecordedPlayback final : public Playback {
                    std::string file, Warn warn)
       : recording_(std::move(recording)),
         survey_(std::move(survey)),
-        rate_(options.rate),
+        options_(options),
         file_(std::move(file)),
         warn_(std::move(warn)),
-        layout_(plan_layout(survey_, options, file_, warn_)),
+        layout_(*recording_, survey_, *leading_stream(survey_, options, file_), options, file_, warn_),
         localiser_(layout_.rig) {
     rig = layout_.rig;
+    choices = layout_.describe();
+    if (!options.rate) span = layout_.span;
+    for (const Feeder& feeder : layout_.feeders) {
+      if (!options.rate) break;
+      std::ranges::sort(ordered_times_.emplace_back(feeder.times));
+      rig.sensors[ordered_times_.size() - 1].period = 1 / *options.rate;
+    }
+    // Unasked, matching starts where the sensor would have stood.
+    if (layout_.noticed) origin_ = *layout_.feeders[0].sensor_pose({});
   }
 
   int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
-    const auto release = [&](Time until) {
-      for (auto next = waiting_.begin(); next != waiting_.end() && next->first <= until;
-           next = waiting_.erase(next)) {
-        deliver(next->second, on_measurement, on_frame);
-      }
+    std::vector<Feeder>& feeders = layout_.feeders;
+    const auto wanted = [&](const Record& record) {
+      return std::ranges::any_of(feeders, [&](const Feeder& feeder) {
+        const auto number = feeder.number_of(record);
+        return number && layout_.span.holds(feeder.times[*number]);
+      });
     };
-    recording_->read(
-        [&](Record& record) {
-          note_pose(record);
-          for (int i = 0; i < std::ssize(layout_.sources); ++i) {
-            const Stream& stream = *layout_.sources[i].stream;
-            if (record.stream != stream.name || record.data.index() != stream.first.data.index()) continue;
-            const Time time = clock_of(stream).map(record.stamp, record.logged);
-            waiting_.emplace(time, Measurement{time, time, i, {}, convert(record, i)});
-            release(time - look_ahead);
-          }
-        },
-        [](const std::string& /*said_in_the_survey*/) {});
-    release(Time::max());
-
-    const int jumps = clock_of(*layout_.sources[0].stream).jumps;
-    if (jumps > 0)
-      warn_(fmt::format("{}: time jumps back {} times; what follows each jump was moved to come after it",
-                        file_, jumps));
+    const auto visit = [&](Record& record) {
+      if (!admit(record)) return;
+      Time horizon = Time::max();
+      for (const Feeder& feeder : feeders) horizon = std::min(horizon, feeder.earliest_to_come());
+      release(horizon, on_measurement, on_frame);
+    };
+    recording_->read_some(wanted, visit, warn_);
+    release(Time::max(), on_measurement, on_frame);
+    if (dropped_ > 0 && !last_frame_)
+      throw InputError({file_},
+                       fmt::format("there is no pose at any time of {}; compare their times with "
+                                   "\"trackbench inspect\", or give --ego-motion scan-matching or none",
+                                   quote(rig.sensors[0].id)));
     if (dropped_ > 0)
-      warn_(
-          fmt::format("{}: {} measurements have no pose within a second, and were dropped", file_, dropped_));
-    if (tilted_ > 0)
-      warn_(fmt::format("{}: the sensor is tilted by over 10 degrees in {} scans, which are taken for level",
-                        file_, tilted_));
+      warn_(fmt::format("{}: {} measurements have no pose at their time, and were dropped", file_, dropped_));
     return dropped_;
   }
 
+  [[nodiscard]] std::optional<Pose2> pose_of(const std::string& frame, Time time) const override {
+    const Feeder& first = layout_.feeders[0];
+    const FrameTree& tree = layout_.placement.tree;
+    const auto path = tree.path(layout_.placement.world, frame.empty() ? first.pick.viewpoint : frame);
+    if (!path)
+      throw InputError(
+          {file_}, "nothing joins its sensors to a frame " + quote(frame) + suggestion(frame, tree.frames()));
+    time = recorded_time(time);
+    const auto recorded = tree.at(*path, time);
+    const auto correction = world_from_recorded(time);
+    return recorded && correction ? std::optional(*correction * recorded->planar()) : std::nullopt;
+  }
+
+  Timeline<Track> objects(const ObjectTopics& topics, IdNames& names) override {
+    if (options_.rate)
+      throw InputError({file_},
+                       "--rate replaces the times of the scans, so objects from a topic would not fit them");
+    FrameTree tree = layout_.placement.tree;
+    std::string world = layout_.placement.world;
+    if (layout_.scan_matching) {
+      matched_.child = std::exchange(world, matched_world);
+      tree.links.push_back(matched_);
+    }
+    const bool one_world = rig.platforms.empty() && options_.mount;
+    return read_objects({*recording_, survey_, layout_.timetable, tree, file_, one_world}, topics, world,
+                        names, warn_)
+        .timeline;
+  }
+
  private:
-  static bool is_unstamped(const Stream& stream) {
-    return stream.period == 0 && stream.first.stamp != stream.first.logged;
-  }
-  static Time clock_offset(const Stream& stream) {
-    return is_unstamped(stream) ? Time{} : stream.first.stamp - stream.first.logged;
-  }
-
-  StreamClock& clock_of(const std::string& name, Time own_offset, bool unstamped,
-                        std::optional<double> rate) {
-    if (const auto known = clocks_.find(name); known != clocks_.end()) return known->second;
-    Time offset = clock_offset(*layout_.sources[0].stream) - own_offset;
-    if (std::chrono::abs(offset) < other_clock) {
-      offset = {};
-    } else {
-      warn_(fmt::format(
-          "{}: {} is stamped by a clock {:.1f} s off the first sensor's; they were aligned by record time",
-          file_, quote(name), to_seconds(-offset)));
-    }
-    return clocks_.try_emplace(name, offset, rate, unstamped).first->second;
-  }
-  StreamClock& clock_of(const Stream& stream) {
-    return clock_of(stream.name, clock_offset(stream), is_unstamped(stream), rate_);
-  }
-
-  void note_pose(const Record& record) {
-    if (const auto* transforms = std::get_if<TransformsRecord>(&record.data);
-        transforms != nullptr && !layout_.base_frame.empty()) {
-      for (const auto& link : transforms->links) {
-        const FrameLink& known = survey_.frames.at(link.child);
-        const Time time =
-            known.moves
-                ? clock_of("tf " + link.child, known.clock_offset, false, {}).map(link.stamp, record.logged)
-                : Time{};
-        history_.add(link.parent, link.child, time, known.moves ? link.parent_from_child : known.first,
-                     known.moves);
+  /// Returns whether it was a sensor's.
+  bool admit(Record& record) {
+    for (int i = 0; i < std::ssize(layout_.feeders); ++i) {
+      Feeder& feeder = layout_.feeders[i];
+      const auto number = feeder.number_of(record);
+      if (!number) continue;
+      feeder.pass(*number);
+      const Time time = feeder.times[*number];
+      if (!layout_.span.holds(time)) return true;
+      if (auto data = feeder.convert(record, time)) {
+        waiting_.emplace(std::pair(time, i), Measurement{time, time, i, {}, *std::move(data)});
+      } else {
+        ++dropped_;
       }
+      return true;
     }
-    const auto* pose = std::get_if<PoseRecord>(&record.data);
-    if (pose == nullptr || layout_.pose_stream == nullptr || record.stream != layout_.pose_stream->name)
-      return;
-    const Time time = clock_of(*layout_.pose_stream).map(record.stamp, record.logged);
-    if (pose->has_heading) return history_.add("world", "", time, pose->pose, true);
-    // A bare position gets its heading from the course, once there has been half a metre of it.
-    const Vec2 position = pose->pose.planar().position;
-    if (!course_start_) course_start_ = position;
-    if (norm(position - *course_start_) > 0.5)
-      course_ = angle_of(position - *std::exchange(course_start_, position));
-    if (course_) history_.add("world", "", time, Transform::from({position, *course_}), true);
+    return false;
   }
 
-  decltype(Measurement::data) convert(Record& record, int sensor) const {
-    const Layout::Source& source = layout_.sources[sensor];
-    if (const auto* range = std::get_if<RangeRecord>(&record.data)) return range->reading;
-    if (auto* image = std::get_if<Image>(&record.data)) return std::move(*image);
-    const auto* cloud = std::get_if<CloudRecord>(&record.data);
-    if (cloud != nullptr && source.stream->kind != SensorKind::lidar) {
-      Detections detections = to_detections(*cloud);
-      for (Detection& detection : detections.items) detection.position.y *= source.upside_down ? -1 : 1;
-      return detections;
+  /// Hands over all that is earlier than `horizon`. A frame ends when every sensor has had its say.
+  void release(Time horizon, const OnMeasurement& on_measurement, const OnFrame& on_frame) {
+    std::optional<Time> frame;
+    while (!waiting_.empty() && waiting_.begin()->first.first < horizon) {
+      Measurement measurement = std::move(waiting_.extract(waiting_.begin()).mapped());
+      const Time recorded = measurement.time;
+      if (deliver(measurement, on_measurement) && measurement.sensor == 0) frame = measurement.time;
+      if (!frame || (!waiting_.empty() && waiting_.begin()->first.first == recorded)) continue;
+      if (!last_frame_ || *frame - *last_frame_ > frame_tolerance) on_frame(*(last_frame_ = frame));
+      frame.reset();
     }
-    LaserRecord laser =
-        cloud != nullptr ? cut_to_plane(*cloud) : std::move(std::get<LaserRecord>(record.data));
-    if (source.upside_down) {
-      laser.scan.first_angle *= -1;
-      laser.scan.angle_step *= -1;
-    }
-    const bool timed = source.has_beam_times && laser.time_increment > 0 &&
-                       laser.time_increment * laser.scan.beams < 1.1 * rig.sensors[sensor].period;
-    // SICK telegrams come with their own beam times, which may be interlaced.
-    for (int beam = static_cast<int>(laser.scan.beam_times.size()); timed && beam < laser.scan.beams; ++beam)
-      laser.scan.beam_times.push_back(static_cast<float>(beam * laser.time_increment));
-    return std::move(laser.scan);
   }
 
-  std::optional<Motion> recorded_motion(Time time) {
-    constexpr Time half = std::chrono::milliseconds(40);
-    const std::string world = layout_.base_frame.empty() ? "world" : layout_.world_frame;
-    const auto now = history_.find(world, layout_.base_frame, time);
-    if (!now) return std::nullopt;
-    tilted_ += std::abs(now->uprightness()) < std::cos(to_radians(10)) ? 1 : 0;
-    const Pose2 before = history_.find(world, layout_.base_frame, time - half).value_or(*now).planar();
-    const Pose2 after = history_.find(world, layout_.base_frame, time + half).value_or(*now).planar();
-    return Motion{now->planar(),
-                  (after.position - before.position) / to_seconds(2 * half),
-                  wrap_angle(after.yaw - before.yaw) / to_seconds(2 * half),
-                  {},
-                  pose_sigma,
-                  pose_yaw_sigma};
-  }
-
-  void deliver(Measurement& measurement, const OnMeasurement& on_measurement, const OnFrame& on_frame) {
-    const Time time = measurement.time;
-    if (!rig.platforms.empty() && (!layout_.scan_matching || measurement.sensor == 0)) {
-      if (const auto motion = layout_.scan_matching ? matcher_.locate(measurement, rig.sensors[0].mount)
-                                                    : recorded_motion(time)) {
-        Measurement pose{time, time, static_cast<int>(layout_.sources.size()), {}, PlatformPose{*motion}};
-        localiser_.locate(pose);
-        on_measurement(pose);
+  bool deliver(Measurement& measurement, const OnMeasurement& on_measurement) {
+    const Time recorded = measurement.time;
+    measurement.time = measurement.arrival = replaced_time(recorded, measurement.sensor);
+    const auto platform = rig.sensors[measurement.sensor].platform;
+    const bool matched = layout_.scan_matching && platform == 0;
+    if (platform && (!matched || measurement.sensor == 0)) {
+      auto motion = matched ? match(measurement, recorded)
+                            : recorded_motion(layout_.feeders[layout_.riders[*platform]], recorded);
+      if (!motion) {
+        ++dropped_;
+        return false;
       }
+      const double pace = options_.rate && !matched ? *options_.rate * layout_.feeders[0].info.period : 1;
+      motion->velocity = pace * motion->velocity;
+      motion->yaw_rate *= pace;
+      Measurement pose{measurement.time,
+                       measurement.time,
+                       static_cast<int>(layout_.feeders.size()) + *platform,
+                       {},
+                       PlatformPose{*motion}};
+      localiser_.locate(pose);
+      on_measurement(pose);
     }
-    if (!localiser_.locate(measurement)) {
-      ++dropped_;
-      return;
+    const bool located = localiser_.locate(measurement);
+    located ? on_measurement(measurement) : static_cast<void>(++dropped_);
+    return located;
+  }
+
+  std::optional<Motion> match(const Measurement& scan, Time recorded) {
+    Motion motion = matcher_.locate(scan, rig.sensors[0].mount);
+    motion.pose = origin_ * motion.pose;
+    motion.velocity = rotate(motion.velocity, unit_vector(origin_.yaw));
+    if (const auto assumed = layout_.feeders[0].platform_pose(recorded);
+        assumed && (matched_.times.empty() || recorded > matched_.times.back())) {
+      matched_.times.push_back(recorded);
+      matched_.poses.push_back(Transform::from(motion.pose * inverse(*assumed)));
     }
-    on_measurement(measurement);
-    if (measurement.sensor != 0 || (last_frame_ && time - *last_frame_ <= std::chrono::milliseconds(1)))
-      return;
-    last_frame_ = time;
-    on_frame(time);
+    return motion;
+  }
+
+  [[nodiscard]] std::optional<Pose2> world_from_recorded(Time time) const {
+    if (!layout_.scan_matching) return Pose2{};
+    const auto found = matched_.at(time);
+    return found ? std::optional(found->planar()) : std::nullopt;
+  }
+
+  /// With --rate, trackers see messages counted. Poses are still looked up at the recorded times.
+  Time replaced_time(Time time, int sensor) {
+    if (!options_.rate) return time;
+    const std::vector<Time>& times = ordered_times_[sensor];
+    const auto [from, to] = std::ranges::equal_range(times, time);
+    const std::size_t number =
+        std::clamp<std::size_t>(counts_[sensor], from - times.begin(), to - times.begin() - 1);
+    counts_[sensor] = number + 1;
+    return from_seconds(static_cast<double>(number) / *options_.rate);
+  }
+  [[nodiscard]] Time recorded_time(Time time) const {
+    if (!options_.rate) return time;
+    const std::vector<Time>& times = ordered_times_[0];
+    return times[std::clamp<std::int64_t>(std::llround(to_seconds(time) * *options_.rate), 0,
+                                          std::ssize(times) - 1)];
   }
 
   std::unique_ptr<Recording> recording_;
   Survey survey_;
-  std::optional<double> rate_;
+  PlaybackOptions options_;
   std::string file_;
   Warn warn_;
   Layout layout_;
   Localiser localiser_;
-  FrameHistory history_;
   ScanMatcher matcher_;
+  Pose2 origin_;
+  /// The recording's world, as if the sensor stood in it, in that of the matched scans.
+  FrameLink matched_{.parent = matched_world, .kind = FrameLink::Kind::moves, .chosen = true};
 
-  std::optional<Vec2> course_start_;
-  std::optional<double> course_;
-  std::map<std::string, StreamClock> clocks_;
-  std::multimap<Time, Measurement> waiting_;
+  std::vector<std::vector<Time>> ordered_times_;
+  std::map<int, std::size_t> counts_;
+  std::multimap<std::pair<Time, int>, Measurement> waiting_;
   std::optional<Time> last_frame_;
   int dropped_ = 0;
-  int tilted_ = 0;
+};
+
+/// A recording of tracks and truth alone. Its world is the frame of the first objects that are read.
+class ObjectPlayback final : public Playback {
+ public:
+  ObjectPlayback(std::filesystem::path path, Warn warn) : path_(std::move(path)), warn_(std::move(warn)) {}
+
+  int run(const OnMeasurement& /*on_measurement*/, const OnFrame& /*on_frame*/) override { return 0; }
+  Timeline<Track> objects(const ObjectTopics& topics, IdNames& names) override {
+    RecordedObjects found = read_objects(path_, topics, frame_, names, warn_);
+    frame_ = found.frame;
+    return std::move(found.timeline);
+  }
+
+ private:
+  std::filesystem::path path_;
+  Warn warn_;
+  std::string frame_;
 };
 
 }  // namespace
+
+std::optional<Pose2> Playback::pose_of(const std::string& /*frame*/, Time /*time*/) const {
+  throw InputError("--frame needs a recording with sensors and tf");
+}
+
+Timeline<Track> Playback::objects(const ObjectTopics& /*topics*/, IdNames& /*names*/) {
+  throw InputError("topics of objects are for recordings, not for a live scanner");
+}
 
 std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const PlaybackOptions& options,
                                         const Warn& warn) {
   if (options.stopped && sick::is_address(path.native()))
     return open_live(sick::parse_address(path), options, warn);
-  auto recording = open_recording(path);
-  Survey found = survey(*recording, warn);
+  // The file is read more than once.
+  const Warn warn_once = [warn, said = std::make_shared<std::set<std::string>>()](const std::string& text) {
+    if (said->insert(text).second) warn(text);
+  };
+  auto recording = open_recording(path, options.sequence);
+  Survey found = survey(*recording, warn_once);
   const bool as_simulated = options.topics.empty() && options.pose_topic.empty() && !options.mount &&
-                            !options.rate && options.ego_motion == "auto";
+                            !options.rate && options.ego_motion == "auto" && options.sensor_frame.empty() &&
+                            !options.uses_tf;
   if (as_simulated && !recording->rig_metadata.empty())
-    return open_generated(std::move(recording), path.string());
-  return std::make_unique<RecordedPlayback>(std::move(recording), std::move(found), options, path.string(),
-                                            warn);
+    return open_generated(std::move(recording), found, options.window, path.string());
+  if (leading_stream(found, options, path.string()) != nullptr)
+    return std::make_unique<RecordedPlayback>(std::move(recording), std::move(found), options, path.string(),
+                                              warn_once);
+  if (options.may_lack_sensors) return std::make_unique<ObjectPlayback>(path, warn_once);
+  throw InputError({path.string()},
+                   "has no laser scans, point clouds, ranges or detections; see \"trackbench inspect\"");
 }
 
 }  // namespace trackbench::recordings

@@ -13,7 +13,8 @@ double triple_product(const Triple& a, const Triple& b, const Triple& c) {
          a[2] * (b[0] * c[1] - b[1] * c[0]);
 }
 
-/// Returns at least 6 cm apart, so that what is near does not outvote the walls.
+}  // namespace
+
 std::vector<Vec2> thinned_points(const LidarScan& scan) {
   std::vector<Vec2> points;
   for (int beam = 0; beam < scan.beams; ++beam) {
@@ -23,8 +24,6 @@ std::vector<Vec2> thinned_points(const LidarScan& scan) {
   }
   return points;
 }
-
-}  // namespace
 
 void ScanMatcher::set_key(const std::vector<Vec2>& points) {
   key_.clear();
@@ -84,14 +83,28 @@ Motion ScanMatcher::locate(const Measurement& scan, const Pose2& mount) {
           .yaw_sigma = 0.003};
 }
 
-Pose2 ScanMatcher::match(const LidarScan& scan) {
-  const std::vector<Vec2> points = thinned_points(scan);
-  Pose2 key_from_scan = inverse(world_from_key_) * world_from_last_ * last_step_;
+double ScanMatcher::align(const std::vector<Vec2>& points, Pose2& key_from_scan) const {
   double overlap = 0;
   for (const double reach : {1.2, 1.2, 0.8, 0.8, 0.6, 0.4, 0.4, 0.3, 0.2, 0.2, 0.2, 0.2})
     overlap = refine(points, key_from_scan, reach);
+  return overlap;
+}
+
+Pose2 ScanMatcher::match(const LidarScan& scan) {
+  const std::vector<Vec2> points = thinned_points(scan);
+  const Pose2 key_from_last = inverse(world_from_key_) * world_from_last_;
+  Pose2 key_from_scan = key_from_last * last_step_.value_or(Pose2{});
+  double overlap = align(points, key_from_scan);
+  // With no pace to go by, a car may be further on than the descent reaches.
+  constexpr double stride = 1.5, clearly_better = 1.15, good_overlap = 0.8;  // m, factor, share
+  for (int i = 0; !last_step_ && !key_.empty() && overlap < good_overlap && i < 8; ++i) {
+    const int strides = i / 4 + 1;
+    Pose2 guess = key_from_last * Pose2{stride * strides * unit_vector(i * pi / 2)};
+    if (const double other = align(points, guess); other > clearly_better * overlap)
+      std::tie(overlap, key_from_scan) = std::pair(other, guess);
+  }
   const Pose2 pose = world_from_key_ * key_from_scan;
-  last_step_ = overlap > 0.15 ? inverse(world_from_last_) * pose : Pose2{};
+  last_step_ = overlap > 0.15 ? std::optional(inverse(world_from_last_) * pose) : std::nullopt;
   world_from_last_ = pose;
   if (overlap < 0.6 || norm(key_from_scan.position) > 0.8 || std::abs(key_from_scan.yaw) > 0.3) {
     set_key(points);

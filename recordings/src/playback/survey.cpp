@@ -1,7 +1,10 @@
 #include "recordings/survey.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <map>
 
+#include "clouds/kind.hpp"
 #include "core/median.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
@@ -9,134 +12,173 @@
 namespace trackbench::recordings {
 namespace {
 
-const std::initializer_list<std::string_view> doppler_fields{"range_rate", "vrad", "doppler", "velocity",
-                                                             "v_r"};
+constexpr std::size_t times_for_period = 1000;
+constexpr std::size_t most_feeds = 64;  // Of one stream. A sensor for each message is no rig.
 
-std::optional<SensorKind> kind_of(const Record& record) {
+std::optional<SensorKind> kind_of(const Stream& stream) {
+  const Record& record = stream.first();
   if (std::holds_alternative<LaserRecord>(record.data)) return SensorKind::lidar;
   if (std::holds_alternative<RangeRecord>(record.data)) return SensorKind::ultrasonic;
   if (std::holds_alternative<Image>(record.data)) return SensorKind::camera;
   if (std::holds_alternative<PoseRecord>(record.data)) return SensorKind::pose;
   const auto* cloud = std::get_if<CloudRecord>(&record.data);
-  if (cloud == nullptr || !cloud->field({"x"}) || !cloud->field({"y"})) return std::nullopt;
-  if (cloud->field(doppler_fields) || cloud->field({"vx"})) return SensorKind::radar;
-  return record.message_type == "detections" || cloud->field({"var_x"}) ? SensorKind::points
-                                                                        : SensorKind::lidar;
+  if (cloud == nullptr) return std::nullopt;
+  const auto& samples = stream.feeds.front().clouds;
+  return sensor_kind(samples.empty() ? *cloud : samples.front(), stream.message_type == "detections");
 }
 
-void note_links(const Record& record, const TransformsRecord& transforms, Survey& found) {
-  for (const auto& link : transforms.links) {
-    FrameLink& known = found.frames
-                           .try_emplace(link.child, FrameLink{link.parent, link.parent_from_child,
-                                                              link.stamp - record.logged})
-                           .first->second;
-    if (record.stream.ends_with("tf_static"))
-      known = {link.parent, link.parent_from_child};  // A later one is a correction.
-    if (known.moves || known.parent != link.parent) continue;
-    const Transform change = inverse(known.first) * link.parent_from_child;
-    known.moves = norm(change.planar().position) > 1e-3 || std::abs(change.rotation[3]) < 1 - 1e-7;
+void append(LinkLog& log, Stamps stamps, const Transform& pose) {
+  constexpr Time longest_step = std::chrono::seconds(1);  // A longer one may be a jump of the clock.
+  const std::size_t count = log.poses.size();
+  const bool standing = count >= 2 && log.poses[count - 1] == pose && log.poses[count - 2] == pose &&
+                        log.stamps[count - 2].stamp < log.stamps.back().stamp &&
+                        stamps.stamp > log.stamps.back().stamp &&
+                        stamps.stamp < log.stamps.back().stamp + longest_step;
+  if (standing) {
+    log.stamps.back() = stamps;
+  } else {
+    log.stamps.push_back(stamps);
+    log.poses.push_back(pose);
   }
 }
+
+class Surveyor {
+ public:
+  /// The first cloud that has points, and then the 4th, 16th, 64th and 256th.
+  [[nodiscard]] bool wants(const Record& record) {
+    const auto entry = streams_.find(record.stream);
+    const Feed* feed = entry != streams_.end() ? find_feed(entry->second.first, record.frame) : nullptr;
+    if (feed == nullptr) return true;
+    const std::size_t number = feed->stamps.size() + 1;
+    return std::holds_alternative<CloudRecord>(feed->first.data) &&
+           (feed->clouds.empty() ||
+            (number <= 256 && std::has_single_bit(number) && std::countr_zero(number) % 2 == 0));
+  }
+
+  void add(Record& record) {
+    auto entry = streams_.find(record.stream);
+    if (entry == streams_.end()) entry = streams_.try_emplace(std::string(record.stream)).first;
+    auto& [stream, times] = entry->second;
+    if (stream.count++ == 0) {
+      stream.name = record.stream;
+      stream.message_type = record.message_type;
+      stream.first_stamp = record.stamp;
+    }
+    stream.last_stamp = record.stamp;
+    if (times.size() < times_for_period) times.push_back(record.stamp);
+    if (record.data.index() == 0 ||
+        (!stream.feeds.empty() && record.data.index() != stream.first().data.index()))
+      return;
+    if (const auto* transforms = std::get_if<TransformsRecord>(&record.data)) {
+      for (const auto& link : transforms->links)
+        append(links_[{stream.name, link.parent, link.child}], {link.stamp, record.logged},
+               link.parent_from_child);
+    } else if (const auto* pose = std::get_if<PoseRecord>(&record.data)) {
+      append(stream.poses, {record.stamp, record.logged}, pose->pose);
+    }
+    add_to_feed(stream, record);
+  }
+
+  Survey finish() {
+    Survey found;
+    for (auto& [name, entry] : streams_) {
+      auto& [stream, times] = entry;
+      stream.period = period_of(times);
+      stream.kind = kind_of(stream);
+      for (Feed& feed : stream.feeds) {
+        times.clear();
+        for (std::size_t i = 0; i < std::min(feed.stamps.size(), times_for_period); ++i)
+          times.push_back(feed.stamps[i].stamp);
+        feed.period = period_of(times);
+      }
+      found.streams.push_back(std::move(stream));
+    }
+    for (auto& [key, log] : links_) {
+      std::tie(log.topic, log.parent, log.child) = key;
+      found.links.push_back(std::move(log));
+    }
+    return found;
+  }
+
+ private:
+  static Feed* find_feed(Stream& stream, const std::string& frame) {
+    const auto found = std::ranges::find(stream.feeds, frame, &Feed::frame);
+    return found == stream.feeds.end() ? nullptr : &*found;
+  }
+
+  void add_to_feed(Stream& stream, Record& record) {
+    const bool sample = wants(record);
+    Feed* feed = find_feed(stream, record.frame);
+    if (feed == nullptr && stream.feeds.size() == most_feeds) return;
+    if (feed == nullptr) feed = &stream.feeds.emplace_back(Feed{record.frame});
+    feed->stamps.push_back({record.stamp, record.logged});
+    if (const auto* laser = std::get_if<LaserRecord>(&record.data)) {
+      stream.range_sum += laser->finite_sum;
+      stream.returns +=
+          std::ranges::count_if(laser->scan.ranges, [](float range) { return range < INFINITY; });
+      feed->min_range = std::min(feed->min_range, laser->min_range);
+      feed->max_range = std::max(feed->max_range, laser->max_range);
+    } else if (auto* cloud = std::get_if<CloudRecord>(&record.data)) {
+      if (sample && cloud->size() > 0) {
+        feed->clouds.push_back(*cloud);
+        feed->cloud_times.push_back(record.stamp);
+      }
+      cloud->values = std::vector<double>();
+    } else if (auto* image = std::get_if<Image>(&record.data)) {
+      *image = {};
+    }
+    if (feed->stamps.size() == 1)
+      feed->first = {{}, {}, record.logged, record.stamp, record.frame, std::move(record.data)};
+  }
+
+  std::map<std::string, std::pair<Stream, std::vector<Time>>, std::less<>> streams_;
+  std::map<std::tuple<std::string, std::string, std::string>, LinkLog> links_;
+};
 
 }  // namespace
 
+const Record& Stream::first() const {
+  static const Record none;
+  return feeds.empty() ? none : feeds.front().first;
+}
+
 std::string Stream::type() const {
   if (kind) return std::string(*kind == SensorKind::camera ? "image" : to_string(*kind));
-  return std::holds_alternative<TransformsRecord>(first.data) ? "tf" : "other";
+  return std::holds_alternative<TransformsRecord>(first().data) ? "tf" : "other";
+}
+
+double period_of(const std::vector<Time>& times) {
+  constexpr std::size_t most_steps = 301;
+  constexpr Time longest_burst = std::chrono::milliseconds(1);
+  constexpr int burst_factor = 20;  // A step within a burst is at least this much shorter than the mean.
+  std::vector<Time> steps;
+  double sum = 0;
+  for (std::size_t i = 1; i < times.size() && steps.size() < most_steps; ++i) {
+    if (times[i] > times[i - 1]) sum += to_seconds(steps.emplace_back(times[i] - times[i - 1]));
+  }
+  if (steps.empty()) return 0;
+  const double shortest =
+      std::min(to_seconds(longest_burst), sum / static_cast<double>(steps.size()) / burst_factor);
+  std::erase_if(steps, [&](Time step) { return to_seconds(step) < shortest; });
+  return to_seconds(median_of(std::move(steps)));
 }
 
 Survey survey(Recording& recording, const Warn& warn) {
-  constexpr std::size_t steps_for_period = 301;
-  Survey found;
-  std::map<std::string, std::pair<Stream, std::vector<Time>>, std::less<>> streams;
-  recording.read(
-      [&](Record& record) {
-        auto entry = streams.find(record.stream);
-        if (entry == streams.end())
-          entry = streams.emplace(record.stream, decltype(streams)::mapped_type{}).first;
-        auto& [stream, steps] = entry->second;
-        if (stream.count++ == 0) {
-          stream.name = record.stream;
-          stream.message_type = record.message_type;
-          stream.first_stamp = record.stamp;
-        } else if (record.stamp > stream.last_stamp && steps.size() < steps_for_period) {
-          steps.push_back(record.stamp - stream.last_stamp);
-        }
-        stream.last_stamp = record.stamp;
-        if (const auto* laser = std::get_if<LaserRecord>(&record.data)) {
-          stream.range_sum += laser->finite_sum;
-          stream.returns += std::count_if(laser->scan.ranges.begin(), laser->scan.ranges.end(),
-                                          [](float range) { return range < INFINITY; });
-        } else if (const auto* transforms = std::get_if<TransformsRecord>(&record.data)) {
-          note_links(record, *transforms, found);
-        }
-        if (stream.first.data.index() == 0) {
-          stream.kind = kind_of(record);
-          stream.first = {{}, {}, record.logged, record.stamp, record.frame, std::move(record.data)};
-        }
-      },
-      warn);
-  for (auto& [name, entry] : streams) {
-    auto& [stream, steps] = entry;
-    if (!steps.empty()) stream.period = to_seconds(median_of(std::move(steps)));
-    found.streams.push_back(std::move(stream));
-  }
-  return found;
+  Surveyor surveyor;
+  recording.read_some([&](const Record& record) { return surveyor.wants(record); },
+                      [&](Record& record) { surveyor.add(record); }, warn);
+  return surveyor.finish();
 }
 
 const Stream& find_stream(const Survey& survey, const std::string& name, const std::string& file) {
   std::vector<std::string> usable;
   for (const Stream& stream : survey.streams) {
     if (!stream.kind) continue;
-    if (stream.name == name || stream.name == "/" + name || "/" + stream.name == name) return stream;
+    if (stream.is_named(name)) return stream;
     usable.push_back(stream.name);
   }
   throw InputError({file}, "has no usable stream " + quote(name) +
                                "; it has: " + (usable.empty() ? "none" : printable(join(usable))));
-}
-
-LaserRecord cut_to_plane(const CloudRecord& cloud) {
-  constexpr int beams = 720;
-  constexpr double half_thickness = 0.15;  // m, plus a little for the spacing of layers.
-  LaserRecord laser{{beams, 1, 1, -pi, 2 * pi / beams, std::vector<float>(beams, INFINITY)}, 0.05, 200};
-  const auto x = cloud.field({"x"}), y = cloud.field({"y"}), z = cloud.field({"z"});
-  for (std::size_t i = 0; x && y && i < cloud.size(); ++i) {
-    const Vec2 place{cloud.at(i, *x), cloud.at(i, *y)};
-    const double range = norm(place);
-    if (!(range >= laser.min_range && range <= laser.max_range) ||
-        (z && !(std::abs(cloud.at(i, *z)) <= half_thickness + 0.01 * range)))
-      continue;
-    float& nearest = laser.scan.ranges[std::lround((angle_of(place) + pi) / laser.scan.angle_step) % beams];
-    nearest = std::min(nearest, static_cast<float>(range));
-  }
-  return laser;
-}
-
-Detections to_detections(const CloudRecord& cloud) {
-  constexpr double usual_variance = 0.09;  // m2
-  Detections detections;
-  for (std::size_t i = 0; i < cloud.size(); ++i) {
-    const auto value = [&](std::initializer_list<std::string_view> names) -> std::optional<double> {
-      const auto field = cloud.field(names);
-      return field && std::abs(cloud.at(i, *field)) < 1e9 ? std::optional(cloud.at(i, *field)) : std::nullopt;
-    };
-    if (!value({"x"}) || !value({"y"})) continue;
-    Detection detection{{*value({"x"}), *value({"y"})},
-                        {value({"var_x"}).value_or(usual_variance), value({"cov_xy"}).value_or(0),
-                         value({"var_y"}).value_or(usual_variance)},
-                        value(doppler_fields),
-                        value({"strength", "amplitude"})};
-    if (const Covariance2& c = detection.covariance;
-        c.xx < 0 || c.yy < 0 || c.xy * c.xy > 1.000001 * c.xx * c.yy) {
-      detection.covariance = {usual_variance, 0, usual_variance};
-    }
-    if (!detection.range_rate && value({"vx"}) && norm(detection.position) > 0) {
-      detection.range_rate =
-          dot(Vec2{*value({"vx"}), value({"vy"}).value_or(0)}, detection.position) / norm(detection.position);
-    }
-    detections.items.push_back(detection);
-  }
-  return detections;
 }
 
 }  // namespace trackbench::recordings

@@ -4,6 +4,7 @@
 
 #include <GeographicLib/UTMUPS.hpp>
 
+#include "clouds/packed_points.hpp"
 #include "containers/formats.hpp"
 #include "containers/source.hpp"
 #include "core/image_file.hpp"
@@ -17,7 +18,7 @@ constexpr std::size_t most_echoes = 16;
 
 /// One array per beam becomes one array per echo.
 std::vector<float> read_echoes(WireReader& in, LidarScan& scan, bool sets_shape) {
-  std::vector<std::vector<float>> beams(in.count(4));
+  std::vector<std::vector<float>> beams(in.compound_count(4));
   for (auto& beam : beams) beam = in.floats();
   if (sets_shape) {
     scan.beams = static_cast<int>(beams.size());
@@ -64,58 +65,18 @@ RangeRecord read_range(WireReader& in) {
   return record;
 }
 
-double read_value(std::string_view bytes, int type) {
-  Bytes in(bytes);
-  switch (type) {
-    case 1:
-      return in.get<std::int8_t>();
-    case 2:
-      return in.get<std::uint8_t>();
-    case 3:
-      return in.get<std::int16_t>();
-    case 4:
-      return in.get<std::uint16_t>();
-    case 5:
-      return in.get<std::int32_t>();
-    case 6:
-      return in.get<std::uint32_t>();
-    case 7:
-      return in.get<float>();
-    case 8:
-      return in.get<double>();
-    default:
-      throw Malformed("a point field has an unknown type");
-  }
-}
-
-CloudRecord read_cloud(WireReader& in) {
-  constexpr std::size_t most_values = 200'000'000;
-  CloudRecord cloud;
+CloudRecord read_cloud(WireReader& in, bool with_points) {
   const std::size_t rows = in.get<std::uint32_t>();
   const std::size_t width = in.get<std::uint32_t>();
-  std::vector<std::pair<std::size_t, int>> layout(in.count(13));
-  for (auto& [offset, type] : layout) {
-    cloud.fields.push_back(in.text());
-    offset = in.get<std::uint32_t>();
-    type = in.get<std::uint8_t>();
+  std::vector<PointField> fields(in.compound_count(13));
+  for (PointField& field : fields) {
+    field = {in.text(), in.get<std::uint32_t>(), static_cast<PointType>(in.get<std::uint8_t>())};
     in.get<std::uint32_t>();
-    cloud.single_precision = cloud.single_precision && type != 8;
   }
   if (in.get<std::uint8_t>() != 0) throw Malformed("big-endian point data is not supported");
   const std::size_t point_step = in.get<std::uint32_t>();
   const std::size_t row_step = std::max<std::size_t>(in.get<std::uint32_t>(), width * point_step);
-  const std::string_view data = in.blob();
-  if (rows * width == 0) return cloud;
-  if (point_step == 0 || rows > data.size() / row_step || layout.size() > most_values / (rows * width))
-    throw Malformed("its size does not fit its data");
-  cloud.rows = static_cast<int>(rows);
-  cloud.values.reserve(rows * width * layout.size());
-  for (std::size_t i = 0; i < rows * width; ++i) {
-    const std::string_view point = data.substr(i / width * row_step + i % width * point_step, point_step);
-    for (const auto& [offset, type] : layout)
-      cloud.values.push_back(read_value(point.substr(std::min(offset, point.size())), type));
-  }
-  return cloud;
+  return unpack_points({fields, rows, width, point_step, row_step}, in.blob(), with_points);
 }
 
 Image read_image(WireReader& in) {
@@ -169,38 +130,45 @@ PoseRecord read_odometry(WireReader& in) {
   return record;
 }
 
-std::optional<PoseRecord> read_fix(WireReader& in, Topic& topic) {
+std::optional<PoseRecord> read_fix(WireReader& in, std::optional<Recording::UtmZone>& zone) {
   const bool has_fix = in.get<std::int8_t>() >= 0;
   in.get<std::uint16_t>();
-  const auto latitude = in.get<double>();
-  const auto longitude = in.get<double>();
-  if (!has_fix || !(std::abs(latitude) <= 90 && std::abs(longitude) <= 360)) return std::nullopt;
-  PoseRecord record{.has_heading = false};
+  const Vec3 fix{in.get<double>(), in.get<double>(), in.get<double>()};
+  const auto [latitude, longitude, altitude] = fix;
+  // Receivers report 0, 0 until they have a fix, whatever their status says.
+  if (!has_fix || !(std::abs(latitude) <= 90 && std::abs(longitude) <= 360) ||
+      (latitude == 0 && longitude == 0))
+    return std::nullopt;
+  PoseRecord record{.fix = fix};
   auto& [east, north, up] = record.pose.translation;
   try {
-    int zone = 0;
-    bool northern = true;
-    GeographicLib::UTMUPS::Forward(latitude, longitude, zone, northern, east, north, topic.utm_zone);
-    if (topic.utm_zone < 0) std::tie(topic.utm_zone, topic.utm_north) = std::pair(zone, northern);
-    if (northern != topic.utm_north) north += northern ? 1e7 : -1e7;
+    Recording::UtmZone own{};
+    GeographicLib::UTMUPS::Forward(latitude, longitude, own.number, own.northern, east, north,
+                                   zone ? zone->number : GeographicLib::UTMUPS::STANDARD);
+    if (!zone) zone = own;
+    if (own.northern != zone->northern) north += own.northern ? 1e7 : -1e7;
   } catch (const GeographicLib::GeographicErr& error) {
     throw Malformed(error.what());
   }
   return record;
 }
 
-void read_body(WireReader& in, Topic& topic, Record& record) {
+void read_body(WireReader& in, const Topic& topic, Recording& recording, Record& record) {
   const auto is = [&](std::string_view type) { return topic.type == type; };
   const auto header = [&]() -> WireReader& {
     record.stamp = in.stamp();
     record.frame = in.frame();
     return in;
   };
+  const auto wanted = [&] {
+    header();
+    return recording.wants(record);
+  };
   if (is("sensor_msgs/LaserScan") || is("sensor_msgs/MultiEchoLaserScan")) {
     record.data = read_laser(header(), !is("sensor_msgs/LaserScan"));
   } else if (is("tf2_msgs/TFMessage") || is("tf/tfMessage")) {
     auto& links = record.data.emplace<TransformsRecord>().links;
-    for (std::size_t left = in.count(64); left > 0; --left)
+    for (std::size_t left = in.compound_count(64); left > 0; --left)
       links.push_back({in.stamp(), in.frame(), in.frame(), read_transform(in)});
   } else if (is("geometry_msgs/PoseStamped") || is("geometry_msgs/PoseWithCovarianceStamped")) {
     record.data = PoseRecord{read_transform(header())};
@@ -209,22 +177,25 @@ void read_body(WireReader& in, Topic& topic, Record& record) {
   } else if (is("sensor_msgs/Range")) {
     record.data = read_range(header());
   } else if (is("sensor_msgs/PointCloud2")) {
-    record.data = read_cloud(header());
+    record.data = read_cloud(in, wanted());
   } else if (is("sensor_msgs/Image")) {
-    record.data = read_image(header());
+    record.data = wanted() ? read_image(in) : Image{};
   } else if (is("sensor_msgs/CompressedImage")) {
-    header().text();
-    record.data = decode_image(in.blob());
+    const bool with_pixels = wanted();
+    in.text();
+    record.data = with_pixels ? decode_image(in.blob()) : Image{};
   } else if (is("sensor_msgs/NavSatFix")) {
-    if (auto fix = read_fix(header(), topic)) record.data = *fix;
+    if (auto fix = read_fix(header(), recording.utm_zone)) record.data = *fix;
   }
 }
 
 }  // namespace
 
-Topic::Topic(std::string topic_name, std::string type_name, std::string_view encoding)
+Topic::Topic(std::string topic_name, std::string type_name, std::string_view encoding,
+             std::string_view fields)
     : name(std::move(topic_name)),
       type(std::move(type_name)),
+      definition(fields),
       cdr(encoding == "cdr"),
       readable(cdr || encoding == "ros1") {
   if (const std::size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
@@ -233,16 +204,18 @@ Topic::Topic(std::string topic_name, std::string type_name, std::string_view enc
 void Decoder::decode(std::uint32_t topic_id, Time logged, std::string_view bytes) {
   const auto found = topics.find(topic_id);
   if (found == topics.end()) return;
-  Topic& topic = found->second;
+  const Topic& topic = found->second;
   logged = std::clamp(logged, Time(0), Time::max() / 2);
   Record record{topic.name, topic.type, logged, logged};
+  std::string unpacked;
   try {
     if (topic.readable) {
       // "ros2 bag" can compress each message by itself. No CDR header starts as zstd does.
       const bool packed = topic.cdr && bytes.starts_with(zstd_magic);
-      const std::string unpacked = packed ? unpack("zstd", std::string(bytes)).bytes : "";
-      WireReader in(packed ? unpacked : bytes, topic.cdr);
-      read_body(in, topic, record);
+      if (packed) unpacked = unpack("zstd", std::string(bytes)).bytes;
+      record.raw = {topic.definition, packed ? unpacked : bytes, topic.cdr};
+      WireReader in(record.raw.bytes, topic.cdr);
+      read_body(in, topic, recording_, record);
     }
   } catch (const Malformed& fault) {
     ++faults_.try_emplace(topic.name, 0, fault.what()).first->second.first;

@@ -9,20 +9,20 @@ namespace trackbench::recordings {
 struct Topic {
   Topic() = default;
   /// `encoding` is "ros1" or "cdr"; with any other, messages are only counted.
-  Topic(std::string topic_name, std::string type_name, std::string_view encoding);
+  Topic(std::string topic_name, std::string type_name, std::string_view encoding,
+        std::string_view fields = "");
 
   std::string name;
-  std::string type;  ///< As in ROS 1: "sensor_msgs/LaserScan".
+  std::string type;        ///< As in ROS 1: "sensor_msgs/LaserScan".
+  std::string definition;  ///< In the .msg language, if the file has it.
   bool cdr = false;
   bool readable = false;
-  int utm_zone = -1;  ///< Set by the first fix, and kept across a zone's border.
-  bool utm_north = true;
 };
 
 /// Decodes ROS messages and hands them on. One that does not fit its type is skipped and counted.
 class Decoder {
  public:
-  explicit Decoder(const Visit& visit) : visit_(visit) {}
+  Decoder(Recording& recording, const Visit& visit) : recording_(recording), visit_(visit) {}
 
   /// Ignores a message of an unknown topic.
   void decode(std::uint32_t topic, Time logged, std::string_view bytes);
@@ -31,6 +31,7 @@ class Decoder {
   std::map<std::uint32_t, Topic> topics;
 
  private:
+  Recording& recording_;
   const Visit& visit_;
   std::map<std::string, std::pair<int, std::string>> faults_;
 };

@@ -10,21 +10,25 @@
 
 namespace trackbench::recordings {
 
-/// Reads the fields of a ROS 1 message, or of a ROS 2 message in CDR of either byte order.
+/// Reads the fields of a ROS 1 message, or of a ROS 2 message in plain CDR 1 or 2 of either byte order.
 class WireReader {
  public:
   WireReader(std::string_view bytes, bool cdr) : in_(bytes), cdr_(cdr) {
     if (cdr) {
       const std::string_view encapsulation = in_.take(4);
-      if (encapsulation[1] != 0 && encapsulation[1] != 1) throw Malformed("only plain CDR is supported");
-      swapped_ = encapsulation[1] == 0;
+      // DDS-XTypes 1.3, 7.6.3.1.2, and the numbers that RTPS 2.5 gave the same encodings.
+      const int kind = encapsulation[1] & ~1;
+      if (kind != 0 && kind != 0x06 && kind != 0x10)
+        throw Malformed("only plain CDR and plain XCDR2 are supported");
+      second_version_ = kind != 0;
+      swapped_ = (encapsulation[1] & 1) == 0;
     }
     size_ = in_.left();
   }
 
   template <class T>
   T get() {
-    if (cdr_) in_.take((in_.left() - size_) % sizeof(T));
+    if (cdr_) in_.take((in_.left() - size_) % std::min<std::size_t>(sizeof(T), second_version_ ? 4 : 8));
     auto bytes = in_.get<std::array<char, sizeof(T)>>();
     if (swapped_) std::reverse(bytes.begin(), bytes.end());
     return std::bit_cast<T>(bytes);
@@ -36,6 +40,16 @@ class WireReader {
     if (items * each > in_.left()) throw Malformed("an array is longer than its message");
     return items;
   }
+  /// XCDR2 puts the size in bytes before an array of anything but numbers.
+  void begin_compound_array() {
+    if (second_version_) get<std::uint32_t>();
+  }
+  std::size_t compound_count(std::size_t each) {
+    begin_compound_array();
+    return count(each);
+  }
+  [[nodiscard]] std::size_t left() const { return in_.left(); }
+  std::string_view take(std::size_t size) { return in_.take(size); }
   std::string_view blob() { return in_.take(count(1)); }
   std::string text() {
     const std::string_view bytes = blob();
@@ -66,6 +80,7 @@ class WireReader {
   Bytes in_;
   bool cdr_;
   bool swapped_ = false;
+  bool second_version_ = false;
   std::size_t size_ = 0;
 };
 

@@ -127,8 +127,10 @@ LaserRecord read_scan(Words& words) {
   if (described) scan.intensities = words.counted();
   if (scan.intensities.size() != scan.ranges.size()) scan.intensities.clear();
   if (!described) {
-    scan.first_angle = -pi / 2;
-    scan.angle_step = pi / std::max(1, scan.beams / 2 * 2);
+    // The LMS2xx gives 400 or 401 readings only in its mode of 100 degrees.
+    const double field = scan.beams / 2 == 200 ? to_radians(100) : pi;
+    scan.first_angle = -field / 2;
+    scan.angle_step = field / std::max(1, scan.beams / 2 * 2);
   }
   if (std::abs(scan.angle_step) * (scan.beams - 1) > 7) throw Malformed("its angles make no sense");
   laser.clean();

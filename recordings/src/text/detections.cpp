@@ -31,7 +31,7 @@ double usual_step(const Scans& scans) {
 void read_detections(const std::filesystem::path& path, Recording& /*recording*/, const Visit& visit,
                      const Warn& warn) {
   TableReader table(path, {"time", "x", "y"}, object_columns());
-  CloudRecord blank{.single_precision = false};
+  CloudRecord blank{.wide = UINT64_MAX};
   std::vector<int> columns;
   for (const char* name : {"x", "y", "var_x", "cov_xy", "var_y", "range_rate", "strength"}) {
     if (const auto column = table.column(name)) {

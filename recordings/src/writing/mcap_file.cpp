@@ -6,15 +6,10 @@
 #include <algorithm>
 
 #include "containers/formats.hpp"
-#include "core/bundle.hpp"
-#include "core/text.hpp"
+#include "ros/definitions.hpp"
+#include "trackbench/core/error.hpp"
 
-namespace trackbench {
-
-/// The files of recordings/messages.
-std::span<const BundledFile> bundled_messages();
-
-namespace recordings {
+namespace trackbench::recordings {
 namespace {
 
 constexpr std::size_t chunk_size = 1 << 20;
@@ -39,22 +34,15 @@ std::string framed(McapOp op, const std::string& content) {
   return pack(op, std::uint64_t{content.size()}) + content;
 }
 
-/// A message's fields, followed by those of every message that it uses.
-std::string definition_of(const std::string& type) {
-  static const Node fields = *read_bundled(bundled_messages(), "", "fields");
-  std::vector<std::string> needed{type};
-  std::string text;
-  for (std::size_t i = 0; i < needed.size(); ++i) {
-    const std::string& own = fields.find(needed[i])->text;
-    text += (i > 0 ? std::string(80, '=') + "\nMSG: " + needed[i] + "\n" : "") + own;
-    for (const std::string& line : split(own, '\n')) {
-      const std::string used = line.substr(0, line.find_first_of(" ["));
-      if (fields.find(used) != nullptr && std::find(needed.begin(), needed.end(), used) == needed.end())
-        needed.push_back(used);
-    }
-  }
-  return text;
-}
+/// rosbag2's profile for a latched topic: keep all, reliable, transient local. The numbers and the
+/// "infinite" durations are those that every release since Humble reads.
+constexpr std::string_view latched_profile =
+    "- history: 3\n  depth: 0\n  reliability: 1\n  durability: 1\n"
+    "  deadline:\n    sec: 9223372036\n    nsec: 854775807\n"
+    "  lifespan:\n    sec: 9223372036\n    nsec: 854775807\n"
+    "  liveliness: 1\n"
+    "  liveliness_lease_duration:\n    sec: 9223372036\n    nsec: 854775807\n"
+    "  avoid_ros_namespace_conventions: false";
 
 }  // namespace
 
@@ -76,13 +64,14 @@ McapFile::Channel& McapFile::channel_for(const std::string& topic, const std::st
   const auto [schema, new_schema] = schemas_.try_emplace(type, schemas_.size() + 1);
   if (new_schema)
     declare(McapOp::schema, pack(schema->second, std::string(type).insert(type.find('/'), "/msg"), "ros2msg",
-                                 definition_of(type)));
+                                 bundled_definition(type)));
   if (channels_.size() >= UINT16_MAX) throw InputError("an MCAP file holds 65535 topics at most");
   const auto [channel, new_channel] =
       channels_.try_emplace({topic, type}, Channel{static_cast<std::uint16_t>(channels_.size() + 1)});
   if (new_channel)
     declare(McapOp::channel,
-            pack(channel->second.id, schema->second, topic, "cdr", pack("offered_qos_profiles", "")));
+            pack(channel->second.id, schema->second, topic, "cdr",
+                 pack("offered_qos_profiles", topic.ends_with("/tf_static") ? latched_profile : "")));
   return channel->second;
 }
 
@@ -163,5 +152,4 @@ void McapFile::finish() {
   file_.commit();
 }
 
-}  // namespace recordings
-}  // namespace trackbench
+}  // namespace trackbench::recordings

@@ -1,9 +1,21 @@
+#include <utility>
+
+#include "clouds/packed_points.hpp"
 #include "containers/formats.hpp"
 #include "recordings/writer.hpp"
+#include "ros/marker.hpp"
 #include "writing/mcap_file.hpp"
 
 namespace trackbench::recordings {
 namespace {
+
+/// With the special values of REP 117.
+float range_of(const LidarScan& scan, int beam, int echo) {
+  const float range = scan.ranges[scan.index(beam, 0, echo)];
+  if (echo > 0 || range < INFINITY || scan.reaches.empty() || scan.reaches[beam].seen_to == INFINITY)
+    return range;
+  return scan.reaches[beam].seen_to == 0 ? -INFINITY : NAN;
+}
 
 /// Encodes one record in little-endian CDR. Each call operator returns the message's type.
 class Encoder {
@@ -21,7 +33,9 @@ class Encoder {
       put<std::uint32_t>(values->empty() ? 0 : scan.beams);
       for (int beam = 0; !values->empty() && beam < scan.beams; ++beam) {
         if (scan.echoes > 1) put<std::uint32_t>(scan.echoes);
-        for (int echo = 0; echo < scan.echoes; ++echo) put<float>((*values)[scan.index(beam, 0, echo)]);
+        for (int echo = 0; echo < scan.echoes; ++echo)
+          put<float>(values == &scan.ranges ? range_of(scan, beam, echo)
+                                            : (*values)[scan.index(beam, 0, echo)]);
       }
     }
     return scan.echoes > 1 ? "sensor_msgs/MultiEchoLaserScan" : "sensor_msgs/LaserScan";
@@ -35,24 +49,43 @@ class Encoder {
     return "sensor_msgs/Range";
   }
 
+  /// RViz and PCL read x, y, z and intensity as FLOAT32 only. Coordinates that need more get a second field.
   std::string operator()(const CloudRecord& cloud) {
-    const std::size_t size = cloud.single_precision ? 4 : 8;
+    struct Column {
+      std::string name;
+      std::size_t field;
+      std::size_t size;
+    };
+    std::vector<Column> columns, exact;
+    for (std::size_t i = 0; i < cloud.fields.size(); ++i) {
+      const std::string& name = cloud.fields[i];
+      const bool coordinate = name == "x" || name == "y" || name == "z";
+      columns.push_back(
+          {name, i, cloud.is_wide(i) && !coordinate && name != "intensity" ? sizeof(double) : sizeof(float)});
+      if (coordinate && cloud.is_wide(i)) exact.push_back({name + "_exact", i, sizeof(double)});
+    }
+    columns.insert(columns.end(), exact.begin(), exact.end());
     const std::size_t width = cloud.size() / cloud.rows;
     header();
     put<std::uint32_t>(cloud.rows);
     put<std::uint32_t>(width);
-    put<std::uint32_t>(cloud.fields.size());
-    for (std::size_t i = 0; i < cloud.fields.size(); ++i) {
-      text(cloud.fields[i]);
-      put<std::uint32_t>(i * size);
-      put<std::uint8_t>(cloud.single_precision ? 7 : 8);
+    put<std::uint32_t>(columns.size());
+    std::size_t point_step = 0;
+    for (const Column& column : columns) {
+      text(column.name);
+      put<std::uint32_t>(std::exchange(point_step, point_step + column.size));
+      put<std::uint8_t>(column.size == sizeof(float) ? PointType::float32 : PointType::float64);
       put<std::uint32_t>(1);
     }
     put<std::uint8_t>(0);
     for (const std::size_t count : {std::size_t{1}, width, cloud.size()})
-      put<std::uint32_t>(count * size * cloud.fields.size());
-    for (const double value : cloud.values)
-      cloud.single_precision ? raw(static_cast<float>(value)) : raw(value);
+      put<std::uint32_t>(count * point_step);
+    for (std::size_t point = 0; point < cloud.size(); ++point) {
+      for (const Column& column : columns) {
+        const double value = cloud.at(point, column.field);
+        column.size == sizeof(float) ? raw(static_cast<float>(value)) : raw(value);
+      }
+    }
     put<std::uint8_t>(0);
     return "sensor_msgs/PointCloud2";
   }
@@ -71,6 +104,14 @@ class Encoder {
 
   std::string operator()(const PoseRecord& pose) {
     header();
+    if (pose.fix) {
+      put<std::int8_t>(0);    // A fix,
+      put<std::uint16_t>(1);  // from GPS.
+      for (const double value : *pose.fix) put<double>(value);
+      for (int i = 0; i < 9; ++i) put<double>(0);
+      put<std::uint8_t>(0);
+      return "sensor_msgs/NavSatFix";
+    }
     if (!pose.child_frame.empty()) text(pose.child_frame);
     transform(pose.pose);
     if (pose.child_frame.empty()) return "geometry_msgs/PoseStamped";
@@ -94,8 +135,24 @@ class Encoder {
   /// A marker that clears the last frame's, then a box per object: pale if it is ignored.
   std::string operator()(const TruthRecord& truth) {
     put<std::uint32_t>(truth.size() + 1);
-    marker({}, 3);
-    for (const Truth& object : truth) marker(object, 0);
+    marker({}, {.action = MarkerAction::delete_all});
+    for (const Truth& object : truth) {
+      marker(object,
+             {to_string(object.object_class), MarkerShape::cube, {0, 0.45, 0.7, object.ignore ? 0.15 : 0.6}});
+    }
+    return "visualization_msgs/MarkerArray";
+  }
+
+  /// A box for a track that has a size and a heading, else a cylinder; and its id above it.
+  std::string operator()(const TracksRecord& tracks) {
+    put<std::uint32_t>(2 * tracks.size() + 1);
+    marker({}, {.action = MarkerAction::delete_all});
+    for (const Track& track : tracks) {
+      const MarkerShape shape =
+          track.length && track.width && track.yaw ? MarkerShape::cube : MarkerShape::cylinder;
+      marker(track, {"tracks", shape, {0.9, 0.45, 0, 0.6}, std::string(to_string(track.object_class))});
+      marker(track, {"labels", MarkerShape::text, {1, 1, 1, 1}, std::to_string(track.id)});
+    }
     return "visualization_msgs/MarkerArray";
   }
 
@@ -131,22 +188,37 @@ class Encoder {
     for (const double number : value.rotation) put<double>(number);
   }
 
-  void marker(const Truth& object, int action) {
-    constexpr double height = 1.5;
+  struct Look {
+    std::string_view group;
+    MarkerShape shape = MarkerShape::cube;
+    std::array<double, 4> colour{};
+    std::string text;
+    MarkerAction action = MarkerAction::add;
+  };
+
+  void marker(const ObjectState& object, const Look& look) {
+    constexpr double height = 1.5, letters = 0.4, usual_size = 0.5;  // m
+    const bool label = look.shape == MarkerShape::text;
     header();
-    text(action == 0 ? to_string(object.object_class) : "");
-    all<std::int32_t>({static_cast<double>(object.id), 1, static_cast<double>(action)});
-    transform(Transform::from({object.position, object.yaw.value_or(0)}, height / 2));
-    all<double>({object.length.value_or(1), object.width.value_or(1), height});
-    all<float>({0, 0.45, 0.7, object.ignore ? 0.15 : 0.6});
+    text(look.group);
+    put<std::int32_t>(object.id);
+    put<std::int32_t>(look.shape);
+    put<std::int32_t>(look.action);
+    transform(
+        Transform::from({object.position, object.yaw.value_or(0)}, label ? height + letters : height / 2));
+    all<double>(
+        {object.length.value_or(usual_size), object.width.value_or(usual_size), label ? letters : height});
+    for (const double part : look.colour) put<float>(part);
     all<std::int32_t>({0, 0});
     put<std::uint8_t>(0);
-    all<std::uint32_t>({0, 0});  // No points, no colours, and below no texture, text or mesh.
+    all<std::uint32_t>({0, 0});  // No points, no colours, and below no texture or mesh.
     text("");
     header({}, "");
     text("");
     all<std::uint32_t>({0, 0});
-    for (int i = 0; i < 3; ++i) text("");
+    text(look.text);
+    text("");
+    text("");
     put<std::uint32_t>(0);
     put<std::uint8_t>(0);
   }

@@ -83,7 +83,11 @@ void fuzz_message(std::string_view bytes) {
   const std::string_view line = bytes.substr(0, bytes.find('\n'));
   const std::vector<std::string> words = split(line, ' ');
   const recordings::Visit visit = [](recordings::Record&) {};
-  recordings::Decoder decoder(visit);
+  struct Nothing final : recordings::Recording {
+    [[nodiscard]] std::string format() const override { return ""; }
+    void read(const recordings::Visit& /*visit*/, const recordings::Warn& /*warn*/) override {}
+  } recording;
+  recordings::Decoder decoder(recording, visit);
   decoder.topics.try_emplace(0, "/topic", words.back(), words.front());
   decoder.decode(0, {}, bytes.substr(std::min(line.size() + 1, bytes.size())));
 }

@@ -82,6 +82,11 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
         rotate(rotate(bearing, heading), {1 - turned * turned / 2, turned - turned * turned * turned / 6}),
         flat.range};
     returns[i] = flat.is_return;
+    if (!scan.reaches.empty() && flat.range == endless) {
+      const auto [free_to, seen_to] = scan.reaches[source];
+      beams_[i].free_to = free_to;
+      beams_[i].clear_to = std::isnan(seen_to) ? -1 : seen_to;
+    }
     mean_time += static_cast<double>(times[i]) / scan.beams;
   }
   world_tilt_ = rotate(sensor.tilt, heading);
@@ -187,7 +192,7 @@ PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) c
         result = {Sight::hidden, beam.point};
         if (count > 0) break;
       } else if (result.sight != Sight::hidden) {
-        if (beam.clear_to == endless) result.sight = Sight::silent;
+        if (beam.clear_to == endless && beam.free_to < seen.x + margin) result.sight = Sight::silent;
         if (result.point < 0) result.point = beam.point;
       }
       if (past > tolerance) break;

@@ -75,6 +75,7 @@ class PlanarScan {
     Vec2 direction;
     float clear_to = 0;  ///< Infinite without a return; negative if the beam tells nothing.
     int point = -1;
+    float free_to = 0;  ///< How far a beam without a return is known to be free.
   };
 
   [[nodiscard]] int wrapped(int beam) const {

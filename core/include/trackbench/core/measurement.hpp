@@ -10,6 +10,13 @@
 
 namespace trackbench {
 
+/// What a beam without a return tells. The default is plain silence: nothing there, or nothing that answers.
+struct BeamReach {
+  float free_to = 0;  ///< It saw the ground this far, m, so nothing stands before that.
+  /// It could not have seen further, m: 0 if something was too close to measure, NaN for a failed reading.
+  float seen_to = INFINITY;
+};
+
 /// One sweep. Angles are in the sensor's frame as seen from above, 0 ahead.
 struct LidarScan {
   int beams = 0;
@@ -20,6 +27,7 @@ struct LidarScan {
   std::vector<float> ranges;       ///< m, by index(); +infinity where there is no return.
   std::vector<float> intensities;  ///< By index(), or empty.
   std::vector<float> beam_times;   ///< Seconds after the measurement's time, by beam; empty if all are 0.
+  std::vector<BeamReach> reaches;  ///< By beam; empty if all are plain silence.
 
   [[nodiscard]] double angle(int beam) const { return first_angle + beam * angle_step; }
   [[nodiscard]] std::size_t index(int beam, int layer = 0, int echo = 0) const {

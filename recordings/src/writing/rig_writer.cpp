@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "playback/generated.hpp"
 #include "recordings/writer.hpp"
@@ -10,6 +11,7 @@ namespace {
 /// Letters, digits and underscores, starting with a letter, and not yet in `taken`.
 std::string ros_name(std::string name, std::set<std::string>& taken) {
   const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
+  name.erase(0, name.starts_with('/') ? 1 : 0);
   name.resize(std::min<std::size_t>(name.size(), 80));
   std::replace_if(
       name.begin(), name.end(), [&](char c) { return !is_letter(c) && (c < '0' || c > '9'); }, '_');
@@ -35,7 +37,7 @@ CloudRecord to_cloud(const LidarScan& scan, const SensorInfo& info) {
 }
 
 CloudRecord to_cloud(const Detections& detections, bool radar) {
-  CloudRecord cloud{{"x", "y", "z", "var_x", "cov_xy", "var_y"}, {}, 1, false};
+  CloudRecord cloud{{"x", "y", "z", "var_x", "cov_xy", "var_y"}, {}, 1, UINT64_MAX};
   if (radar) cloud.fields.insert(cloud.fields.end(), {"range_rate", "strength"});
   for (const Detection& d : detections.items) {
     cloud.values.insert(cloud.values.end(),
@@ -48,15 +50,15 @@ CloudRecord to_cloud(const Detections& detections, bool radar) {
 
 }  // namespace
 
-SimulationWriter::SimulationWriter(const std::filesystem::path& path, Rig rig, std::int64_t seed, Area area)
+RigWriter::RigWriter(const std::filesystem::path& path, Rig rig, std::optional<std::int64_t> seed, Area area)
     : writer_(path),
       rig_(std::move(rig)),
       seed_(seed),
       area_(std::move(area)),
       patterns_(rig_.sensors.size()) {
-  std::set<std::string> taken{"world"};
+  std::set<std::string> taken{"world", "view"};
   for (const Platform& platform : rig_.platforms) platform_frames_.push_back(ros_name(platform.id, taken));
-  TransformsRecord mounts;
+
   for (const SensorInfo& info : rig_.sensors) {
     constexpr std::array suffixes{"/scan", "/range", "/detections", "/detections", "/image", "/odom"};
     names_.push_back(ros_name(info.id, taken));
@@ -64,15 +66,21 @@ SimulationWriter::SimulationWriter(const std::filesystem::path& path, Rig rig, s
         "/" + names_.back() +
         (info.elevations.size() > 1 ? "/points" : suffixes.at(static_cast<std::size_t>(info.kind))));
     if (info.kind == SensorKind::pose) continue;
-    mounts.links.push_back({{},
-                            info.platform ? platform_frames_[*info.platform] : "world",
-                            names_.back(),
-                            Transform::from(info.mount, info.height)});
+    mounts_.links.push_back({{},
+                             info.platform ? platform_frames_[*info.platform] : "world",
+                             names_.back(),
+                             Transform::from(info.mount, info.height)});
   }
-  writer_.write({"/tf_static", {}, {}, {}, {}, mounts});
+  if (seed_) write_mounts({});
 }
 
-void SimulationWriter::write(const Measurement& measurement) {
+void RigWriter::write_mounts(Time time) {
+  for (auto& link : mounts_.links) link.stamp = time;
+  if (!mounts_.links.empty()) writer_.write({"/tf_static", {}, time, time, {}, std::exchange(mounts_, {})});
+}
+
+void RigWriter::write(const Measurement& measurement) {
+  write_mounts(measurement.time);
   const SensorInfo& info = rig_.sensors[measurement.sensor];
   Record record{
       topics_[measurement.sensor], {}, measurement.arrival, measurement.time, names_[measurement.sensor]};
@@ -99,7 +107,7 @@ void SimulationWriter::write(const Measurement& measurement) {
     const Motion& m = std::get<PlatformPose>(measurement.data).motion;
     const PoseRecord pose{Transform::from(m.pose, 0, m.tilt.x),
                           platform_frames_[*info.platform],
-                          true,
+                          {},
                           unrotate(m.velocity, unit_vector(m.pose.yaw)),
                           m.yaw_rate,
                           m.position_sigma,
@@ -116,19 +124,36 @@ void SimulationWriter::write(const Measurement& measurement) {
   writer_.write(record);
 }
 
-void SimulationWriter::write(const Frame<Truth>& frame) {
+void RigWriter::write(const Frame<Truth>& frame) {
   write_metadata();
-  writer_.write({truth_topic, {}, frame.time, frame.time, "world", frame.objects});
+  writer_.write({truth_topic, {}, frame.time, frame.time, view_, frame.objects});
+}
+
+void RigWriter::write(const Frame<Track>& frame, const std::string& tracker) {
+  std::string& topic = tracks_topics_[tracker];
+  if (topic.empty()) topic = tracker.empty() ? "/tracks" : "/tracks/" + ros_name(tracker, tracks_names_);
+  writer_.write({topic, {}, frame.time, frame.time, view_, frame.objects});
+}
+
+void RigWriter::write_view(Time time, const Pose2& world_from_view) {
+  view_ = "view";
+  writer_.write({"/tf",
+                 {},
+                 time,
+                 time,
+                 {},
+                 TransformsRecord{{{time, "world", view_, Transform::from(world_from_view)}}}});
 }
 
 /// Early, so that a file that is cut short has it, and again if a late lidar adds its pattern. The last one
 /// counts.
-void SimulationWriter::write_metadata() {
-  if (!metadata_current_) writer_.write_rig_metadata(to_metadata({rig_, seed_, topics_, patterns_, area_}));
+void RigWriter::write_metadata() {
+  if (seed_ && !metadata_current_)
+    writer_.write_rig_metadata(to_metadata({rig_, *seed_, topics_, patterns_, area_}));
   metadata_current_ = true;
 }
 
-void SimulationWriter::finish() {
+void RigWriter::finish() {
   write_metadata();
   writer_.finish();
 }

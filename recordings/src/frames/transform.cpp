@@ -1,12 +1,12 @@
 #include "recordings/transform.hpp"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 
 namespace trackbench::recordings {
 namespace {
 
 using Quaternion = std::array<double, 4>;
-using Vector = std::array<double, 3>;
 
 Quaternion product(const Quaternion& a, const Quaternion& b) {
   return {a[3] * b[0] + a[0] * b[3] + a[1] * b[2] - a[2] * b[1],
@@ -17,12 +17,36 @@ Quaternion product(const Quaternion& a, const Quaternion& b) {
 
 Quaternion conjugate(const Quaternion& q) { return {-q[0], -q[1], -q[2], q[3]}; }
 
-Vector turn(const Quaternion& q, const Vector& v) {
+Vec3 turn(const Quaternion& q, const Vec3& v) {
   const Quaternion turned = product(product(q, {v[0], v[1], v[2], 0}), conjugate(q));
   return {turned[0], turned[1], turned[2]};
 }
 
+Quaternion stored(const Eigen::Quaterniond& q) { return {q.x(), q.y(), q.z(), q.w()}; }
+
 }  // namespace
+
+Transform Transform::levelling(const Vec3& up) {
+  // Half-way between the two directions; straight down has no such way, and turns about x.
+  const Eigen::Quaterniond turn(1 + up[2], up[1], -up[0], 0);
+  return {.rotation = turn.norm() > 1e-6 ? stored(turn.normalized()) : Quaternion{1, 0, 0, 0}};
+}
+
+Transform Transform::from_angles(double roll, double pitch, double yaw) {
+  return from({{}, yaw}, 0, -pitch) * Transform{.rotation = {std::sin(roll / 2), 0, 0, std::cos(roll / 2)}};
+}
+
+Transform Transform::from_rows(const std::array<Vec3, 3>& rotation, const Vec3& translation) {
+  Eigen::Matrix3d matrix;
+  for (int i = 0; i < 9; ++i) matrix(i / 3, i % 3) = rotation.at(i / 3).at(i % 3);
+  return {translation, stored(Eigen::Quaterniond(matrix).normalized())};
+}
+
+Vec3 Transform::turned(const Vec3& vector) const { return turn(rotation, vector); }
+double Transform::distance() const { return std::hypot(translation[0], translation[1], translation[2]); }
+double Transform::angle() const {
+  return 2 * std::atan2(std::hypot(rotation[0], rotation[1], rotation[2]), std::abs(rotation[3]));
+}
 
 Transform Transform::from(const Pose2& pose, double height, double rise) {
   return {{pose.position.x, pose.position.y, height},
@@ -31,7 +55,7 @@ Transform Transform::from(const Pose2& pose, double height, double rise) {
 }
 
 Pose2 Transform::planar() const {
-  const Vector ahead = turn(rotation, {1, 0, 0});
+  const Vec3 ahead = turn(rotation, {1, 0, 0});
   return {{translation[0], translation[1]}, std::atan2(ahead[1], ahead[0])};
 }
 
@@ -44,8 +68,12 @@ Transform operator*(const Transform& a, const Transform& b) {
   return result;
 }
 
+Vec3 operator*(const Transform& transform, const Vec3& point) {
+  return (transform * Transform{point}).translation;
+}
+
 Transform inverse(const Transform& transform) {
-  const Vector back = turn(conjugate(transform.rotation), transform.translation);
+  const Vec3 back = turn(conjugate(transform.rotation), transform.translation);
   return {{-back[0], -back[1], -back[2]}, conjugate(transform.rotation)};
 }
 

@@ -1,0 +1,205 @@
+#include <fmt/core.h>
+
+#include <GeographicLib/LocalCartesian.hpp>
+#include <map>
+
+#include "core/bytes.hpp"
+#include "core/files.hpp"
+#include "core/table.hpp"
+#include "core/text.hpp"
+#include "folders/folders.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+using File = std::filesystem::path;
+
+constexpr Time kitti_period = std::chrono::milliseconds(100);
+
+/// A line of oxts.
+struct OxtsFix {
+  Time time;
+  Vec3 place;  ///< Latitude, longitude, altitude.
+  Transform attitude;
+};
+
+struct KittiFiles {
+  File clouds, cloud_times;
+  File oxts;                       ///< A folder with a file per frame, or one file with a line per frame.
+  std::vector<File> calibrations;  ///< Where it may be.
+};
+
+std::size_t frame_number(const File& path) {
+  const auto number = parse_number(path.stem().string());
+  if (!number || *number < 0 || *number > 1e7)
+    throw InputError({path.string()}, "the name of a frame's file must be its number");
+  return static_cast<std::size_t>(*number);
+}
+
+/// The times of the frames: those of a timestamps.txt, or else KITTI's 10 Hz from 0.
+class FrameTimes {
+ public:
+  explicit FrameTimes(const File& path) : file_(path.string()) {
+    if (!std::filesystem::is_regular_file(path)) return;
+    lines_ = split(read_text(path), '\n');
+  }
+
+  [[nodiscard]] Time of(std::size_t frame) const {
+    if (!lines_) return static_cast<std::int64_t>(frame) * kitti_period;
+    const auto time = frame < lines_->size() ? parse_time(trim((*lines_)[frame])) : std::nullopt;
+    if (!time)
+      throw InputError({file_, static_cast<int>(frame) + 1},
+                       fmt::format("there is no time for frame {}", frame));
+    return *time;
+  }
+
+ private:
+  std::string file_;
+  std::optional<std::vector<std::string>> lines_;
+};
+
+void read_oxts(const File& path, std::size_t first_frame, const FrameTimes& times,
+               std::vector<OxtsFix>& fixes) {
+  std::size_t frame = first_frame;
+  for (TableReader table(path, {}); table.next(); ++frame) {
+    const Vec3 place{table.number(0), table.number(1), table.number(2)};
+    if (std::abs(place[0]) > 90 || std::abs(place[1]) > 360 || std::abs(place[2]) > 1e5)
+      table.fail("this is no latitude, longitude and altitude");
+    fixes.push_back(
+        {times.of(frame), place, Transform::from_angles(table.number(3), table.number(4), table.number(5))});
+  }
+}
+
+/// From calib_imu_to_velo.txt, or from a sequence's file of all calibrations.
+Transform read_lidar_from_imu(const File& path) {
+  std::array<Vec3, 3> rotation{};
+  std::optional<Vec3> translation;
+  for (TableReader table(path, {}); table.next();) {
+    const std::string_view key = table.text(0);
+    const int columns = key.starts_with("Tr_imu") ? 4 : key == "R:" ? 3 : 0;
+    for (int i = 0; columns > 0 && i < 9; ++i)
+      rotation.at(i / 3).at(i % 3) = table.number(1 + i / 3 * columns + i % 3);
+    if (columns == 4) translation = {table.number(4), table.number(8), table.number(12)};
+    if (key == "T:") translation = {table.number(1), table.number(2), table.number(3)};
+  }
+  const Transform found = Transform::from_rows(rotation, translation.value_or(Vec3{}));
+  if (!translation || rotation[0] == Vec3{} || !(found.distance() < 100 && std::isfinite(found.angle())))
+    throw InputError({path.string()}, "there is no Tr_imu_velo, and no R and T");
+  return found;
+}
+
+class KittiDrive final : public Recording {
+ public:
+  explicit KittiDrive(const KittiFiles& files) : folder_(files.clouds) {
+    const FrameTimes cloud_times(files.cloud_times);
+    for (const File& cloud : files_ending_in(files.clouds, ".bin"))
+      clouds_.emplace(cloud_times.of(frame_number(cloud)), cloud);
+    if (clouds_.empty())
+      throw InputError({files.clouds.string()},
+                       "holds no .bin file; of KITTI's raw data, take the \"synced+rectified\" drives");
+    if (std::filesystem::is_regular_file(files.oxts)) read_oxts(files.oxts, 0, FrameTimes({}), fixes_);
+    // Both have times, or neither.
+    const FrameTimes fix_times(std::filesystem::exists(files.cloud_times) &&
+                                       std::filesystem::exists(files.oxts / "timestamps.txt")
+                                   ? files.oxts / "timestamps.txt"
+                                   : files.cloud_times);
+    for (const File& file : files_ending_in(files.oxts / "data", ".txt"))
+      read_oxts(file, frame_number(file), fix_times, fixes_);
+    const auto calibration = std::ranges::find_if(
+        files.calibrations, [](const File& file) { return std::filesystem::is_regular_file(file); });
+    if (calibration != files.calibrations.end()) lidar_from_imu_ = read_lidar_from_imu(*calibration);
+    calibration_name_ = files.calibrations[0].filename().string();
+  }
+
+  [[nodiscard]] std::string format() const override { return "kitti"; }
+
+  void read(const Visit& visit, const Warn& warn) override {
+    if (!fixes_.empty()) read_poses(visit, warn);
+    for (const auto& [time, path] : clouds_) {
+      Record record{"/velodyne_points", "KITTI cloud", time, time, "velodyne"};
+      try {
+        record.data = read_velodyne_file(path, wants(record));
+      } catch (const Malformed& fault) {
+        warn(path.string() + ": skipped: " + fault.what());
+        continue;
+      }
+      visit(record);
+    }
+  }
+
+ private:
+  /// In the plane that touches the earth at the first fix: x east, y north.
+  void read_poses(const Visit& visit, const Warn& warn) const {
+    const Transform usual_mount{{0.81, -0.32, 0.80}};  // m. Geiger et al. 2013, figure 3.
+    if (!lidar_from_imu_)
+      warn(fmt::format("{}: there is no {}; taking the usual mount of KITTI's lidar", folder_.string(),
+                       calibration_name_));
+    const Time start = fixes_[0].time;
+    Record mount{"/tf_static",
+                 "KITTI calibration",
+                 start,
+                 start,
+                 "",
+                 TransformsRecord{{{start, "imu", "velodyne",
+                                    lidar_from_imu_ ? inverse(*lidar_from_imu_) : usual_mount}}}};
+    visit(mount);
+    const GeographicLib::LocalCartesian plane(fixes_[0].place[0], fixes_[0].place[1], fixes_[0].place[2]);
+    for (const auto& [time, place, attitude] : fixes_) {
+      Transform pose = attitude;
+      plane.Forward(place[0], place[1], place[2], pose.translation[0], pose.translation[1],
+                    pose.translation[2]);
+      Record record{"/tf", "KITTI oxts", time, time, "", TransformsRecord{{{time, "world", "imu", pose}}}};
+      visit(record);
+    }
+  }
+
+  File folder_;
+  std::multimap<Time, File> clouds_;
+  std::vector<OxtsFix> fixes_;
+  std::optional<Transform> lidar_from_imu_;
+  std::string calibration_name_;
+};
+
+KittiFiles raw_files(const File& folder) {
+  KittiFiles files{folder / "velodyne_points/data", folder / "velodyne_points/timestamps.txt",
+                   folder / "oxts"};
+  const File day = std::filesystem::canonical(folder).parent_path();
+  // The day's calibration is an archive of its own, which people unpack beside the drive's.
+  for (const File& place :
+       {folder, day, day / "../.." / (day.filename().string() + "_calib") / day.filename()})
+    files.calibrations.push_back(place / "calib_imu_to_velo.txt");
+  return files;
+}
+
+KittiFiles tracking_files(const File& root, std::string sequence) {
+  constexpr std::size_t digits = 4;
+  std::vector<std::string> known;
+  for (const File& entry : files_ending_in(root / "velodyne", "")) known.push_back(entry.filename().string());
+  if (sequence.empty() && known.size() == 1) sequence = known[0];
+  if (!sequence.empty() && sequence.size() < digits && std::ranges::count(known, sequence) == 0)
+    sequence.insert(0, digits - sequence.size(), '0');
+  if (std::ranges::count(known, sequence) == 0)
+    throw InputError({root.string()},
+                     "choose one of its sequences with --sequence: " + printable(join(known)));
+  return {root / "velodyne" / sequence,
+          {},
+          root / "oxts" / (sequence + ".txt"),
+          {root / "calib" / (sequence + ".txt")}};
+}
+
+}  // namespace
+
+std::unique_ptr<Recording> open_kitti(const File& folder, const std::string& sequence) {
+  if (sequence.empty() && std::filesystem::is_directory(folder / "velodyne_points"))
+    return std::make_unique<KittiDrive>(raw_files(folder));
+  for (const File& root : {folder, folder / "training"}) {
+    if (!files_ending_in(root / "velodyne", "").empty())
+      return std::make_unique<KittiDrive>(tracking_files(root, sequence));
+  }
+  const File whole = std::filesystem::canonical(folder), root = whole.parent_path().parent_path();
+  if (sequence.empty() && whole.parent_path().filename() == "velodyne")
+    return std::make_unique<KittiDrive>(tracking_files(root, whole.filename().string()));
+  return nullptr;
+}
+
+}  // namespace trackbench::recordings

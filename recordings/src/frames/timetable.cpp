@@ -1,0 +1,108 @@
+#include "frames/timetable.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/median.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+constexpr Time other_clock = std::chrono::seconds(2);  // Stamps further apart are from different clocks.
+constexpr Time shortest_seam = std::chrono::milliseconds(20);
+constexpr Time latest_time = Time::max() / 2;  // Leaves room to add and subtract.
+
+/// Whether the recorder's own clock started again, as a simulator's does: long runs that cover the same
+/// times. Anything else that is out of order is only the order of the file.
+bool recorder_restarts(const std::vector<Stamps>& series) {
+  constexpr std::size_t shortest_run = 10;
+  std::vector<std::pair<Time, Time>> runs;
+  std::size_t steps_back = 0;
+  for (std::size_t i = 0; i < series.size(); ++i) {
+    const Time time = series[i].logged;
+    if (i == 0 || time < series[i - 1].logged - other_clock) runs.emplace_back(time, time);
+    steps_back += i > 0 && time < series[i - 1].logged ? 1 : 0;
+    runs.back().second = std::max(runs.back().second, time);
+  }
+  if (series.size() < shortest_run * steps_back) return false;
+  std::ranges::sort(runs);
+  return std::ranges::adjacent_find(runs, [](const auto& a, const auto& b) {
+           return std::min(a.second, b.second) - b.first > other_clock / 2;
+         }) != runs.end();
+}
+
+Time lead_of(const std::vector<Stamps>& series, const std::vector<std::size_t>& order) {
+  constexpr std::size_t enough = 5;
+  std::vector<Time> leads;
+  for (std::size_t i = 0; i < order.size() && leads.size() < enough; ++i) {
+    if (const auto [stamp, logged] = series[order[i]]; stamp != Time{}) leads.push_back(stamp - logged);
+  }
+  return leads.empty() ? Time{} : median_of(std::move(leads));
+}
+
+}  // namespace
+
+Timetable::Timetable(const std::vector<Stamps>& reference) {
+  if (reference.empty()) return;
+  Unwound own = unwind(reference);
+  jumps_ = std::move(own.jumps);
+  lead_ = own.lead;
+  start_ = std::ranges::min(own.times);
+  end_ = std::ranges::max(own.times);
+}
+
+Timetable::Unwound Timetable::unwind(const std::vector<Stamps>& series) const {
+  std::vector<std::size_t> order(series.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (!recorder_restarts(series))
+    std::ranges::stable_sort(order, {}, [&](std::size_t i) { return series[i].logged; });
+  const bool unstamped = series.size() > 1 && std::ranges::all_of(series, [&](const Stamps& s) {
+                           return s.stamp == series[0].stamp;
+                         });
+  Unwound result{std::vector<Time>(series.size()), {}, unstamped ? Time{} : lead_of(series, order)};
+  const auto stamp_at = [&](std::size_t k) {
+    const auto [stamp, logged] = series[order[std::min(k, order.size() - 1)]];
+    const bool missing =
+        unstamped || (stamp == Time{} && std::chrono::abs(logged + result.lead) > other_clock);
+    return missing ? logged + result.lead : stamp;
+  };
+  Time shift{}, last{};
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const auto is_back = [&](std::size_t at) { return k > 0 && stamp_at(at) + shift < last - other_clock; };
+    // One stale message is no jump of the clock, and neither is the return from one that ran ahead.
+    const bool stray = is_back(k) != is_back(k + 1) ||
+                       (!is_back(k) && stamp_at(k + 1) < stamp_at(k) - other_clock &&
+                        stamp_at(k + 1) + shift >= last && stamp_at(k) + shift > last + other_clock);
+    if (is_back(k) && !stray) {
+      const Time seam =
+          std::clamp(series[order[k]].logged - series[order[k - 1]].logged, shortest_seam, other_clock);
+      const Time own = last + seam - stamp_at(k) - shift;
+      // All series must move by the very same amount, or poses and scans would part.
+      const std::size_t number = result.jumps.size();
+      const bool shared = number < jumps_.size() && std::chrono::abs(jumps_[number] - own) < other_clock;
+      shift = std::min(shift + result.jumps.emplace_back(shared ? jumps_[number] : own), latest_time);
+    }
+    result.times[order[k]] = std::clamp(stamp_at(k) + shift, -latest_time, latest_time);
+    if (k == 0 || !stray || !(is_back(k) || result.times[order[k]] > last + other_clock))
+      last = result.times[order[k]];
+  }
+  return result;
+}
+
+Timetable::Times Timetable::align(const std::vector<Stamps>& series) const {
+  Unwound own = unwind(series);
+  if (!lead_ || series.empty() || std::chrono::abs(*lead_ - own.lead) < other_clock)
+    return {std::move(own.times)};
+  // Either the stamps or the record times mislead. Those that bring the series together are right.
+  const auto [first, last] = std::ranges::minmax(own.times);
+  const auto overlap = [&, from = first, to = last](Time shift) {
+    return std::min(to_seconds(to) + to_seconds(shift), to_seconds(end_)) -
+           std::max(to_seconds(from) + to_seconds(shift), to_seconds(start_));
+  };
+  const Time offset = *lead_ - own.lead;
+  if (overlap(offset) < overlap({}) + to_seconds(other_clock) / 2) return {std::move(own.times)};
+  for (Time& time : own.times) time += offset;
+  return {std::move(own.times), offset};
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "recordings/survey.hpp"
+
+namespace trackbench::recordings {
+
+/// Puts the stamps of any series of messages on the clock of one of them, which it makes run forwards.
+class Timetable {
+ public:
+  struct Times {
+    std::vector<Time> times;  ///< Parallel to the stamps, so not always in order.
+    Time offset{};            ///< What was added because the series has another clock.
+  };
+
+  /// With no reference, stamps stay on their own clocks.
+  explicit Timetable(const std::vector<Stamps>& reference = {});
+
+  [[nodiscard]] Times align(const std::vector<Stamps>& series) const;
+  /// How often the reference's clock jumps back.
+  [[nodiscard]] std::size_t jumps() const { return jumps_.size(); }
+
+ private:
+  struct Unwound {
+    std::vector<Time> times;
+    std::vector<Time> jumps;
+    Time lead{};  ///< Stamp minus record time, at the start.
+  };
+  [[nodiscard]] Unwound unwind(const std::vector<Stamps>& series) const;
+
+  std::vector<Time> jumps_;
+  std::optional<Time> lead_;
+  Time start_{}, end_{};
+};
+
+}  // namespace trackbench::recordings

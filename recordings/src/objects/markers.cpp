@@ -1,0 +1,101 @@
+#include <algorithm>
+#include <span>
+
+#include "core/bytes.hpp"
+#include "core/text.hpp"
+#include "objects/sightings.hpp"
+#include "ros/marker.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+bool is_shape(const Value& marker, MarkerShape shape) {
+  return marker.number_at("type") == static_cast<double>(shape);
+}
+
+/// Trackers draw a track as a solid or an outline, and add labels and arrows. 0 is the likeliest body.
+int rank_of(const Value& marker) {
+  using enum MarkerShape;
+  if (is_shape(marker, cube) || is_shape(marker, cylinder) || is_shape(marker, sphere) ||
+      is_shape(marker, mesh))
+    return 0;
+  return is_shape(marker, text) ? 2 : is_shape(marker, arrow) ? 3 : 1;
+}
+
+const std::string& text_at(const Value& marker, std::string_view path) {
+  const Value* value = marker.find(path);
+  if (value == nullptr) throw Malformed("a marker has no " + quote(path));
+  return value->text;
+}
+
+/// An outline lies around the middle of its points, and an arrow starts at its first.
+Vec3 middle_of(const Value& marker) {
+  const Value* points = marker.find("points");
+  if (points == nullptr || points->items.empty() || rank_of(marker) % 2 == 0) return {};
+  Vec3 low = sighting_at(points->items[0]).pose.translation, high = low;
+  for (const Value& point :
+       std::span(points->items).first(is_shape(marker, MarkerShape::arrow) ? 1 : points->items.size())) {
+    const Vec3 place = sighting_at(point).pose.translation;
+    for (int i = 0; i < 3; ++i) {
+      low[i] = std::min(low[i], place[i]);
+      high[i] = std::max(high[i], place[i]);
+    }
+  }
+  return {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
+}
+
+Sighting body_of(const Value& marker) {
+  const Value* pose = marker.find("pose");
+  Sighting object = sighting_at(pose != nullptr ? *pose : marker);
+  object.pose.translation = object.pose * middle_of(marker);
+  const std::string& group = text_at(marker, "ns");
+  const ObjectClass named = parse_class(group);
+  // A namespace that is a class is no part of the name, since the class may change.
+  const bool plain =
+      group.empty() || group == "tracks" || group == "unknown" || named != ObjectClass::unknown;
+  object.id = (plain ? "" : group + "/") + text_at(marker, "id");
+  object.track.object_class = named != ObjectClass::unknown ? named : parse_class(text_at(marker, "text"));
+  const bool box = is_shape(marker, MarkerShape::cube) && marker.number_at("scale.x") > 0 &&
+                   marker.number_at("scale.y") > 0;
+  object.has_heading = object.has_heading && box;
+  if (box)
+    std::tie(object.track.length, object.track.width) =
+        std::pair(marker.number_at("scale.x"), marker.number_at("scale.y"));
+  return object;
+}
+
+}  // namespace
+
+Sightings read_markers(const Value& message, const std::optional<std::string>& group) {
+  constexpr double same_place = 1e-3;  // m. A body and its head.
+  const Value* list = message.find("markers");
+  Sightings found;
+  std::vector<const Value*> shown;
+  for (const Value& marker : list != nullptr ? std::span(list->items) : std::span(&message, 1)) {
+    Sighting unused;
+    read_header(marker.find("header"), unused, found);
+    const Value* colours = marker.find("colors");
+    const bool visible = marker.number_at("color.a") > 0 || is_shape(marker, MarkerShape::mesh) ||
+                         (colours != nullptr && !colours->items.empty());
+    if (marker.number_at("action") == static_cast<double>(MarkerAction::add) && visible &&
+        (!group || text_at(marker, "ns") == *group))
+      shown.push_back(&marker);
+  }
+  int best = INT32_MAX;
+  for (const Value* marker : shown) best = std::min(best, rank_of(*marker));
+  for (const Value* marker : shown) {
+    if (rank_of(*marker) != best) continue;
+    Sighting object = body_of(*marker);
+    read_header(marker->find("header"), object, found);
+    const auto is_twin = [&](const Sighting& other) {
+      return norm(other.pose.planar().position - object.pose.planar().position) < same_place;
+    };
+    if (std::ranges::any_of(found.objects, is_twin)) continue;
+    if (std::ranges::count(found.objects, object.id, &Sighting::id) > 0)
+      object.id = text_at(*marker, "ns") + "/" + object.id;
+    found.objects.push_back(std::move(object));
+  }
+  return found;
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,242 @@
+#include "objects/topics.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/bytes.hpp"
+#include "core/text.hpp"
+#include "objects/sightings.hpp"
+#include "ros/definitions.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+using TimedSightings = std::vector<std::pair<Time, std::vector<Sighting>>>;
+
+/// Collects the objects of one topic.
+class TopicReader {
+ public:
+  TopicReader(const Stream& stream, std::optional<std::string> group, const ObjectTopics& topics)
+      : stream_(stream),
+        group_(std::move(group)),
+        topics_(topics),
+        paths_(stream.message_type, topics.fields) {}
+
+  /// Throws Malformed.
+  void add(const Record& record) {
+    if (record.stream != stream_.name) return;
+    const Value message = parse(record.raw);
+    const bool markers =
+        stream_.message_type.starts_with("visualization_msgs/Marker") && topics_.fields.empty();
+    if (!markers && !paths_.has_position()) {
+      throw Malformed(fmt::format(
+          "say where its objects are, as in {} 'id=objects[].id,pose=objects[].pose'; its fields are {}",
+          topics_.fields_flag, printable(join(type_->paths()))));
+    }
+    Sightings found = markers ? read_markers(message, group_) : paths_.read(message, stream_.name);
+    stamps_.push_back({found.stamp, record.logged});
+    objects_.push_back(std::move(found.objects));
+  }
+
+  TimedSightings finish(const Timetable& timetable) {
+    const std::vector<Time> times = timetable.align(stamps_).times;
+    std::vector<Time> filled;
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if (!objects_[i].empty()) filled.push_back(times[i]);
+    }
+    std::ranges::sort(filled);
+    const Time half_period = from_seconds(period_of(filled) / 2);
+    TimedSightings found;
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      // A message that only clears the display for the next is no frame.
+      const auto next = std::ranges::lower_bound(filled, times[i] - half_period);
+      const bool clears = objects_[i].empty() && stamps_[i].stamp == Time{} && next != filled.end() &&
+                          *next < times[i] + half_period;
+      if (!clears) found.emplace_back(times[i], std::move(objects_[i]));
+    }
+    return found;
+  }
+
+ private:
+  Value parse(const RawMessage& raw) {
+    if (type_) return type_->read(raw);
+    const std::string& name = stream_.message_type;
+    if (raw.bytes.empty()) throw Malformed("it is neither ROS 1 nor CDR");
+    if (!raw.definition.empty()) return type_.emplace(name, raw.definition).read(raw);
+    std::string current = name;
+    if (current.starts_with("autoware_auto_")) current.erase(current.find("_auto_"), 5);
+    if (!raw.cdr || bundled_definition(current).empty())
+      throw Malformed(
+          "the recording has no definition of it in the .msg language; \"ros2 bag convert\" to MCAP adds "
+          "one");
+    const std::string older = name + "BeforeHumble";
+    try {
+      return type_.emplace(current, bundled_definition(current)).read(raw);
+    } catch (const Malformed&) {
+      if (bundled_definition(older).empty()) throw;
+      return type_.emplace(older, bundled_definition(older)).read(raw);
+    }
+  }
+
+  const Stream& stream_;
+  std::optional<std::string> group_;
+  const ObjectTopics& topics_;
+  FieldPaths paths_;
+  std::optional<MessageType> type_;
+  std::vector<Stamps> stamps_;
+  std::vector<std::vector<Sighting>> objects_;
+};
+
+TimedSightings sightings_of(const ObjectSource& source, const std::string& name, const ObjectTopics& topics) {
+  const std::size_t colon = name.find(':');
+  const auto& streams = source.survey.streams;
+  const auto stream =
+      std::ranges::find_if(streams, [&](const Stream& s) { return s.is_named(name.substr(0, colon)); });
+  if (stream != streams.end()) {
+    try {
+      TopicReader reader(
+          *stream, colon == std::string::npos ? std::nullopt : std::optional(name.substr(colon + 1)), topics);
+      std::optional<std::string> fault;  // Thrown from within, it would pass for damage to the file.
+      source.recording.read_some([](const Record& /*bulky*/) { return false; },
+                                 [&](Record& record) {
+                                   try {
+                                     if (!fault) reader.add(record);
+                                   } catch (const Malformed& error) {
+                                     fault = error.what();
+                                   }
+                                 },
+                                 [](const std::string& /*said_in_the_survey*/) {});
+      if (fault) throw Malformed(*fault);
+      return reader.finish(source.timetable);
+    } catch (const Malformed& fault) {
+      throw InputError({source.file}, fmt::format("{}, a {}: {}", quote(stream->name),
+                                                  printable(stream->message_type), fault.what()));
+    }
+  }
+  const auto link = std::ranges::find_if(source.tree.links, [&](const FrameLink& l) {
+    return l.child == name && l.kind != FrameLink::Kind::still;
+  });
+  if (link == source.tree.links.end()) {
+    std::vector<std::string> known;
+    for (const Stream& other : streams) known.push_back(other.name);
+    throw InputError({source.file},
+                     "has no topic, and no frame that moves, named " + quote(name) + suggestion(name, known));
+  }
+  TimedSightings found;
+  for (std::size_t i = 0; i < link->times.size(); ++i)
+    found.push_back({link->times[i], {{name, link->parent, link->poses[i], true}}});
+  return found;
+}
+
+/// Brings objects into one frame.
+class ObjectPlacer {
+ public:
+  ObjectPlacer(const ObjectSource& source, std::string wanted, Pose2 offset)
+      : frame(std::move(wanted)), source_(source), offset_(Transform::from(offset)) {}
+
+  /// None where tf has no pose at that time.
+  std::optional<Track> place(const Sighting& object, Time time) {
+    if (frame.empty()) frame = object.frame;
+    const auto frame_from_own = source_.tree.at(path_to(object.frame), time);
+    if (!frame_from_own) return std::nullopt;
+    const Pose2 pose = (*frame_from_own * object.pose * offset_).planar();
+    Track track = object.track;
+    track.position = pose.position;
+    if (object.has_heading) track.yaw = pose.yaw;
+    if (track.velocity) {
+      const Vec3 velocity = frame_from_own->turned({track.velocity->x, track.velocity->y, 0});
+      track.velocity = {velocity[0], velocity[1]};
+    }
+    return track;
+  }
+
+  std::string frame;
+
+ private:
+  const FrameTree::Path& path_to(const std::string& own) {
+    if (const auto known = paths_.find(own); known != paths_.end()) return known->second;
+    const auto path = source_.tree.path(frame, own);
+    if (!path && !own.empty() && !source_.one_world) {
+      throw InputError(
+          {source_.file},
+          fmt::format("nothing joins {}, the frame of its objects, to {}; \"trackbench inspect\" draws the "
+                      "frames, and --mount, --pose-topic or --frame may help",
+                      quote(own), quote(frame)));
+    }
+    return paths_[own] = path.value_or(FrameTree::Path{});
+  }
+
+  const ObjectSource& source_;
+  Transform offset_;
+  std::map<std::string, FrameTree::Path> paths_;
+};
+
+}  // namespace
+
+RecordedObjects read_objects(const ObjectSource& source, const ObjectTopics& topics, const std::string& frame,
+                             IdNames& names, const Warn& warn) {
+  constexpr double furthest = 1e9;  // m
+  TimedSightings all;
+  for (const std::string& name : topics.topics) {
+    TimedSightings found = sightings_of(source, name, topics);
+    if (std::ranges::all_of(found, [](const auto& entry) { return entry.second.empty(); }))
+      warn(fmt::format("{}: {} has no objects", source.file, quote(name)));
+    std::ranges::move(found, std::back_inserter(all));
+  }
+  std::ranges::stable_sort(all, {}, &TimedSightings::value_type::first);
+  ObjectPlacer placer(source, frame, topics.offset);
+  Timeline<Track> timeline;
+  std::size_t placed = 0, lost = 0;
+  for (const auto& [time, objects] : all) {
+    std::vector<Track> tracks;
+    for (const Sighting& object : objects) {
+      auto track = placer.place(object, time);
+      if (!track || !(norm(track->position) < furthest)) continue;
+      track->id = names.id_of(object.id);
+      if (std::ranges::count(tracks, track->id, &Track::id) > 0)
+        throw InputError({source.file},
+                         fmt::format("the id {} appears twice at time {}; name another field with {}",
+                                     quote(object.id), format_time(time), topics.fields_flag));
+      tracks.push_back(*std::move(track));
+    }
+    placed += tracks.size();
+    lost += objects.size() - tracks.size();
+    if (tracks.empty() && !objects.empty()) continue;
+    if (timeline.empty() || time - timeline.back().time > frame_tolerance) timeline.push_back({time});
+    for (Track& track : tracks) {
+      std::erase_if(timeline.back().objects, [&](const Track& earlier) { return earlier.id == track.id; });
+      timeline.back().objects.push_back(std::move(track));
+    }
+  }
+  // A few at the ends of a recording are usual.
+  constexpr std::size_t usual_loss = 100;
+  if (lost > 0 && placed == 0)
+    throw InputError({source.file}, "tf has no pose at any time of " + quote(topics.topics[0]));
+  if (lost * usual_loss > placed)
+    warn(fmt::format(
+        "{}: {} objects have no finite position or no pose in tf at their time, and were left out",
+        source.file, lost));
+  return {std::move(timeline), placer.frame};
+}
+
+RecordedObjects read_objects(const std::filesystem::path& path, const ObjectTopics& topics,
+                             const std::string& frame, IdNames& names, const Warn& warn) {
+  const auto recording = open_recording(path);
+  const Survey found = survey(*recording, warn);
+  const Timetable timetable;
+  const FrameTree tree(found, topics.topics.at(0), timetable);
+  return read_objects({*recording, found, timetable, tree, path.string()}, topics, frame, names, warn);
+}
+
+Timeline<Truth> as_truth(const Timeline<Track>& objects) {
+  Timeline<Truth> truth;
+  for (const auto& [time, tracks] : objects) {
+    truth.push_back({time});
+    for (const ObjectState& object : tracks) truth.back().objects.push_back({object});
+  }
+  return truth;
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,245 @@
+#include "playback/feeder.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "clouds/kind.hpp"
+#include "clouds/pattern.hpp"
+#include "core/text.hpp"
+#include "trackbench/core/error.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+constexpr double usual_range_sigma = 0.015;  // m
+constexpr double usual_time_sigma = 0.015;   // s
+
+/// Upside down is level too.
+bool leans_over(const Transform& transform, double degrees) {
+  return std::abs(transform.uprightness()) < std::cos(to_radians(degrees));
+}
+
+/// Without believable beam times, a return may be from any instant of the turn. A log that gives each scan
+/// its own pose has no such doubt.
+double time_sigma_of(const Stream& stream, bool has_beam_times, double period) {
+  const bool is_ros = stream.message_type.find('/') != std::string::npos;
+  return is_ros && !has_beam_times ? period / 2 : usual_time_sigma;
+}
+
+}  // namespace
+
+Feeder::Feeder(Pick chosen, const Placement& placement, const Timetable& timetable,
+               std::optional<double> rate, const std::string& file, const Warn& warn)
+    : pick(std::move(chosen)), tree_(&placement.tree) {
+  const Feed& feed = *pick.feed;
+  if (is_timeless(feed.stamps) && !rate)
+    throw InputError({file},
+                     "the scans of " + quote(pick.name()) + " carry no time; give their rate with --rate");
+  const Timetable::Times aligned = times_of(feed.stamps, timetable, rate);
+  times = aligned.times;
+  if (aligned.offset != Time{})
+    warn(fmt::format(
+        "{}: {} is stamped by a clock {:.1f} s off the first sensor's; they were aligned by record time",
+        file, quote(pick.name()), to_seconds(-aligned.offset)));
+  earliest_from_.resize(times.size());
+  std::inclusive_scan(times.rbegin(), times.rend(), earliest_from_.rbegin(),
+                      [](Time a, Time b) { return std::min(a, b); });
+  std::vector<Time> sorted = times;
+  std::ranges::sort(sorted);
+  info = {.id = pick.name(),
+          .kind = *pick.stream->kind,
+          .field_of_view = 2 * pi,
+          .max_range = 1e9,
+          .period = period_of(sorted)};
+
+  find_deck(placement);
+  if (const auto* range = std::get_if<RangeRecord>(&feed.first.data)) {
+    info.field_of_view = info.beam_width = std::clamp(range->field_of_view, 0.01, pi);
+    info.min_range = range->min_range;
+    info.max_range = range->max_range;
+  } else if (info.kind == SensorKind::lidar) {
+    info.range_sigma = usual_range_sigma;
+    std::holds_alternative<LaserRecord>(feed.first.data) ? describe_scanner() : describe_cloud();
+  }
+  if (reduction_ && reduction_->ground == Reduction::Ground::unknown)
+    warn(fmt::format(
+        "{}: neither tf nor the points of {} tell where the ground is, so it may be taken for an object",
+        file, quote(pick.name())));
+}
+
+std::vector<Time> Feeder::some_times() const {
+  constexpr std::size_t enough = 97;
+  std::vector<Time> some;
+  for (std::size_t i = 0; i < times.size(); i += times.size() / enough + 1) some.push_back(times[i]);
+  return some;
+}
+
+void Feeder::find_deck(const Placement& placement) {
+  constexpr double steepest_road = 15;  // Degrees.
+  deck_ = tree_->carrier_of(pick.viewpoint);
+  world_to_deck_ = *tree_->path(placement.world, deck_);
+  const std::vector<Time> some = some_times();
+  const auto steep = std::ranges::count_if(some, [&](Time time) {
+    const Transform attitude = tree_->at(world_to_deck_, time).value_or(Transform{});
+    return attitude.uprightness() < 0 || leans_over(attitude, steepest_road);
+  });
+  // Without a base frame, the world tells better what is level: for a sensor on a pole, a joint or a drone.
+  if (!tree_->is_based(deck_) && (tree_->is_still(world_to_deck_) || 10 * steep > std::ssize(some))) {
+    deck_ = placement.world;
+    world_to_deck_ = {};
+  }
+  deck_to_sensor_ = *tree_->path(deck_, pick.viewpoint);
+  sensor_to_data_ = *tree_->path(pick.viewpoint, pick.frame);
+  jointed_ = !tree_->is_still(deck_to_sensor_);
+  if (!jointed_) info.mount = tree_->at(deck_to_sensor_, {})->planar();
+}
+
+std::string Feeder::platform_name() const {
+  return jointed_ ? pick.viewpoint : tree_->is_still(world_to_deck_) ? "" : deck_;
+}
+
+std::optional<Pose2> Feeder::platform_pose(Time time) const {
+  const auto deck = tree_->at(world_to_deck_, time);
+  const auto sensor = jointed_ ? tree_->at(deck_to_sensor_, time) : Transform{};
+  if (!deck || !sensor) return std::nullopt;
+  return jointed_ ? deck->planar() * sensor->planar() : deck->planar();
+}
+
+std::optional<Pose2> Feeder::sensor_pose(Time time) const {
+  const auto platform = platform_pose(time);
+  return platform ? std::optional(*platform * info.mount) : std::nullopt;
+}
+
+std::optional<Transform> Feeder::level_from_sensor(Time time) const {
+  const auto sensor = tree_->at(deck_to_sensor_, time);
+  if (!sensor) return std::nullopt;
+  const Transform attitude =
+      Transform::from({{}, -sensor->planar().yaw}) * Transform{.rotation = sensor->rotation};
+  constexpr double rounding = 1e-9;
+  return attitude.angle() < rounding ? Transform{} : attitude;
+}
+
+std::optional<Transform> Feeder::level_from_data(Time time) const {
+  const auto level = level_from_sensor(time), data = tree_->at(sensor_to_data_, time);
+  return level && data ? std::optional(*level * *data) : std::nullopt;
+}
+
+double Feeder::recorded_height() const {
+  for (const Time time : some_times()) {
+    if (const auto sensor = tree_->at(deck_to_sensor_, time)) return sensor->translation[2];
+  }
+  return 0;
+}
+
+void Feeder::describe_scanner() {
+  constexpr double level_enough = 1.5;  // Degrees. Less is the error of a calibration.
+  constexpr double finest = to_radians(0.02), coarsest = to_radians(10);
+  const auto& laser = std::get<LaserRecord>(pick.feed->first.data);
+  const double sweep = laser.time_increment * laser.scan.beams;
+  has_beam_times_ = sweep > 0.05 * info.period && sweep < 1.1 * info.period;
+  info.field_of_view = std::min(2 * pi, 2 * std::max(std::abs(laser.scan.first_angle),
+                                                     std::abs(laser.scan.angle(laser.scan.beams - 1))));
+  info.min_range = pick.feed->min_range;
+  info.max_range = pick.feed->max_range;
+  info.time_sigma = time_sigma_of(*pick.stream, has_beam_times_, info.period);
+  const std::vector<Time> some = some_times();
+  if (std::ranges::none_of(some, [&](Time time) {
+        return leans_over(level_from_sensor(time).value_or(Transform{}), level_enough);
+      }))
+    return;
+  reduction_ = Reduction::for_tilted_scanner(std::clamp(std::abs(laser.scan.angle_step), finest, coarsest),
+                                             recorded_height());
+  reduction_->in_view.resize(360);
+  for (int degree = 0; degree < 360; ++degree)
+    reduction_->in_view[degree] = std::abs(to_radians(degree - 179.5)) < info.field_of_view / 2;
+}
+
+void Feeder::describe_cloud() {
+  const Feed& feed = *pick.feed;
+  std::vector<Points> samples;
+  std::size_t most = 0;
+  BeamPattern pattern;
+  for (std::size_t i = 0; i < feed.clouds.size(); ++i) {
+    const auto number =
+        std::ranges::find(feed.stamps, feed.cloud_times[i], &Stamps::stamp) - feed.stamps.begin();
+    const auto level = level_from_data(times[number]);
+    if (!level) continue;
+    const Points& points =
+        samples.emplace_back(timed_points_of(feed.clouds[i], *level, feed.cloud_times[i], info.period));
+    has_beam_times_ =
+        has_beam_times_ || std::ranges::any_of(points, [](const Point& point) { return point.time != 0; });
+    if (points.size() <= 2 * most) continue;
+    most = points.size();
+    pattern = find_pattern(points_of(feed.clouds[i], *tree_->at(sensor_to_data_, times[number])));
+  }
+  // A cloud in a world frame has been de-skewed by whoever put it there.
+  const bool deskewed = !tree_->is_still(sensor_to_data_);
+  has_beam_times_ = has_beam_times_ && !deskewed;
+  reduction_ = Reduction::for_clouds(samples, pattern.step, recorded_height(), !deck_to_sensor_.empty());
+  info.min_range = 0.05;
+  info.max_range = furthest_point;
+  info.time_sigma = time_sigma_of(*pick.stream, has_beam_times_ || deskewed, info.period);
+}
+
+std::string Feeder::treatment() const {
+  if (!reduction_) return "";
+  const std::string beams =
+      fmt::format("{} beams of {:.2g} degrees", reduction_->beams, 360.0 / reduction_->beams);
+  if (reduction_->ground == Reduction::Ground::none || reduction_->ground == Reduction::Ground::unknown)
+    return beams;
+  const bool found = reduction_->ground == Reduction::Ground::found;
+  return fmt::format("{}{:.2f} m above the ground{}, {}{}", reduction_->single_plane ? "tilted, " : "",
+                     reduction_->height, found ? "" : " by tf", beams, has_beam_times_ ? ", de-skewed" : "");
+}
+
+std::optional<std::size_t> Feeder::number_of(const Record& record) const {
+  if (record.stream != pick.stream->name || record.frame != pick.feed->frame) return std::nullopt;
+  // One that the survey skimmed may have proved faulty since.
+  const std::vector<Stamps>& stamps = pick.feed->stamps;
+  const auto found = std::find(stamps.begin() + static_cast<std::ptrdiff_t>(next_), stamps.end(),
+                               Stamps{record.stamp, record.logged});
+  return found == stamps.end() ? std::nullopt : std::optional<std::size_t>(found - stamps.begin());
+}
+
+LidarScan Feeder::to_scan(LaserRecord laser, const Transform& level_from_laser,
+                          std::vector<Vec2>* near) const {
+  LidarScan& scan = laser.scan;
+  const bool timed =
+      has_beam_times_ && laser.time_increment > 0 && laser.time_increment * scan.beams < 1.1 * info.period;
+  // SICK telegrams come with their own beam times, which may be interlaced.
+  for (int beam = static_cast<int>(scan.beam_times.size()); timed && beam < scan.beams; ++beam)
+    scan.beam_times.push_back(static_cast<float>(beam * laser.time_increment));
+  if (reduction_) return reduction_->apply(points_of(scan, level_from_laser), own_body, near);
+  if (level_from_laser.uprightness() < 0) {
+    scan.first_angle *= -1;
+    scan.angle_step *= -1;
+  }
+  for (int beam = 0; (near != nullptr || !own_body.empty()) && beam < scan.beams; ++beam) {
+    if (scan.ranges[beam] >= OwnBody::furthest) continue;
+    const Vec2 place = scan.ranges[beam] * unit_vector(scan.angle(beam));
+    if (near != nullptr) near->push_back(place);
+    if (!own_body.holds(place)) continue;
+    for (int echo = 0; echo < scan.echoes; ++echo) scan.ranges[scan.index(beam, 0, echo)] = INFINITY;
+    scan.reaches.resize(scan.beams);
+    scan.reaches[beam].seen_to = 0;
+  }
+  return std::move(scan);
+}
+
+std::optional<decltype(Measurement::data)> Feeder::convert(Record& record, Time time,
+                                                           std::vector<Vec2>* near) const {
+  if (const auto* range = std::get_if<RangeRecord>(&record.data)) return range->reading;
+  if (auto* image = std::get_if<Image>(&record.data)) return std::move(*image);
+  const auto level = level_from_data(time);
+  if (!level || record.data.index() != pick.feed->first.data.index()) return std::nullopt;
+  if (auto* laser = std::get_if<LaserRecord>(&record.data)) return to_scan(std::move(*laser), *level, near);
+  const auto& cloud = std::get<CloudRecord>(record.data);
+  if (!reduction_) return to_detections(cloud, *level);
+  const Transform levelled = reduction_->levelling * *level;
+  return reduction_->apply(has_beam_times_ ? timed_points_of(cloud, levelled, record.stamp, info.period)
+                                           : points_of(cloud, levelled),
+                           own_body, near);
+}
+
+}  // namespace trackbench::recordings

@@ -1,0 +1,187 @@
+#include "playback/probe.hpp"
+
+#include <map>
+
+#include "playback/scan_matcher.hpp"
+
+namespace trackbench::recordings {
+namespace {
+
+struct Glance {
+  LidarScan scan;
+  std::vector<Vec2> near;
+};
+using Stretch = std::map<Time, std::optional<Glance>>;
+
+/// Scans from a second every few seconds. Recorded motion needs fewer looks than motion that must be found.
+std::vector<Stretch> plan_stretches(const Feeder& feeder, const Window::Span& span) {
+  constexpr double length = 1, shortest_step = 0.09, spacing = 4;  // s
+  constexpr double fewest = 3;
+  const double most = feeder.platform_name().empty() ? 150 : 12;
+  std::vector<Time> times;
+  std::ranges::copy_if(feeder.times, std::back_inserter(times), [&](Time time) { return span.holds(time); });
+  std::ranges::sort(times);
+  if (times.size() < 2) return {};
+  const auto count =
+      static_cast<std::size_t>(std::clamp(to_seconds(times.back() - times.front()) / spacing, fewest, most));
+  std::vector<Stretch> stretches(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    Stretch& stretch = stretches[i];
+    for (std::size_t k = i * times.size() / count; k < (i + 1) * times.size() / count; ++k) {
+      if (stretch.size() >= 2 && to_seconds(times[k] - stretch.begin()->first) > length) break;
+      if (stretch.empty() || to_seconds(times[k] - stretch.rbegin()->first) > shortest_step)
+        stretch[times[k]];
+    }
+  }
+  return stretches;
+}
+
+/// Whether a place lies on what a scan saw.
+bool lies_on(const LidarScan& scan, Vec2 place) {
+  constexpr double tolerance = 0.06, per_metre = 0.01;  // m: range noise, and the skew of a sweep.
+  const double range = norm(place), reach = tolerance + per_metre * range;
+  const double middle = scan.angle((scan.beams - 1) / 2);
+  const double beam = (middle + wrap_angle(angle_of(place) - middle) - scan.first_angle) / scan.angle_step;
+  if (!(beam > -1 && beam < scan.beams)) return false;
+  const auto point = [&](int i) { return scan.ranges[i] * unit_vector(scan.angle(i)); };
+  const int spread = static_cast<int>(std::clamp(reach / (range * std::abs(scan.angle_step)), 1.0, 8.0));
+  for (int i = std::max(0, static_cast<int>(beam) - spread);
+       i <= std::min(scan.beams - 1, static_cast<int>(beam) + spread); ++i) {
+    const Vec2 start = point(i), step = point(std::min(i + 1, scan.beams - 1)) - start;
+    const bool surface = norm(step) > 0 && norm(step) < 0.3 + 0.1 * range;
+    const Vec2 nearest =
+        surface ? start + std::clamp(dot(place - start, step) / dot(step, step), 0.0, 1.0) * step : start;
+    if (norm(place - nearest) < reach) return true;
+  }
+  return false;
+}
+
+enum class Verdict : std::uint8_t { unclear, confirmed, contradicted };
+
+/// Holds the last scan against the first, by the recorded motion and by the matched one.
+///
+/// A crowd or a passing bus can draw the match along. But then what stands still fits the recorded motion
+/// and not the matched one, or what was gained is all on one side.
+Verdict judge(const LidarScan& first, const LidarScan& last, const Pose2& recorded, const Pose2& matched) {
+  constexpr double carried = 1.5;  // m. What is nearer may ride along.
+  constexpr int fewest_points = 20;
+  constexpr double least_share = 0.3, tolerated_loss = 0.25;
+  constexpr double sector = to_radians(10), least_spread = to_radians(80);
+  int total = 0, fitting = 0, gained = 0, lost = 0;
+  std::set<long> sectors;
+  for (const Vec2 point : thinned_points(last)) {
+    const bool fits = lies_on(first, recorded * point), matches = lies_on(first, matched * point);
+    ++total;
+    fitting += fits ? 1 : 0;
+    gained += matches && !fits ? 1 : 0;
+    lost += fits && !matches && norm(point) > carried ? 1 : 0;
+    if (matches) sectors.insert(std::lround(angle_of(point) / sector));
+  }
+  const bool spread = sector * static_cast<double>(sectors.size()) >=
+                      std::min(least_spread, 0.7 * last.beams * std::abs(last.angle_step));
+  if (gained >= fewest_points && gained >= least_share * (total - fitting) &&
+      lost <= tolerated_loss * gained && spread)
+    return Verdict::contradicted;
+  return fitting >= fewest_points && fitting >= least_share * total ? Verdict::confirmed : Verdict::unclear;
+}
+
+struct Judged {
+  Verdict verdict = Verdict::unclear;
+  bool moving = false;
+};
+
+Judged judge(const Feeder& feeder, const Stretch& stretch) {
+  // Odometry may err by this much in a second without harm.
+  constexpr double slip = 0.1, drift = 0.3, twist = to_radians(3);  // m, share of the way, rad
+  if (stretch.size() < 2) return {};
+  const auto start = feeder.sensor_pose(stretch.begin()->first),
+             end = feeder.sensor_pose(stretch.rbegin()->first);
+  if (!start || !end) return {};
+  const Pose2 recorded = inverse(*start) * *end;
+  const bool moving = norm(recorded.position) > slip || std::abs(recorded.yaw) > twist;
+  ScanMatcher matcher;
+  Pose2 matched;
+  for (const auto& [time, glance] : stretch) matched = matcher.match(glance->scan);
+  const bool close =
+      norm(matched.position - recorded.position) < slip + drift * norm(recorded.position) &&
+      std::abs(wrap_angle(matched.yaw - recorded.yaw)) < twist + drift * std::abs(recorded.yaw);
+  const Verdict verdict = judge(stretch.begin()->second->scan, stretch.rbegin()->second->scan, recorded,
+                                close ? recorded : matched);
+  return {verdict, moving || verdict == Verdict::contradicted};
+}
+
+void learn_body(Feeder& feeder, const std::vector<Stretch>& stretches,
+                const std::vector<std::pair<Time, Time>>& on_the_move) {
+  constexpr std::size_t fewest_scans = 10;
+  constexpr double robot = 1.5,
+                   car = 3;  // m: how far its body may reach from a low lidar, and from one on top.
+  std::vector<std::vector<Vec2>> scans;
+  for (const Stretch& stretch : stretches) {
+    const auto overlaps = [&](const auto& span) {
+      return span.first <= stretch.rbegin()->first && span.second >= stretch.begin()->first;
+    };
+    if (stretch.empty() || std::ranges::none_of(on_the_move, overlaps)) continue;
+    for (const auto& [time, glance] : stretch) scans.push_back(glance->near);
+  }
+  if (scans.size() >= fewest_scans) feeder.own_body = OwnBody(scans, feeder.sees_in_depth() ? car : robot);
+}
+
+std::vector<std::vector<Stretch>> read_stretches(Recording& recording, std::vector<Feeder>& feeders,
+                                                 const Window::Span& span) {
+  std::vector<std::vector<Stretch>> stretches(feeders.size());
+  std::vector<std::map<Time, std::optional<Glance>*>> slots(feeders.size());
+  for (std::size_t i = 0; i < feeders.size(); ++i) {
+    if (feeders[i].info.kind == SensorKind::lidar) stretches[i] = plan_stretches(feeders[i], span);
+    for (Stretch& stretch : stretches[i]) {
+      for (auto& [time, glance] : stretch) slots[i][time] = &glance;
+    }
+  }
+  const auto wanted = [&](const Record& record) {
+    for (std::size_t i = 0; i < feeders.size(); ++i) {
+      if (const auto number = feeders[i].number_of(record);
+          number && slots[i].contains(feeders[i].times[*number]))
+        return true;
+    }
+    return false;
+  };
+  const auto visit = [&](Record& record) {
+    for (std::size_t i = 0; i < feeders.size(); ++i) {
+      const auto number = feeders[i].number_of(record);
+      if (!number) continue;
+      feeders[i].pass(*number);
+      const auto slot = slots[i].find(feeders[i].times[*number]);
+      std::vector<Vec2> near;
+      if (auto data = slot != slots[i].end() ? feeders[i].convert(record, slot->first, &near) : std::nullopt)
+        *slot->second = {std::get<LidarScan>(*std::move(data)), std::move(near)};
+      return;
+    }
+  };
+  recording.read_some(wanted, visit, [](const std::string& /*said_elsewhere*/) {});
+  for (std::size_t i = 0; i < feeders.size(); ++i) {
+    feeders[i].rewind();
+    for (Stretch& stretch : stretches[i])
+      std::erase_if(stretch, [](const auto& entry) { return !entry.second; });
+  }
+  return stretches;
+}
+
+}  // namespace
+
+Probe probe(Recording& recording, std::vector<Feeder>& feeders, const Window::Span& span) {
+  if (feeders[0].info.kind != SensorKind::lidar) return {};
+  const auto stretches = read_stretches(recording, feeders, span);
+  Probe found;
+  std::vector<std::pair<Time, Time>> on_the_move;
+  for (const Stretch& stretch : stretches[0]) {
+    const auto [verdict, moving] = judge(feeders[0], stretch);
+    ++found.stretches;
+    found.confirmed += verdict == Verdict::confirmed ? 1 : 0;
+    found.contradicted += verdict == Verdict::contradicted ? 1 : 0;
+    if (moving) on_the_move.emplace_back(stretch.begin()->first, stretch.rbegin()->first);
+  }
+  if (feeders[0].platform_name().empty() && !found.contradicts()) return found;
+  for (std::size_t i = 0; i < feeders.size(); ++i) learn_body(feeders[i], stretches[i], on_the_move);
+  return found;
+}
+
+}  // namespace trackbench::recordings
