@@ -90,8 +90,8 @@ struct InspectCommand {
                                    "count", "Hz", "seconds", "message");
     for (const auto& s : survey.streams) {
       text += fmt::format("{:<33} {:<12}{:>8}{:>8.1f}{:>10.1f}  {}\n", printable(s.name), s.type(), s.count,
-                          s.period > 0 ? 1 / s.period : 0, to_seconds(s.last_stamp - s.first_stamp),
-                          printable(s.message_type));
+                          s.period > 0 && !s.name.ends_with("tf_static") ? 1 / s.period : 0,
+                          to_seconds(s.last_stamp - s.first_stamp), printable(s.message_type));
     }
     print_result(text + frames_text(frames));
     return fine;

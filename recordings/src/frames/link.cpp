@@ -125,8 +125,11 @@ double FrameLink::extent() const {
 std::vector<std::size_t> FrameLink::leaps() const {
   constexpr double least_leap = 0.5, least_twist = 0.5;  // m, rad
   constexpr double acceleration = 10;                    // m/s2 and rad/s2: more than tyres give.
+  constexpr double steepest = to_radians(30);
   std::vector<std::size_t> found;
   for (std::size_t i = 1; i < poses.size(); ++i) {
+    // A wheel or a joint that turns over has no heading.
+    if (std::min(poses[i - 1].uprightness(), poses[i].uprightness()) < std::cos(steepest)) continue;
     const auto [step, seconds] = step_to(*this, i);
     const double slack = acceleration * seconds * seconds / 2;
     if (norm(step.position) < least_leap + slack && std::abs(step.yaw) < least_twist + slack) continue;

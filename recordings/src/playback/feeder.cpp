@@ -27,6 +27,32 @@ double time_sigma_of(const Stream& stream, bool has_beam_times, double period) {
   return is_ros && !has_beam_times ? period / 2 : usual_time_sigma;
 }
 
+/// Some drivers say NaN where REP 117 wants infinity. Then it is common, and little else says "no return".
+bool says_nan_for_silence(const Feed& feed) {
+  constexpr std::int64_t one_in = 10;
+  return one_in * feed.failed > feed.beams && one_in * (feed.beams - feed.answered - feed.failed) < feed.failed;
+}
+
+/// Takes out the returns of the carrier. A post hides nothing for long, and passes for no return, so that
+/// what walks past it is seen to move. Behind anything wider nothing is known.
+void leave_out(const OwnBody& body, LidarScan& scan) {
+  constexpr double widest_post = to_radians(10);
+  const auto is_own = [&](int beam) {
+    return scan.ranges[beam] < OwnBody::furthest &&
+           body.holds(scan.ranges[beam] * unit_vector(scan.angle(beam)));
+  };
+  for (int first = 0; first < scan.beams; ++first) {
+    int end = first;
+    while (end < scan.beams && is_own(end)) ++end;
+    const bool wide = (end - first) * std::abs(scan.angle_step) > widest_post;
+    if (wide) scan.reaches.resize(scan.beams);
+    for (; first < end; ++first) {
+      for (int echo = 0; echo < scan.echoes; ++echo) scan.ranges[scan.index(first, 0, echo)] = INFINITY;
+      if (wide) scan.reaches[first].seen_to = 0;
+    }
+  }
+}
+
 }  // namespace
 
 Feeder::Feeder(Pick chosen, const Placement& placement, const Timetable& timetable,
@@ -215,15 +241,12 @@ LidarScan Feeder::to_scan(LaserRecord laser, const Transform& level_from_laser,
     scan.first_angle *= -1;
     scan.angle_step *= -1;
   }
-  for (int beam = 0; (near != nullptr || !own_body.empty()) && beam < scan.beams; ++beam) {
-    if (scan.ranges[beam] >= OwnBody::furthest) continue;
-    const Vec2 place = scan.ranges[beam] * unit_vector(scan.angle(beam));
-    if (near != nullptr) near->push_back(place);
-    if (!own_body.holds(place)) continue;
-    for (int echo = 0; echo < scan.echoes; ++echo) scan.ranges[scan.index(beam, 0, echo)] = INFINITY;
-    scan.reaches.resize(scan.beams);
-    scan.reaches[beam].seen_to = 0;
+  if (says_nan_for_silence(*pick.feed)) scan.reaches.clear();
+  for (int beam = 0; near != nullptr && beam < scan.beams; ++beam) {
+    if (scan.ranges[beam] < OwnBody::furthest)
+      near->push_back(scan.ranges[beam] * unit_vector(scan.angle(beam)));
   }
+  if (!own_body.empty()) leave_out(own_body, scan);
   return std::move(scan);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <map>
+#include <span>
 
 #include "clouds/kind.hpp"
 #include "core/median.hpp"
@@ -40,6 +41,16 @@ void append(LinkLog& log, Stamps stamps, const Transform& pose) {
     log.stamps.push_back(stamps);
     log.poses.push_back(pose);
   }
+}
+
+/// Messages that come in a burst share an instant.
+double share_of_instants(const std::vector<Time>& times) {
+  const Time half_period = from_seconds(period_of(times) / 2);
+  constexpr Time same_instant = std::chrono::milliseconds(1);
+  double instants = 1;
+  for (std::size_t i = 1; i < times.size(); ++i)
+    instants += std::chrono::abs(times[i] - times[i - 1]) >= std::min(half_period, same_instant) ? 1 : 0;
+  return instants / static_cast<double>(times.size());
 }
 
 class Surveyor {
@@ -83,7 +94,7 @@ class Surveyor {
     Survey found;
     for (auto& [name, entry] : streams_) {
       auto& [stream, times] = entry;
-      stream.period = period_of(times);
+      stream.period = period_of(times) * share_of_instants(times);
       stream.kind = kind_of(stream);
       for (Feed& feed : stream.feeds) {
         times.clear();
@@ -116,6 +127,11 @@ class Surveyor {
       stream.range_sum += laser->finite_sum;
       stream.returns +=
           std::ranges::count_if(laser->scan.ranges, [](float range) { return range < INFINITY; });
+      feed->beams += laser->scan.beams;
+      feed->failed += std::ranges::count_if(laser->scan.reaches,
+                                            [](const BeamReach& reach) { return std::isnan(reach.seen_to); });
+      feed->answered += std::ranges::count_if(std::span(laser->scan.ranges).first(laser->scan.beams),
+                                              [](float range) { return range < INFINITY; });
       feed->min_range = std::min(feed->min_range, laser->min_range);
       feed->max_range = std::max(feed->max_range, laser->max_range);
     } else if (auto* cloud = std::get_if<CloudRecord>(&record.data)) {
