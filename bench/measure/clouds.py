@@ -46,7 +46,9 @@ def read_labels(kitti: Path, sequence: str) -> list[Label]:
             continue
         width, length, *bottom, rotation = map(float, words[11:17])
         x, y, z = np.linalg.solve(camera_from_lidar[:, :3], bottom - camera_from_lidar[:, 3])
-        labels.append(Label(int(words[0]), int(words[1]), words[2], complex(x, y), -rotation - math.pi / 2, length, width, z))
+        labels.append(
+            Label(int(words[0]), int(words[1]), words[2], complex(x, y), -rotation - math.pi / 2, length, width, z)
+        )
     return labels
 
 
@@ -113,7 +115,9 @@ def measure(kitti: Path, drive: Path, sequence: str) -> None:
     flags = [f"--rate={RATE}", "--frame=sensor", "--bearing=-40,40", "--details", "--json"]
     flags += [f"--tracker={name}" for name in LIDAR_TRACKERS]
     by_scans, by_clouds = (
-        json.loads(trackbench("replay", drive, *flags, "--truth", write_truth(labels, hits, moving), "--out", new_folder()))
+        json.loads(
+            trackbench("replay", drive, *flags, "--truth", write_truth(labels, hits, moving), "--out", new_folder())
+        )
         for hits in (hits_in_scans(drive, labels), hits_in_clouds(drive, labels))
     )
     kinds = sorted(kind for kind, found in by_scans["pmb"]["by_class"].items() if "recall" in found)

@@ -3,6 +3,7 @@
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/scratch.hpp"
+#include "trackbench/core/pose2.hpp"
 
 namespace trackbench::test {
 namespace {
@@ -31,6 +32,17 @@ TEST_CASE("the three kinds of CARMEN scan convert to their returns") {
         "time,sensor,beam,echo,angle,range,intensity\n"
         "10.25,FLASER,0,0,-1.5707964,1.5,\n10.25,FLASER,2,0,1.5707964,2.5,\n"
         "10.5,ROBOTLASER2,0,0,-0.5,4,7\n10.75,RAWLASER3,1,0,0,6,\n");
+}
+
+TEST_CASE("401 readings of an LMS2xx span 100 degrees") {
+  const Scratch scratch;
+  std::string line = "FLASER 401";
+  for (int i = 0; i < 401; ++i) line += " 2";
+  const Node root =
+      trackbench({"inspect", scratch.write("a.log", line + " 0 0 0 0 0 0 1 host 1\n"), "--json"}).json();
+  const Node& scan = root.find("streams")->items.at(0);
+  CHECK(scan.find("first_angle")->number == Approx(to_radians(-50)));
+  CHECK(scan.find("angle_step")->number == Approx(to_radians(0.25)));
 }
 
 TEST_CASE("scans without times ask for a rate") {

@@ -21,6 +21,35 @@ TEST_CASE("pmb and ekf-imm follow the model car in three real drives") {
   }
 }
 
+TEST_CASE("truth from the model car's pose topic is the published truth") {
+  for (const std::string name : {"overtakes", "overtake_ego", "parallel", "intersection"}) {
+    const std::string stem = real("recordings/datmo_cars/" + name);
+    const Scratch scratch;
+    REQUIRE(trackbench({"replay", stem + ".bag", "--tracker=gnn", "--pose-topic=/ego_pose",
+                        "--mount=-0.12,0,0", "--frame=sensor", "--truth-topic=/red_pose",
+                        "--truth-offset=0.09,0,0", "--out", scratch.path()})
+                .code == 0);
+    const Finished compared = trackbench({"score", "--truth", stem + ".truth.csv", "--tracks",
+                                          scratch.path("truth.csv"), "--gate=0.01", "--json"});
+    fmt::print("{}: {:.1f} mm from the published truth\n", name, 1e3 * compared["position_rmse"]);
+    CHECK(compared["recall"] == 1);
+  }
+}
+
+TEST_CASE("a robot without odometry is noticed, and a fixed scanner stays fixed") {
+  const Scratch scratch;
+  const auto replay = [&](const std::string& bag, const std::string& topic) {
+    return trackbench({"replay", real("recordings/" + bag), "--topic", topic, "--tracker=pmb", "--json",
+                       "--out", scratch.path()});
+  };
+  double false_tracks = 0;
+  for (const char* topic : {"/left_scan", "/rear_scan", "/right_scan"})
+    false_tracks += replay("leigh_people/negative_2.bag", topic)["track_ids"];
+  CHECK(false_tracks / 3 / (57.8 / 60) <= 17);
+  CHECK_CONTAINS(replay("ros1/tim_person_walking.bag", "scan").err, "pose: fixed");
+  CHECK_CONTAINS(replay("ros2/hallway_01_mcap", "scan").err, "pose: fixed");
+}
+
 Finished follow_people(const std::string& tracker, const std::string& name, const std::string& bearing) {
   const std::string stem = real("recordings/leigh_people/" + name);
   const Scratch scratch;

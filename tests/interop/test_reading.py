@@ -2,11 +2,13 @@
 
 import io
 import json
+import struct
 
 import matplotlib.image
 import numpy as np
 import pytest
 from conftest import rows, trackbench
+from mcap.writer import Writer as McapWriter
 from mcap_ros2.writer import Writer as Ros2Writer
 from ros import EPOCH, Ros, nanoseconds, ranges_to_disc
 
@@ -60,6 +62,31 @@ def test_the_writer_of_mcap_ros2_support(tmp_path):
         message = {"header": {"stamp": {"sec": 5}, "frame_id": "a"}, "min_range": 0.1, "max_range": 5.0, "range": 1.25}
         writer.write_message("/sonar", schema, message, log_time=nanoseconds(0))
     assert [(row["time"], row["range"]) for row in returns(tmp_path / "in", tmp_path)] == [("5", "1.25")]
+
+
+def test_xcdr2_aligns_to_four_bytes_and_delimits_arrays_of_messages(tmp_path):
+    def text(value):
+        return struct.pack("<I4s", len(value) + 1, value.encode())
+
+    link = struct.pack("<iI", 5, 0) + text("map") + text("car") + struct.pack("<7d", 1, 2, 0, 0, 0, 0, 1)
+    point = struct.pack("<iI", 5, 0) + text("car") + struct.pack("<3d", 10, 20, 0)
+    with open(tmp_path / "in", "wb") as file:
+        writer = McapWriter(file)
+        writer.start("ros2")
+        for topic, name, body in (
+            ("/tf_static", "tf2_msgs/msg/TFMessage", struct.pack("<II", len(link) + 4, 1) + link),
+            ("/point", "geometry_msgs/msg/PointStamped", point),
+        ):
+            writer.add_message(
+                writer.register_channel(topic, "cdr", writer.register_schema(name, "ros2msg", b"")),
+                0,
+                b"\0\7\0\0" + body,
+                0,
+            )
+        writer.finish()
+    (tmp_path / "truth.csv").write_text("time,id,x,y\n5,1,11,22")
+    flags = ["--tracks", tmp_path / "in", "--tracks-topic=/point", "--frame=map", "--json"]
+    assert json.loads(trackbench("score", "--truth", tmp_path / "truth.csv", *flags))["position_rmse"] == 0
 
 
 def test_a_bag_that_was_never_closed(tmp_path):

@@ -10,6 +10,23 @@ using namespace trackers;
 
 const std::string scanner = "\n[[sensor]]\nid='s'\nmodel='sick-lms291'\n";
 
+TEST_CASE("a beam without a return tells what its reach says") {
+  const auto sight = [](BeamReach reach, double range) {
+    const LidarScan scan{.beams = 101,
+                         .first_angle = -0.5,
+                         .angle_step = 0.01,
+                         .ranges = std::vector<float>(101, INFINITY),
+                         .reaches = std::vector(101, reach)};
+    return PlanarScan({.data = scan}, {}).look({range, 0}, 0.1, 0.1).sight;
+  };
+  CHECK(sight({}, 5) == Sight::silent);
+  CHECK(sight({.free_to = 8}, 5) == Sight::free);
+  CHECK(sight({.free_to = 8}, 9) == Sight::silent);
+  CHECK(sight({8, 8}, 9) == Sight::hidden);
+  CHECK(sight({.seen_to = 0}, 5) == Sight::hidden);
+  CHECK(!is_clear(sight({.seen_to = NAN}, 5)));
+}
+
 PlanarScan first_scan(const std::string& scene) {
   const Recorded recorded("duration = 0.01\n" + scene + scanner);
   return {recorded.measurements.at(0), recorded.rig.sensors[0]};

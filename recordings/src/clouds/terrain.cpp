@@ -13,7 +13,7 @@ constexpr int near_rings = static_cast<int>(near_limit / near_depth);
 constexpr int rings = near_rings + static_cast<int>((furthest_point - near_limit) / far_depth) + 1;
 
 constexpr float roughness = 0.08F;  // m: noise, and half a kerb.
-constexpr float bend = 0.08F;       // How much the slope may have changed since the ground was last seen.
+constexpr float bend = 0.13F;       // How much the slope may have changed since the ground was last seen.
 constexpr float steepest = 0.25F;   // Of roads and ramps.
 
 /// The lower median of the known values within `reach` sectors; NaN if there is none.

@@ -72,10 +72,10 @@ FrameLink FrameLink::from(const LinkLog& log, const Timetable& timetable) {
     link.poses = {log.poses.back()};
     return link;
   }
-  const auto [times, offset] = timetable.align(log.stamps);
+  const auto [times, offset, restarts] = timetable.align(log.stamps);
   std::map<Time, std::size_t> order;  // As in tf2, the first of two with one stamp counts.
   for (std::size_t i = 0; i < times.size(); ++i) order.try_emplace(times[i], i);
-  link = {log.parent, log.child, log.topic, Kind::moves, {}, {}, 0, offset};
+  link = {log.parent, log.child, log.topic, Kind::moves, {}, {}, 0, offset, restarts};
   std::size_t changes = 0;
   for (const auto& [time, i] : order) {
     changes += !link.poses.empty() && link.poses.back() != log.poses[i] ? 1 : 0;
@@ -130,6 +130,7 @@ std::vector<std::size_t> FrameLink::leaps() const {
   for (std::size_t i = 1; i < poses.size(); ++i) {
     // A wheel or a joint that turns over has no heading.
     if (std::min(poses[i - 1].uprightness(), poses[i].uprightness()) < std::cos(steepest)) continue;
+    if (std::ranges::count(restarts, times[i]) > 0) continue;
     const auto [step, seconds] = step_to(*this, i);
     const double slack = acceleration * seconds * seconds / 2;
     if (norm(step.position) < least_leap + slack && std::abs(step.yaw) < least_twist + slack) continue;

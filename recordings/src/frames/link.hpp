@@ -35,7 +35,9 @@ struct FrameLink {
   std::vector<Transform> poses;  ///< parent_from_child
   double period = 0;             ///< s
   Time clock_offset{};           ///< See Timetable::Times.
-  bool chosen = false;           ///< Paths take it where they have a choice.
+  std::vector<Time>
+      restarts;         ///< Likewise. A simulator that starts again puts the robot back, in the same world.
+  bool chosen = false;  ///< Paths take it where they have a choice.
 };
 
 }  // namespace trackbench::recordings

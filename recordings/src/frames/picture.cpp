@@ -101,7 +101,7 @@ FramePicture draw_frames(const Survey& survey) {
     for (const Feed& feed : stream.feeds) {
       if (known.empty() || !stream.kind || stream.kind == SensorKind::pose || known.contains(feed.frame))
         continue;
-      const auto close = closest_word(feed.frame, {known.begin(), known.end()});
+      const auto close = similar_frame(feed.frame, {known.begin(), known.end()});
       picture.gaps.push_back(fmt::format("{} is in the frame {}, which tf lacks{}", printable(stream.name),
                                          quote(feed.frame), close ? "; it has " + quote(*close) : ""));
     }

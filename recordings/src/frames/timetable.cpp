@@ -59,7 +59,7 @@ Timetable::Unwound Timetable::unwind(const std::vector<Stamps>& series) const {
   const bool unstamped = series.size() > 1 && std::ranges::all_of(series, [&](const Stamps& s) {
                            return s.stamp == series[0].stamp;
                          });
-  Unwound result{std::vector<Time>(series.size()), {}, unstamped ? Time{} : lead_of(series, order)};
+  Unwound result{std::vector<Time>(series.size()), {}, {}, unstamped ? Time{} : lead_of(series, order)};
   const auto stamp_at = [&](std::size_t k) {
     const auto [stamp, logged] = series[order[std::min(k, order.size() - 1)]];
     const bool missing =
@@ -74,13 +74,15 @@ Timetable::Unwound Timetable::unwind(const std::vector<Stamps>& series) const {
                        (!is_back(k) && stamp_at(k + 1) < stamp_at(k) - other_clock &&
                         stamp_at(k + 1) + shift >= last && stamp_at(k) + shift > last + other_clock);
     if (is_back(k) && !stray) {
-      const Time seam =
-          std::clamp(series[order[k]].logged - series[order[k - 1]].logged, shortest_seam, other_clock);
+      // Where the recorder starts again too, leave room for the series that end later or begin sooner.
+      const Time recorded = series[order[k]].logged - series[order[k - 1]].logged;
+      const Time seam = recorded < Time{} ? other_clock : std::clamp(recorded, shortest_seam, other_clock);
       const Time own = last + seam - stamp_at(k) - shift;
       // All series must move by the very same amount, or poses and scans would part.
       const std::size_t number = result.jumps.size();
       const bool shared = number < jumps_.size() && std::chrono::abs(jumps_[number] - own) < other_clock;
       shift = std::min(shift + result.jumps.emplace_back(shared ? jumps_[number] : own), latest_time);
+      result.restarts.push_back(stamp_at(k) + shift);
     }
     result.times[order[k]] = std::clamp(stamp_at(k) + shift, -latest_time, latest_time);
     if (k == 0 || !stray || !(is_back(k) || result.times[order[k]] > last + other_clock))
@@ -92,7 +94,7 @@ Timetable::Unwound Timetable::unwind(const std::vector<Stamps>& series) const {
 Timetable::Times Timetable::align(const std::vector<Stamps>& series) const {
   Unwound own = unwind(series);
   if (!lead_ || series.empty() || std::chrono::abs(*lead_ - own.lead) < other_clock)
-    return {std::move(own.times)};
+    return {own.times, {}, own.restarts};
   // Either the stamps or the record times mislead. Those that bring the series together are right.
   const auto [first, last] = std::ranges::minmax(own.times);
   const auto overlap = [&, from = first, to = last](Time shift) {
@@ -100,9 +102,11 @@ Timetable::Times Timetable::align(const std::vector<Stamps>& series) const {
            std::max(to_seconds(from) + to_seconds(shift), to_seconds(start_));
   };
   const Time offset = *lead_ - own.lead;
-  if (overlap(offset) < overlap({}) + to_seconds(other_clock) / 2) return {std::move(own.times)};
-  for (Time& time : own.times) time += offset;
-  return {std::move(own.times), offset};
+  if (overlap(offset) < overlap({}) + to_seconds(other_clock) / 2) return {own.times, {}, own.restarts};
+  for (auto* times : {&own.times, &own.restarts}) {
+    for (Time& time : *times) time += offset;
+  }
+  return {own.times, offset, own.restarts};
 }
 
 }  // namespace trackbench::recordings

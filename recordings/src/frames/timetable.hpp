@@ -8,8 +8,9 @@ namespace trackbench::recordings {
 class Timetable {
  public:
   struct Times {
-    std::vector<Time> times;  ///< Parallel to the stamps, so not always in order.
-    Time offset{};            ///< What was added because the series has another clock.
+    std::vector<Time> times;     ///< Parallel to the stamps, so not always in order.
+    Time offset{};               ///< What was added because the series has another clock.
+    std::vector<Time> restarts;  ///< The first time after each jump back.
   };
 
   /// With no reference, stamps stay on their own clocks.
@@ -22,7 +23,7 @@ class Timetable {
  private:
   struct Unwound {
     std::vector<Time> times;
-    std::vector<Time> jumps;
+    std::vector<Time> jumps, restarts;
     Time lead{};  ///< Stamp minus record time, at the start.
   };
   [[nodiscard]] Unwound unwind(const std::vector<Stamps>& series) const;

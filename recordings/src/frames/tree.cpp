@@ -31,6 +31,15 @@ bool is_base_frame(std::string_view frame) {
   return name == "base" || name.ends_with("base_footprint") || name == "base_link";
 }
 
+std::optional<std::string> similar_frame(const std::string& frame, const std::vector<std::string>& known) {
+  if (auto close = closest_word(frame, known)) return close;
+  const auto found = std::ranges::find_if(known, [&](const std::string& other) {
+    return !frame.empty() && !other.empty() &&
+           (other.find(frame) != std::string::npos || frame.find(other) != std::string::npos);
+  });
+  return found != known.end() ? std::optional(*found) : std::nullopt;
+}
+
 std::string space_of(const std::string& topic) {
   const std::string whole = topic.starts_with('/') ? topic : "/" + topic;
   return whole.substr(0, whole.rfind('/'));

@@ -11,6 +11,9 @@ bool is_odometry_frame(std::string_view frame);
 bool is_world_frame(std::string_view frame);  ///< Odometry frames too.
 bool is_base_frame(std::string_view frame);
 
+/// The known frame that was most likely meant: a misspelling, or the same with a prefix or suffix.
+std::optional<std::string> similar_frame(const std::string& frame, const std::vector<std::string>& known);
+
 /// The namespace of a topic: "/robot1" of "/robot1/tf", and "" of "/tf".
 std::string space_of(const std::string& topic);
 

@@ -211,7 +211,7 @@ class Placer {
 
   void note_doubts(const std::vector<std::string>& robots) {
     if (robots.size() == 1) {
-      const auto close = closest_word(first_.viewpoint, tree_.frames());
+      const auto close = similar_frame(first_.viewpoint, tree_.frames());
       const bool misspelt = close && !tree_.has(first_.viewpoint);
       placement_.lacks_link = true;
       placement_.doubt = fmt::format(

@@ -11,7 +11,9 @@
 #include "core/image_file.hpp"
 #include "core/text.hpp"
 #include "detectors/model_file.hpp"
+#include "folders/folders.hpp"
 #include "metrics/object_csv.hpp"
+#include "objects/sightings.hpp"
 #include "plugin/protocol.hpp"
 #include "recordings/playback.hpp"
 #include "results/record.hpp"
@@ -92,6 +94,28 @@ void fuzz_message(std::string_view bytes) {
   decoder.decode(0, {}, bytes.substr(std::min(line.size() + 1, bytes.size())));
 }
 
+/// A definition, a zero byte, and a message in CDR.
+void fuzz_objects(std::string_view bytes) {
+  const std::string_view definition = bytes.substr(0, bytes.find('\0'));
+  try {
+    const recordings::MessageType type("a/B", definition);
+    static_cast<void>(type.paths());
+    const recordings::Value message =
+        type.read({"", bytes.substr(std::min(definition.size() + 1, bytes.size())), true});
+    static_cast<void>(
+        recordings::FieldPaths("a/B", {"id=items[].id", "pose=items[].place"}).read(message, "own"));
+    recordings::read_markers(message, {});
+  } catch (const Malformed&) {
+  }
+}
+
+void fuzz_pcd(std::string_view bytes) {
+  try {
+    recordings::read_pcd(as_file(bytes), true);
+  } catch (const Malformed&) {
+  }
+}
+
 void fuzz_table(std::string_view bytes) {
   refusable([&] {
     IdNames names;
@@ -145,7 +169,7 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"sick", fuzz_sick},         {"bag", fuzz_recording},   {"mcap", fuzz_recording},
       {"carmen", fuzz_recording},  {"message", fuzz_message}, {"table", fuzz_table},
       {"scenario", fuzz_scenario}, {"json", fuzz_json},       {"model", fuzz_model},
-      {"image", fuzz_image}};
+      {"image", fuzz_image},       {"objects", fuzz_objects}, {"pcd", fuzz_pcd}};
   return targets;
 }
 

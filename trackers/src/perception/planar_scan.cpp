@@ -85,6 +85,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
     if (!scan.reaches.empty() && flat.range == endless) {
       const auto [free_to, seen_to] = scan.reaches[source];
       beams_[i].free_to = free_to;
+
       beams_[i].clear_to = std::isnan(seen_to) ? -1 : seen_to;
     }
     mean_time += static_cast<double>(times[i]) / scan.beams;
@@ -94,6 +95,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
   middle_axis_ =
       unit_vector(sensor.pose.yaw + sensor.yaw_rate * mean_time + first_angle + (scan.beams - 1) * step_ / 2);
 
+  hide_failed_sectors();
   drop_speckle(returns);
   points.reserve(std::count(returns.begin(), returns.end(), true));
   points_before_.resize(scan.beams + 1);
@@ -107,6 +109,18 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
     Beam& beam = beams_[i];
     beam.point = static_cast<int>(points.size());
     points.push_back({beam.origin + beam.clear_to * beam.direction, beam.clear_to, times[i], i});
+  }
+}
+
+/// Their neighbours speak for a few failed beams, but not for a whole sector.
+void PlanarScan::hide_failed_sectors() {
+  constexpr double widest = to_radians(10);
+  const auto has_failed = [](const Beam& beam) { return beam.clear_to < 0; };
+  for (auto end = beams_.begin(); end != beams_.end();) {
+    const auto first = std::find_if(end, beams_.end(), has_failed);
+    end = std::find_if_not(first, beams_.end(), has_failed);
+    if (static_cast<double>(end - first) * step_ > widest)
+      std::for_each(first, end, [](Beam& beam) { beam.clear_to = 0; });
   }
 }
 

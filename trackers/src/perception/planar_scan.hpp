@@ -82,6 +82,7 @@ class PlanarScan {
     return beam >= 0 && beam < beams() ? beam : (beam % beams() + beams()) % beams();
   }
   [[nodiscard]] bool lies_on_surface(Vec2 place, int point, double tolerance) const;
+  void hide_failed_sectors();
   void drop_speckle(std::vector<bool>& returns);
 
   std::vector<Beam> beams_;
