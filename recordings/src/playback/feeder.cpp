@@ -30,7 +30,8 @@ double time_sigma_of(const Stream& stream, bool has_beam_times, double period) {
 /// Some drivers say NaN where REP 117 wants infinity. Then it is common, and little else says "no return".
 bool says_nan_for_silence(const Feed& feed) {
   constexpr std::int64_t one_in = 10;
-  return one_in * feed.failed > feed.beams && one_in * (feed.beams - feed.answered - feed.failed) < feed.failed;
+  return one_in * feed.failed > feed.beams &&
+         one_in * (feed.beams - feed.answered - feed.failed) < feed.failed;
 }
 
 /// Takes out the returns of the carrier. A post hides nothing for long, and passes for no return, so that
