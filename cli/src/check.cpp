@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "commands.hpp"
+#include "flags.hpp"
 #include "harness/catalogue.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -9,16 +9,20 @@ namespace {
 
 struct CheckCommand {
   std::vector<std::string> files;
+  int seeds = 1;
 
   explicit CheckCommand(CLI::App& app) {
     app.add_option("files", files, "Scenarios, suites, tracker files or CSV files")->required();
+    app.add_option("--seeds", seeds,
+                   "How many seeds to search for actors that overlap, are stuck or are never seen")
+        ->check(within(1, most_seeds));
   }
 
   int operator()(const Registry& registry, Console& console) {
     int code = fine;
     for (const std::string& file : files) {
       try {
-        print_result(fmt::format("{}: ok, {}\n", file, check_file(file, registry)));
+        print_result(fmt::format("{}: ok, {}\n", file, check_file(file, seeds, registry, console)));
       } catch (const InputError& error) {
         console.note(error.what());
         code = bad_input;

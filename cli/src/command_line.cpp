@@ -47,8 +47,13 @@ class CommandLine {
         "sick record sick://SCANNER --duration 60 --out drive.mcap");
     add(sick, emulate_command, "emulate", "Serve a scenario's lidar as a real device, and print its address",
         "sick emulate open-road --port 2112");
+    add(app_, preview_command, "preview",
+        "Show a scene's motion, fields of view and returns, with no tracker",
+        "preview town-street --out preview");
     add(app_, list_command, "list", "Show trackers, sensors, scenarios and their options", "list pmb");
-    add(app_, check_command, "check", "Check files without running them", "check crossing.toml truth.csv");
+    add(app_, check_command, "check",
+        "Check files, and look for actors that overlap, are stuck or are never seen",
+        "check crossing.toml truth.csv");
   }
 
   int run(int argc, const char* const* argv) {

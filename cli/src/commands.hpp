@@ -37,6 +37,7 @@ Action convert_command(CLI::App& app);
 Action calibrate_command(CLI::App& app);
 Action record_command(CLI::App& app);
 Action emulate_command(CLI::App& app);
+Action preview_command(CLI::App& app);
 Action list_command(CLI::App& app);
 Action check_command(CLI::App& app);
 

@@ -31,8 +31,8 @@ struct ReplayCommand {
     app.add_option("--mount", mount, "X,Y,YAW_DEG of the sensor on the platform");
     app.add_option("--sensor-frame", job.playback.sensor_frame,
                    "The sensor's frame in tf, if its messages name another");
-    app.add_option("--frame", job.frame, "Frame of tracks.csv and of the truth: world, sensor or one of tf")
-        ->capture_default_str();
+    app.add_option("--frame", job.frame,
+                   "Frame of tracks.csv and of the truth: sensor, or one of tf; by default the world");
     app.add_option("--truth", job.truth, "Truth CSV to score against");
     flags.declare(app);
     app.add_flag("--mcap", job.mcap, "Also write scans and tracks as replay.mcap, for Foxglove and RViz");

@@ -8,14 +8,14 @@
 /** @typedef {{tracker: string, tracks: Box[][], events: Failure[], errors: number[], warnings: string}} FilmRun */
 /**
  * @typedef {{scenario: string, seed: number, sensors: Sensor[], obstacles: number[][], times: number[],
- *   views: View[][], truth: Box[][], runs: FilmRun[]}} Film
+ *   views: View[][], truth: Box[][], runs: FilmRun[], names?: string[]}} Film
  */
 /**
  * @typedef {{tracker: string, arguments: string, runs: number, failed: number, skipped: number,
  *   metrics: Record<string, [number, ?number]>}} Standing
  */
 /** @typedef {{scenario: string, tracker: string, seed: number, status: string, message: string, metrics: Record<string, number>}} Run */
-/** @typedef {{title: string, version: string, coverage: string, scenarios: Record<string, string>, standings: Standing[], runs: Run[], films: Film[]}} Report */
+/** @typedef {{title: string, version: string, coverage: string, scenarios: Record<string, string>, standings: Standing[], runs: Run[], films: Film[], findings: ?string[]}} Report A preview has findings. */
 
 /** @param {string} id @returns {any} */
 function byId(id) {

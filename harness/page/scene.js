@@ -101,8 +101,8 @@ function paintReturns(painter, film, views) {
   }
 }
 
-/** @param {Painter} painter @param {Box[]} boxes */
-function paintTruth(painter, boxes) {
+/** @param {Painter} painter @param {Box[]} boxes @param {string[]} names */
+function paintTruth(painter, boxes, names) {
   for (const [id, x, y, yaw, length, width, flags] of boxes) {
     painter.use("truth", 1, flags ? 0 : 0.35);
     painter.outline([x, y, yaw, length, width], 0.15 * width, 7);
@@ -111,7 +111,7 @@ function paintTruth(painter, boxes) {
     painter.pen.setLineDash(flags ? [3, 3] : []);
     painter.pen.stroke();
     const [px, py] = painter.at(x, y);
-    if (!flags) painter.pen.fillText(String(id), px - 22, py + 20);
+    if (!flags || names.length > 0) painter.pen.fillText(names[id - 1] ?? String(id), px - 22, py + 20);
   }
   painter.pen.setLineDash([]);
 }
@@ -178,7 +178,7 @@ function paintScene(canvas, camera, film, run, still) {
     painter.pen.fill();
   }
   paintBlindSpots(painter, film, run, still);
-  paintTruth(painter, film.truth[still]);
+  paintTruth(painter, film.truth[still], film.names ?? []);
   paintTracks(painter, film, run, still);
   paintReturns(painter, film, film.views[still]);
   paintFailures(painter, film, run, still);

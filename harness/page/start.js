@@ -8,6 +8,18 @@ function followLink() {
   if (link.has("time")) showTime(Number(link.get("time")));
 }
 
+/** Leaves the player alone on the page, with what is amiss in the scene beside it. @param {string[]} findings */
+function showAsPreview(findings) {
+  byId("summary").textContent = `A preview of seed ${report.films[0].seed} · Version ${report.version}`;
+  for (const id of ["leaderboard-section", "errors-section"]) byId(id).hidden = true;
+  for (const key of document.querySelectorAll("#tracker, #scenario, .key.track, .key.failure")) key.parentElement?.style.setProperty("display", "none");
+  byId("events-title").textContent = findings.length > 0 ? `Warnings (${findings.length})` : "No warnings";
+  byId("events").replaceChildren(...findings.map((text) => {
+    const time = / (?:at|from) ([0-9.]+) s/.exec(text);
+    return html("li", {}, html("button", { onclick: () => showTime(Number(time?.[1] ?? 0)) }, text));
+  }));
+}
+
 function start() {
   const scenarios = [...new Set(report.runs.map((run) => run.scenario))];
   const replayed = Object.keys(report.scenarios).length === 0;
@@ -31,6 +43,7 @@ function start() {
   }));
   connectPlayer();
   showRun(report.films[0]?.scenario ?? scenarios[0], null);
+  if (report.findings) return showAsPreview(report.findings);
   onhashchange = followLink;
   followLink();
 }

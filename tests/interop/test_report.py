@@ -65,14 +65,13 @@ def test_names_stay_text(page, tmp_path):
         row = rows(tmp_path / "b" / name)[0]
         assert (row["scenario"], row["tracker"]) == (HOSTILE, "'=1+1")
 
-    text = trackbench(
-        "gate", tmp_path / "a", tmp_path / "b", "--junit", tmp_path / "g.xml", "--markdown", tmp_path / "g.md", code=1
-    )
+    files = ["--junit", tmp_path / "g.xml", "--markdown", tmp_path / "g.md"]
+    text = trackbench("gate", tmp_path / "a", tmp_path / "b", *files, code=1)
     assert ElementTree.parse(tmp_path / "g.xml").find(".//testcase[failure]").get("classname") == "=1+1"
     markdown = (tmp_path / "g.md").read_text()
     assert "<b>" not in markdown and "`" not in markdown
 
-    link = next(word for word in text.split() if word.startswith("report.html#"))
-    page.goto(f"{(tmp_path / 'b').as_uri()}/{link}")
+    link = next(word for word in text.split() if "report.html#" in word)
+    page.goto(f"{(tmp_path / 'b').as_uri()}/{link[link.index('report.html#') :]}")
     assert page.inner_text("#heat-map tbody th") == HOSTILE
     assert page.locator("#events button[aria-current=true]").count() == 1

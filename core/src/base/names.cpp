@@ -7,8 +7,9 @@
 namespace trackbench {
 namespace {
 
-constexpr std::array<std::string_view, 7> class_names{"unknown",    "car",     "van",       "truck",
-                                                      "motorcycle", "bicycle", "pedestrian"};
+constexpr std::array<std::string_view, 14> class_names{
+    "unknown", "car",      "van",   "truck",   "motorcycle", "bicycle", "pedestrian",
+    "bus",     "forklift", "robot", "trolley", "wheelchair", "scooter", "other"};
 constexpr std::array<std::string_view, 6> sensor_names{"lidar",  "ultrasonic", "radar",
                                                        "points", "camera",     "pose"};
 
@@ -25,10 +26,12 @@ ObjectClass parse_class(std::string_view text) {
   for (std::size_t i = 0; i < class_names.size(); ++i) {
     if (name == class_names[i]) return static_cast<ObjectClass>(i);
   }
-  if (name == "person" || name == "ped" || name == "walker") return ObjectClass::pedestrian;
+  if (name == "person" || name == "ped" || name == "walker" || name == "child")
+    return ObjectClass::pedestrian;
   if (name == "cyclist" || name == "bike") return ObjectClass::bicycle;
+  if (name == "pushchair") return ObjectClass::trolley;
   if (name == "motorbike") return ObjectClass::motorcycle;
-  if (name == "bus" || name == "lorry") return ObjectClass::truck;
+  if (name == "lorry") return ObjectClass::truck;
   if (name == "veh" || name == "vehicle" || name == "taxi") return ObjectClass::car;
   return ObjectClass::unknown;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/progress.hpp"
 #include "harness/request.hpp"
 
 namespace trackbench::harness {
@@ -8,6 +9,7 @@ namespace trackbench::harness {
 std::string look_up(const std::string& wanted, const Registry& registry);
 
 /// Says in a few words what a scenario, suite, tracker file or table is. Throws InputError if it is faulty.
-std::string check_file(const std::string& file, const Registry& registry);
+/// Warns of what is amiss in the first `seeds` of each scene.
+std::string check_file(const std::string& file, int seeds, const Registry& registry, Progress& progress);
 
 }  // namespace trackbench::harness

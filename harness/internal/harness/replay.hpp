@@ -11,8 +11,7 @@ struct ReplayRequest {
   std::vector<std::string> trackers;
   std::vector<std::string> settings;
   recordings::PlaybackOptions playback;  ///< A live scanner needs its `stopped`.
-  std::string frame =
-      "world";        ///< Of the tracks that are written, and of the truth: also "sensor", or one of tf.
+  std::string frame;  ///< Of the tracks that are written, and of the truth, as ReplayJob::frame.
   std::string truth;  ///< May be empty.
   Scoring scoring;
   std::string out;

@@ -1,10 +1,12 @@
 #include "datasets/generator.hpp"
 
 #include <algorithm>
+#include <deque>
 
 #include "datasets/camera_files.hpp"
 #include "harness/results.hpp"
 #include "metrics/object_csv.hpp"
+#include "plan/backdrop.hpp"
 #include "recordings/writer.hpp"
 #include "results/output_folder.hpp"
 #include "sensors/simulation.hpp"
@@ -14,7 +16,8 @@ namespace {
 
 using recordings::NpyWriter;
 
-constexpr std::array array_names{"ranges", "instances", "classes", "times"};
+constexpr std::array array_names{"ranges", "instances",  "classes", "times",     "intensities",
+                                 "angles", "beam_times", "poses",   "elevations"};
 
 std::string array_file(const SensorInfo& sensor, int which) {
   return file_name_for(sensor.id) + "." + array_names.at(which) + ".npy";
@@ -24,32 +27,66 @@ std::string array_file(const SensorInfo& sensor, int which) {
 /// false one.
 class LidarArrays {
  public:
-  LidarArrays(const std::filesystem::path& folder, const SensorInfo& sensor, const std::vector<int>& shape)
-      : ranges_(folder / array_file(sensor, 0), "<f4", shape),
-        instances_(folder / array_file(sensor, 1), "<i4", shape),
-        classes_(folder / array_file(sensor, 2), "|i1", shape),
-        times_(folder / array_file(sensor, 3), "<f8", {}) {}
+  /// `first` gives the shape. A real scanner's later scans are cut or padded to it.
+  LidarArrays(const std::filesystem::path& folder, const SensorInfo& sensor, const LidarScan& first)
+      : sensor_(sensor), first_(first) {
+    const std::vector<int> whole{first.layers, first.echoes, first.beams}, by_beam{first.beams};
+    const std::array<std::pair<const char*, std::vector<int>>, array_names.size()> layouts{
+        {{"<f4", whole},
+         {"<i4", whole},
+         {"|i1", whole},
+         {"<f8", {}},
+         {"<f4", whole},
+         {"<f4", by_beam},
+         {"<f4", by_beam},
+         {"<f8", {pose_columns}},
+         {"<f8", {}}}};
+    for (int i = 0; i < std::ssize(layouts); ++i)
+      files_.emplace_back(folder / array_file(sensor, i), layouts.at(i).first, layouts.at(i).second);
+    for (int layer = 0; layer < first.layers; ++layer)
+      files_.back().add_row(
+          std::vector{layer < std::ssize(sensor.elevations) ? sensor.elevations[layer] : 0});
+  }
 
-  void add(Time time, const LidarScan& scan, std::span<const int> labels, const sim::Scenario& scenario) {
-    std::vector<std::int32_t> instances;
-    std::vector<std::int8_t> classes;
-    for (const int label : labels) {
-      instances.push_back(label + 1);
-      classes.push_back(
-          static_cast<std::int8_t>(label < 0 ? label + 1 : static_cast<int>(scenario.actors[label].kind)));
+  void add(const Measurement& measurement, std::span<const int> labels, const sim::Scenario& scenario) {
+    const auto& scan = std::get<LidarScan>(measurement.data);
+    const std::size_t size = first_.ranges.size();
+    std::vector<float> ranges(size, INFINITY), intensities(size), angles, beam_times = scan.beam_times;
+    std::vector<std::int32_t> instances(size, -1);
+    std::vector<std::int8_t> classes(size, -1);
+    for (int row = 0; row < std::min(scan.layers * scan.echoes, first_.layers * first_.echoes); ++row) {
+      for (int beam = 0; beam < std::min(scan.beams, first_.beams); ++beam) {
+        const std::size_t from = scan.index(beam, 0, row), to = first_.index(beam, 0, row);
+        const int label = labels[from];
+        ranges[to] = scan.ranges[from];
+        intensities[to] = scan.intensities.empty() ? 0 : scan.intensities[from];
+        instances[to] = label + 1;
+        classes[to] =
+            static_cast<std::int8_t>(label < 0 ? label + 1 : static_cast<int>(scenario.actors[label].kind));
+      }
     }
-    ranges_.add_row(scan.ranges);
-    instances_.add_row(instances);
-    classes_.add_row(classes);
-    times_.add_row(std::vector{to_seconds(time)});
+    angles.reserve(first_.beams);
+    for (int beam = 0; beam < first_.beams; ++beam) angles.push_back(static_cast<float>(scan.angle(beam)));
+    beam_times.resize(first_.beams);
+    const auto& [pose, velocity, yaw_rate, tilt, position_sigma, yaw_sigma] = measurement.sensor_motion;
+    const std::vector place{pose.position.x, pose.position.y, sensor_.height, pose.yaw,
+                            velocity.x,      velocity.y,      yaw_rate};
+    auto file = files_.begin();
+    [&](const auto&... rows) { ((file++)->add_row(rows), ...); }(ranges, instances, classes,
+                                                                 std::vector{to_seconds(measurement.time)},
+                                                                 intensities, angles, beam_times, place);
   }
 
   void finish() {
-    for (NpyWriter* array : {&ranges_, &instances_, &classes_, &times_}) array->finish();
+    for (NpyWriter& file : files_) file.finish();
   }
 
  private:
-  NpyWriter ranges_, instances_, classes_, times_;
+  static constexpr int pose_columns = 7;
+
+  const SensorInfo& sensor_;
+  LidarScan first_;
+  std::deque<NpyWriter> files_;  ///< By array_names.
 };
 
 void write_run(const sim::Scenario& scenario, const std::filesystem::path& folder) {
@@ -72,9 +109,8 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
           cameras.at(measurement.sensor).add(measurement, labels, scenario);
         const auto* scan = std::get_if<LidarScan>(&measurement.data);
         if (scan == nullptr) return;
-        const std::vector shape{scan->layers, scan->echoes, scan->beams};
-        arrays.try_emplace(measurement.sensor, folder, sensors[measurement.sensor], shape)
-            .first->second.add(measurement.time, *scan, labels, scenario);
+        arrays.try_emplace(measurement.sensor, folder, sensors[measurement.sensor], *scan)
+            .first->second.add(measurement, labels, scenario);
       },
       [&](const Frame<Truth>& frame) {
         recording.write(frame);
@@ -83,7 +119,7 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
       });
   for (int i = 0; i < std::ssize(sensors); ++i) {
     if (sensors[i].kind == SensorKind::lidar)
-      arrays.try_emplace(i, folder, sensors[i], std::vector<int>{}).first->second.finish();
+      arrays.try_emplace(i, folder, sensors[i], LidarScan{}).first->second.finish();
   }
   for (auto& entry : cameras) entry.second.finish();
   truth.commit();
@@ -118,7 +154,7 @@ Node describe_run(const Scene& scene, const sim::Scenario& scenario, const std::
 }  // namespace
 
 std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed) {
-  const sim::Scenario scenario = scene.file.instantiate(seed);
+  const sim::Scenario scenario = instantiate(scene.file, seed);
   const sensors::Simulation simulation(scenario);
   std::vector<std::string> names{"recording.mcap", "truth.csv"};
   for (const SensorInfo& sensor : simulation.rig().sensors) {
@@ -132,7 +168,7 @@ std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed) 
 }
 
 Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder) {
-  const sim::Scenario scenario = scene.file.instantiate(seed);
+  const sim::Scenario scenario = instantiate(scene.file, seed);
   if (std::filesystem::exists(folder / "run.json")) {
     Node run = describe_run(scene, scenario, folder);
     if (to_json(run, true) == read_text(folder / "run.json")) return run;
@@ -154,7 +190,7 @@ std::string manifest_json(const std::vector<Node>& entries) {
   manifest.set("format", Node::of(1));
   manifest.set("trackbench", Node::of(TRACKBENCH_VERSION));
   Node& classes = manifest.set("classes", Node::array());
-  for (int i = 0; i <= static_cast<int>(ObjectClass::pedestrian); ++i) {
+  for (int i = 0; i <= static_cast<int>(ObjectClass::other); ++i) {
     classes.items.push_back(
         Node::of(i == 0 ? "scenery" : std::string(to_string(static_cast<ObjectClass>(i)))));
   }

@@ -26,6 +26,8 @@ constexpr std::array collapses{
     Collapse{"hota", 2, 0.15, 0.25},    // Half is gone.
     Collapse{false_tracks, 2, 0.5, 0.25}, Collapse{"false_warning_share", 2, 0.25, 0.25}};
 
+constexpr double least_in_a_block = 0.25;  // Smaller differences come and go within a few seconds.
+
 std::optional<Finding> find_collapse(const Collapse& rule, const std::vector<Pair>& pairs, double tolerance,
                                      const Results& candidate) {
   int fell = 0, rose = 0, judged = 0;
@@ -50,6 +52,26 @@ std::optional<Finding> find_collapse(const Collapse& rule, const std::vector<Pai
   return finding;
 }
 
+/// A recording's blocks of time stand in for seeds. They are short, so one alone proves nothing.
+std::optional<Finding> find_collapse_in_time(const Collapse& rule, const Pair& pair, double tolerance,
+                                             const Results& candidate) {
+  constexpr int fewest_blocks = 2;
+  const std::vector<Slice>&before = pair.before->evaluation.by_time, &after = pair.after->evaluation.by_time;
+  int fell = 0, judged = 0;
+  for (std::size_t i = 0; before.size() == after.size() && i < before.size(); ++i) {
+    const auto change = change_in(before[i].scores, after[i].scores, rule.metric);
+    if (!change) continue;
+    ++judged;
+    fell += int{rule.between(change->before, change->after, tolerance)} -
+            int{rule.between(change->after, change->before, tolerance)};
+  }
+  if (fell < std::max<double>(fewest_blocks, rule.share_of_seeds * judged)) return std::nullopt;
+  Finding finding{Verdict::regression, pair.after->tracker, pair.after->scenario, rule.metric,
+                  fmt::format("collapsed in {} of {} blocks of time", fell, judged)};
+  point_at(finding, *pair.after, candidate);
+  return finding;
+}
+
 }  // namespace
 
 void check_collapses(const PairsByTracker& pairs, const Results& candidate, const GateRules& rules,
@@ -57,7 +79,10 @@ void check_collapses(const PairsByTracker& pairs, const Results& candidate, cons
   for (const auto& [tracker, scenarios] : pairs) {
     for (const auto& [scenario, runs] : scenarios) {
       for (const Collapse& rule : collapses) {
-        const auto finding = find_collapse(rule, runs, rules.tolerance.at(rule.metric), candidate);
+        const double tolerance = rules.tolerance.at(rule.metric);
+        auto finding = find_collapse(rule, runs, tolerance, candidate);
+        if (!finding && runs.size() == 1 && rule.difference >= least_in_a_block)
+          finding = find_collapse_in_time(rule, runs[0], tolerance, candidate);
         if (!finding) continue;
         report.findings.push_back(*finding);
         break;

@@ -46,7 +46,7 @@ std::string look_up(const std::string& wanted, const Registry& registry) {
                                    {"rigs", bundled_presets(), "rigs/"},
                                    {"suites", bundled_scenarios(), "suites/"},
                                    {"scenarios", bundled_scenarios(), "scenes/"}};
-  std::vector<std::string> known{"trackers"};
+  std::vector<std::string> known{"trackers", "kinds"};
   std::string text;
   if (wanted.empty() || wanted == "trackers") text = "trackers\n";
   for (const TrackerType& type : registry) {
@@ -57,6 +57,7 @@ std::string look_up(const std::string& wanted, const Registry& registry) {
     type.describe(list);
     text = fmt::format("# {}\n{}", type.summary, options_text(list.entries));
   }
+  if (wanted == "kinds") text = find_bundled(bundled_kinds(), "", "built-in")->text;
   if (wanted == "detect") text = options_of<Detectors>();
   if (wanted == "train") {
     text = "# laser\n" + options_of<detectors::LaserTrainingOptions>() + "# camera\n" +

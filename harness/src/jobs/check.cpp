@@ -3,11 +3,28 @@
 #include "core/text.hpp"
 #include "harness/catalogue.hpp"
 #include "metrics/object_csv.hpp"
+#include "pipeline/threads.hpp"
+#include "plan/backdrop.hpp"
 #include "plan/plan.hpp"
+#include "recordings/data_set.hpp"
+#include "sensors/review.hpp"
 
 namespace trackbench::harness {
 
-std::string check_file(const std::string& file, const Registry& registry) {
+namespace {
+
+std::vector<std::string> abridged(std::vector<std::string> findings) {
+  constexpr std::size_t most = 8;
+  if (findings.size() <= most) return findings;
+  const std::size_t more = findings.size() - most;
+  findings.resize(most);
+  findings.push_back(fmt::format("and {} more, which \"trackbench preview\" lists", more));
+  return findings;
+}
+
+}  // namespace
+
+std::string check_file(const std::string& file, int seeds, const Registry& registry, Progress& progress) {
   const std::string name = lower_case(file);
   if (name.ends_with(".csv") || name.ends_with(".tsv") || name.ends_with(".txt")) {
     IdNames names;
@@ -16,7 +33,20 @@ std::string check_file(const std::string& file, const Registry& registry) {
   }
   if (name.ends_with(".toml") && is_tracker_file(read_toml(file)))
     return "tracker " + quote(load_tracker(file, registry, {}).name);
-  const Plan plan = make_plan({{file}}, registry);
+  const Plan plan = make_plan(
+      {.inputs = {file}, .seeds = recordings::is_data_set(file) ? std::nullopt : std::optional(seeds)},
+      registry);
+  for (const std::string& text : plan.warnings) progress.warn(text);
+  const auto runs = simulations_of(plan);
+  std::vector<std::vector<std::string>> findings(runs.size());
+  for_each_job(runs.size(), 0, progress, [&](std::size_t i) {
+    findings[i] = sensors::review(instantiate(runs[i].first->file, runs[i].second));
+  });
+  for (std::size_t i = 0; i < runs.size(); ++i) {
+    for (const std::string& text : abridged(findings[i]))
+      progress.warn(
+          fmt::format("{}, seed {}: {}", printable(runs[i].first->file.name), runs[i].second, text));
+  }
   if (!plan.replays.empty())
     return fmt::format("{} scenarios and {} recordings", plan.scenes.size(), plan.replays.size());
   return plan.scenes.size() == 1 ? "scenario " + quote(plan.scenes[0].file.name)

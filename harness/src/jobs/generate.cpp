@@ -1,4 +1,3 @@
-
 #include "cluster/shard.hpp"
 #include "cluster/slurm.hpp"
 #include "core/files.hpp"

@@ -42,7 +42,7 @@ Evaluation evaluate_positions(const FilePair& pair, const ScoreJob& job, IdNames
   const auto objects_in = [&](const fs::path& path, const recordings::ObjectTopics& topics) {
     recordings::RecordedObjects found =
         recordings::read_objects(path, topics, frame, names, progress.warner());
-    if (frame.empty())
+    if (frame.empty() && !found.frame.empty())
       progress.note(fmt::format("{}: positions are in the frame {}; --frame names another", path.string(),
                                 quote(found.frame)));
     frame = found.frame;

@@ -2,6 +2,7 @@
 
 #include "core/text.hpp"
 #include "harness/scanners.hpp"
+#include "plan/backdrop.hpp"
 #include "plan/plan.hpp"
 #include "sensors/simulation.hpp"
 #include "sick/emulator.hpp"
@@ -46,7 +47,7 @@ void emulate_scanner(const EmulateJob& job, const Registry& registry, const Stop
   std::optional<sick::Emulator> emulator;
   Time start{};
   do {
-    const sim::Scenario scenario = plan.scenes[0].file.instantiate(job.request.first_seed);
+    const sim::Scenario scenario = instantiate(plan.scenes[0].file, job.request.first_seed);
     sensors::Simulation simulation(scenario);
     const int lidar = find_lidar(simulation.rig(), job.sensor);
     const auto serve = [&](const Measurement& measurement, std::span<const int> /*labels*/) {

@@ -12,6 +12,7 @@
 #include "metrics/statistics.hpp"
 #include "pipeline/pipeline.hpp"
 #include "pipeline/threads.hpp"
+#include "plan/backdrop.hpp"
 #include "plan/fingerprint.hpp"
 #include "plan/plan.hpp"
 #include "results/output_folder.hpp"
@@ -167,9 +168,10 @@ StressSummary find_worst_cases(const StressJob& job, const Registry& registry, P
   Request request = job.request;
   request.expand_grids = false;
   const Plan plan = make_plan(request, registry);
+  for (const std::string& text : plan.warnings) progress.warn(text);
   if (plan.scenes.size() != 1 || !plan.replays.empty())
     throw InputError({request.inputs.front()}, "stress takes one scenario, not a suite or a data set");
-  const sim::Scenario scenario = plan.scenes.front().file.instantiate(request.first_seed);
+  const sim::Scenario scenario = instantiate(plan.scenes.front().file, request.first_seed);
   if (!plan.trackers.front().type.supports(sensors::Simulation(scenario).rig()))
     throw InputError({request.inputs.front()}, "has no sensor that " + plan.trackers.front().name + " uses");
   return Stress(job, plan.scenes.front(), plan.trackers.front(), progress).run();

@@ -21,18 +21,19 @@ class RecordedSource final : public Source {
                                               {scoring.truth_columns, progress.warner()});
     }
     sensor_frame = job.frame == "sensor";
-    const bool named_frame = !sensor_frame && job.frame != "world";
+    bool named_frame = !sensor_frame && !job.frame.empty() && job.frame != "world";
     recordings::PlaybackOptions options = job.playback;
     options.uses_tf = named_frame || track_topics || (truth_topics && job.truth.empty());
     options.may_lack_sensors = track_topics;
     playback_ = recordings::open_playback(job.recording, options, progress.warner());
     for (const std::string& line : playback_->choices)
       progress.note(job.argument.empty() ? line : printable(job.name) + ": " + line);
+    named_frame = named_frame || (job.frame == "world" && playback_->has_other_world);
     name = job.name;
     seed = job.seed;
     simulation_seed = playback_->seed.value_or(job.seed);
     if (named_frame) view = [this](Time time) { return playback_->pose_of(job_.frame, time); };
-    if (job.frame == "world") area = playback_->area;
+    if (!sensor_frame && !view) area = playback_->area;
   }
 
   [[nodiscard]] const Rig& rig() const override { return playback_->rig; }
@@ -59,7 +60,7 @@ class RecordedSource final : public Source {
   /// In the frame in which the trackers report.
   Timeline<Track> objects(const recordings::ObjectTopics& topics) {
     Timeline<Track> in_world = playback_->objects(topics, names_), in_view;
-    if (job_.frame == "world") return in_world;
+    if (!sensor_frame && !view) return in_world;
     for (Frame<Track>& frame : in_world) {
       const auto pose = playback_->pose_of(sensor_frame ? "" : job_.frame, frame.time);
       if (!pose) continue;

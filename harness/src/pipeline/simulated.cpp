@@ -1,4 +1,5 @@
 #include "pipeline/source.hpp"
+#include "plan/backdrop.hpp"
 #include "sensors/simulation.hpp"
 
 namespace trackbench::harness {
@@ -48,7 +49,7 @@ class SimulatedSource final : public Source {
 }  // namespace
 
 std::unique_ptr<Source> open_source(const sim::ScenarioFile& file, std::int64_t seed) {
-  return std::make_unique<SimulatedSource>(file.instantiate(seed));
+  return std::make_unique<SimulatedSource>(instantiate(file, seed));
 }
 
 }  // namespace trackbench::harness

@@ -6,6 +6,8 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "plan/backdrop.hpp"
+#include "plan/replay_job.hpp"
 #include "sensors/simulation.hpp"
 
 namespace trackbench::harness {
@@ -19,11 +21,13 @@ void sort_keys(Node& node) {
 
 }  // namespace
 
-std::string check_and_fingerprint(const sim::ScenarioFile& file, std::uint64_t seed) {
-  const sim::Scenario scenario = file.instantiate(seed);
+std::string check_and_fingerprint(const sim::ScenarioFile& file, std::uint64_t seed,
+                                  const std::function<void(const std::string&)>& warn) {
+  const sim::Scenario scenario = instantiate(file, seed, warn);
   Node content = file.root;
-  std::erase_if(content.items, [](const Node& item) {
-    return item.key == "format" || item.key == "name" || item.key == "description" || item.key == "rig";
+  std::erase_if(content.items, [&](const Node& item) {
+    return (item.key == "format" && file.format == 1) || item.key == "name" || item.key == "description" ||
+           item.key == "rig";
   });
   content.set("sensor", sensors::Simulation(scenario).resolved_sensors());
   if (Node* imports = content.find("trajectories")) {
@@ -33,6 +37,14 @@ std::string check_and_fingerprint(const sim::ScenarioFile& file, std::uint64_t s
       std::erase(text, '\r');
       table.set("file", Node::of(std::to_string(hash_text(text))));
     }
+  }
+  for (const char* key : {"file", "ignore"}) {
+    Node* table = content.find("backdrop");
+    if (table == nullptr || table->find(key) == nullptr) continue;
+    Section section(*table, "");
+    std::set<std::string> parts;
+    add_checksums(backdrop_path(section, key), parts);
+    table->set(key, Node::of(join({parts.begin(), parts.end()})));
   }
   sort_keys(content);
   return fmt::format("{:016x}", hash_text(to_json(content)));

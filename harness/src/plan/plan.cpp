@@ -70,8 +70,9 @@ class Collector {
       Node document = read_toml(file);
       const bool is_rig = document.find("sensor") != nullptr && document.find("duration") == nullptr &&
                           document.find("actor") == nullptr;
-      const bool other =
-          is_tracker_file(document) || is_rig || document.find("kind") != nullptr || is_suite(document);
+      const bool other = is_tracker_file(document) || is_rig ||
+                         (document.find("kind") != nullptr && document.find("kind")->is(Node::Kind::text)) ||
+                         is_suite(document);
       if (!other) add_document(std::move(document), file.string(), depth);
     }
     if (scenes.size() == before) throw InputError({folder.string()}, "this folder holds no scenario");
@@ -232,7 +233,10 @@ Plan make_plan(const Request& request, const Registry& registry) {
   }
   make_unique_by_name(plan.scenes, "scenario",
                       [](const Scene& s) { return std::pair(s.file.name, to_json(s.file.root)); });
-  for (Scene& scene : plan.scenes) scene.fingerprint = check_and_fingerprint(scene.file, request.first_seed);
+  for (Scene& scene : plan.scenes) {
+    scene.fingerprint = check_and_fingerprint(
+        scene.file, request.first_seed, [&](const std::string& text) { plan.warnings.push_back(text); });
+  }
   // A data set has its seeds already; the flags can only choose among them.
   std::erase_if(plan.replays, [&](const ReplayJob& job) {
     return request.seeds && recordings::is_data_set(job.argument) &&

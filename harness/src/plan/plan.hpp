@@ -29,6 +29,7 @@ struct Plan {
   std::vector<ReplayJob> replays;
   std::vector<TrackerSpec> trackers;
   Node gate = Node::table();
+  std::vector<std::string> warnings;  ///< Of the backdrops.
 };
 
 Plan make_plan(const Request& request, const Registry& registry);

@@ -21,7 +21,8 @@ std::optional<Pose2> pose_in(Section& entry, std::string_view key) {
   return Pose2{{numbers[0], numbers[1]}, to_radians(numbers[2])};
 }
 
-/// Of a file, or of a folder's. KITTI's clouds, further down, count by name and size.
+}  // namespace
+
 void add_checksums(const std::filesystem::path& path, std::set<std::string>& parts) {
   namespace fs = std::filesystem;
   if (!fs::is_directory(path)) return void(parts.insert(recordings::checksum_of(path)));
@@ -34,7 +35,18 @@ void add_checksums(const std::filesystem::path& path, std::set<std::string>& par
   }
 }
 
-}  // namespace
+recordings::PlaybackOptions read_playback_options(Section& entry) {
+  const std::vector<std::string> motions{"auto", "none", "scan-matching"};
+  return {.topics = entry.texts("topics"),
+          .pose_topic = entry.text("pose_topic", ""),
+          .mount = pose_in(entry, "mount"),
+          .ego_motion = motions[entry.choice("ego_motion", motions, 0)],
+          .rate = entry.optional_number("rate", between(0.01, 500)),
+          .sensor_frame = entry.text("sensor_frame", ""),
+          .sequence = entry.text("sequence", ""),
+          .window = {entry.optional_number("from", between(0, 4e9)),
+                     entry.optional_number("to", between(0, 4e9))}};
+}
 
 ReplayJob read_recording_entry(Section& entry) {
   namespace fs = std::filesystem;
@@ -49,18 +61,8 @@ ReplayJob read_recording_entry(Section& entry) {
   if (!fs::exists(job.recording, ignored))
     entry.fail("file", "there is no file " + quote(job.recording.string()));
   job.name = entry.text("name", job.recording.stem().string());
-  const std::vector<std::string> motions{"auto", "none", "scan-matching"};
-  job.playback = {entry.texts("topics"),
-                  entry.text("pose_topic", ""),
-                  {},
-                  motions[entry.choice("ego_motion", motions, 0)],
-                  entry.optional_number("rate", between(0.01, 500))};
-  job.playback.mount = pose_in(entry, "mount");
-  job.playback.sensor_frame = entry.text("sensor_frame", "");
-  job.playback.sequence = entry.text("sequence", "");
-  job.playback.window = {entry.optional_number("from", between(0, 4e9)),
-                         entry.optional_number("to", between(0, 4e9))};
-  job.frame = entry.text("frame", "world");
+  job.playback = read_playback_options(entry);
+  job.frame = entry.text("frame", "");
   job.scoring.options = {entry.number("gate", positive_up_to(1000), 2),
                          entry.number("cutoff", positive_up_to(1000), 2)};
   if (const Node* bearing = entry.find("bearing_deg"))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 
 #include "core/section.hpp"
 #include "harness/score.hpp"
@@ -20,13 +21,19 @@ struct ReplayJob {
   std::filesystem::path recording;
   std::filesystem::path truth;  ///< May be empty.
   recordings::PlaybackOptions playback;
-  std::string frame = "world";  ///< Of tracks and truth: "world", "sensor" or one of tf.
+  std::string frame;  ///< Of tracks and truth: "sensor", one of tf, or else the trackers' world.
   Scoring scoring;
   std::int64_t seed = 1;
   std::string argument;  ///< What names it on the command line.
   std::string fingerprint;
   bool simulated = false;  ///< A run of a generated data set.
 };
+
+/// From the keys that are named as replay's flags.
+recordings::PlaybackOptions read_playback_options(Section& entry);
+
+/// Of a file, or of a folder's. KITTI's clouds, further down, count by name and size.
+void add_checksums(const std::filesystem::path& path, std::set<std::string>& parts);
 
 /// A suite's `[[recording]]` table.
 ReplayJob read_recording_entry(Section& entry);

@@ -99,6 +99,11 @@ void Film::set_obstacles(std::span<const sim::Part> obstacles, Vec2 origin) {
   }
 }
 
+void Film::set_names(std::span<const sim::Actor> actors) {
+  for (const sim::Actor& actor : actors.first(std::min(actors.size(), most_drawn)))
+    names_.push_back(trackbench::to_json(Node::of(actor.id)));
+}
+
 void Film::set_warnings(const std::string& tracker, const Timeline<Track>& tracks,
                         std::span<const std::optional<BlindSpots>> warnings) {
   std::string& digits = warnings_[tracker];
@@ -173,9 +178,9 @@ std::string Film::to_json(const Timeline<Truth>& truth, std::span<const Timeline
     if (runs[i].status != Status::skipped) shown.push_back(run_json(tracks[i], runs[i]));
   }
   return fmt::format(
-      R"({{"scenario":{},"seed":{},"sensors":[{}],"obstacles":[{}],"times":[{}],"views":[{}],"truth":{},"runs":[{}]}})",
+      R"({{"scenario":{},"seed":{},"sensors":[{}],"obstacles":[{}],"times":[{}],"views":[{}],"truth":{},"runs":[{}],"names":[{}]}})",
       trackbench::to_json(Node::of(runs.front().scenario)), runs.front().seed, join(sensors, ","), obstacles_,
-      join(times, ","), join(views, ","), objects_json(truth), join(shown, ","));
+      join(times, ","), join(views, ","), objects_json(truth), join(shown, ","), join(names_, ","));
 }
 
 }  // namespace trackbench::harness

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "harness/results.hpp"
-#include "sim/part.hpp"
+#include "sim/scenario.hpp"
 #include "trackbench/core/measurement.hpp"
 #include "trackbench/core/rig.hpp"
 
@@ -20,6 +20,9 @@ class Film {
   /// `view_from_world` is for tracks that are given in a frame other than the world's.
   void end_frame(Time time, const Pose2& view_from_world = {});
   void set_obstacles(std::span<const sim::Part> obstacles, Vec2 origin);
+
+  /// Labels the truth with these names, and not with numbers.
+  void set_names(std::span<const sim::Actor> actors);
 
   /// Makes the player show the blind spots. `warnings` runs parallel to `tracks`.
   void set_warnings(const std::string& tracker, const Timeline<Track>& tracks,
@@ -46,6 +49,7 @@ class Film {
   std::size_t bytes_ = 0;
   Time interval_ = std::chrono::milliseconds(95);
   std::string obstacles_;
+  std::vector<std::string> names_;  ///< As JSON.
   std::map<std::string, std::string>
       warnings_;  ///< By tracker, a digit per still: 1 for left plus 2 for right.
 };

@@ -117,14 +117,18 @@ std::vector<std::string> FilmShelf::films() const {
 }
 
 std::string report_html(const std::string& title, const Results& results,
-                        const std::vector<std::string>& films) {
+                        const std::vector<std::string>& films,
+                        const std::optional<std::vector<std::string>>& findings) {
+  Node preview = findings ? Node::array() : Node{};
+  for (const std::string& text : findings.value_or(std::vector<std::string>{}))
+    preview.items.push_back(Node::of(text));
   Node scenarios = Node::table();
   for (const auto& [name, info] : results.scenarios)
     scenarios.items.push_back({.kind = Node::Kind::text, .text = info.arguments, .key = name});
   const std::string data = fmt::format(
-      R"({{"format":1,"title":{},"version":"{}","coverage":{},"scenarios":{},"standings":[{}],"runs":[{}],"films":[{}]}})",
+      R"({{"format":1,"title":{},"version":"{}","coverage":{},"scenarios":{},"standings":[{}],"runs":[{}],"films":[{}],"findings":{}}})",
       to_json(Node::of(title)), TRACKBENCH_VERSION, to_json(Node::of(coverage_text(results.runs))),
-      to_json(scenarios), standings_json(results), runs_json(results), join(films, ","));
+      to_json(scenarios), standings_json(results), runs_json(results), join(films, ","), to_json(preview));
   // Without a "<", no name can end the script element that holds the data.
   const std::string inert = join(split(data, '<'), "\\u003c");
   std::string page = page_files(".html");

@@ -28,8 +28,9 @@ class FilmShelf {
   std::map<Rank, std::string> films_;
 };
 
-/// One page that needs no network.
+/// One page that needs no network. With `findings` it is the preview of a scene, and has the player alone.
 std::string report_html(const std::string& title, const Results& results,
-                        const std::vector<std::string>& films);
+                        const std::vector<std::string>& films,
+                        const std::optional<std::vector<std::string>>& findings = {});
 
 }  // namespace trackbench::harness

@@ -4,6 +4,7 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "plan/backdrop.hpp"
 
 namespace trackbench::harness {
 
@@ -58,12 +59,19 @@ sim::ScenarioFile ParameterSpace::scenario(const Setting& setting) const {
 }
 
 void detach_files(Node& document, std::map<std::string, std::string>& copies) {
+  // A recording is too large to copy.
+  for (const char* key : {"file", "ignore"}) {
+    Node* backdrop = document.find("backdrop");
+    if (backdrop == nullptr || backdrop->find(key) == nullptr) continue;
+    Section section(*backdrop, "");
+    backdrop->set(key, Node::of(std::filesystem::absolute(backdrop_path(section, key)).string()));
+  }
   for (Node& list : document.items) {
     if (list.key != "trajectories" && list.key != "sensor" && list.key != "rig") continue;
     const char* key = list.key == "trajectories" ? "file" : "model";
     for (Node& table : list.items) {
       Section section(table, "");
-      if (list.key != "trajectories" && !section.text(key).ends_with(".toml")) continue;
+      if (list.key != "trajectories" && !section.require(key).text.ends_with(".toml")) continue;
       const std::filesystem::path path = sim::path_in(section, key);
       std::string bytes = read_binary(path);
       if (list.key == "rig") {

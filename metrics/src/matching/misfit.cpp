@@ -76,6 +76,23 @@ class Prober {
 
   [[nodiscard]] bool has_enough() const { return probes_.size() >= 10 && track_rows_ >= 10; }
 
+  /// Whether most tracks lie on some truth. Then a poor fit is the tracker's, which misses the rest.
+  [[nodiscard]] bool tracks_lie_on_truth() const {
+    constexpr double most = 0.8;
+    double on = 0, all = 0;
+    for (std::size_t i = 0; i < truth_.size(); i += truth_.size() / most_probes + 1) {
+      for (const Track& track : tracks_at(truth_[i].time)) {
+        ++all;
+        on += std::ranges::any_of(
+                  truth_[i].objects,
+                  [&](const Truth& object) { return norm(object.position - track.position) < gate_ / 2; })
+                  ? 1
+                  : 0;
+      }
+    }
+    return on > most * all;
+  }
+
   /// The mean similarity of a truth row to its nearest track.
   [[nodiscard]] double fit(const Correction& correction) const {
     double sum = 0;
@@ -239,8 +256,9 @@ std::optional<Misfit> misfit(const Timeline<Truth>& truth, const Timeline<Track>
   if (plain > good_fit) return std::nullopt;
   if (auto text = time_unit_misfit(truth, tracks)) return Misfit{*text, true};
 
+  const bool in_place = prober.tracks_lie_on_truth();
   std::vector<std::string> advice;
-  if (prober.has_enough()) {
+  if (prober.has_enough() && !in_place) {
     const Fitted shifted = prober.best_shift(), placed = prober.best_placing();
     // A correction must double the fit or halve what it lacks. Along a straight path, both kinds do.
     const auto explains = [&](double fit) {
@@ -267,7 +285,7 @@ std::optional<Misfit> misfit(const Timeline<Truth>& truth, const Timeline<Track>
   }
   if (!advice.empty())
     return Misfit{"the tracks fit the truth far better with " + join(advice, "; or with ")};
-  if (!prober.has_enough() || plain >= no_fit) return std::nullopt;
+  if (!prober.has_enough() || plain >= no_fit || in_place) return std::nullopt;
   return Misfit{
       "hardly any truth has a track near it; if the tracker is not to blame, check that both are in one "
       "frame "

@@ -45,6 +45,7 @@ class Playback {
 
   Rig rig;
   std::vector<std::string> choices;  ///< What it chose for a real recording, in a line or two.
+  bool has_other_world = false;      ///< Its tf has a frame "world", and the trackers work in another.
   Window::Span span;                 ///< What it plays.
   std::optional<std::int64_t> seed;  ///< That of the simulation, for a generated recording.
   Area area;                         ///< What that simulation scores.

@@ -7,9 +7,10 @@
 namespace trackbench::recordings {
 namespace {
 
-constexpr double knee = 0.4;    // m. Kerbs and grass stay below, and every road user reaches above.
-constexpr double head = 2;      // m. Branches, signs and ceilings stay above.
-constexpr double ankle = 0.15;  // m. Enough over a floor that is known to be flat.
+constexpr double knee = 0.4;       // m. Kerbs and grass stay below, and every road user reaches above.
+constexpr double head = 2;         // m. Branches, signs and ceilings stay above.
+constexpr double on_a_roof = 1.2;  // m. From higher up, a lidar looks down on its carrier.
+constexpr double ankle = 0.15;     // m. Enough over a floor that is known to be flat.
 constexpr double least_height = 0.05,
                  greatest_height = 30;  // m. Any other z in tf is no height above ground.
 
@@ -163,7 +164,9 @@ LidarScan Reduction::apply(const Points& points, const OwnBody& body, std::vecto
     }
     if (ranges[i] < OwnBody::furthest) {
       if (near != nullptr) near->push_back({point.x, point.y});
-      if (body.holds({point.x, point.y})) {
+      // Until the carrier is known, all that may be of it is kept out of the way.
+      if (body.holds({point.x, point.y}) ||
+          (near != nullptr && ground == Ground::found && height > on_a_roof)) {
         if (single_plane || ground == Ground::none) scan.reaches[beam].seen_to = 0;
         continue;
       }

@@ -5,6 +5,7 @@
 #include "core/bytes.hpp"
 #include "core/text.hpp"
 #include "folders/folders.hpp"
+#include "trackbench/core/error.hpp"
 
 namespace trackbench::recordings {
 namespace {
@@ -13,7 +14,10 @@ namespace {
 /// of their thousandths, millionths or billionths. Any other number only counts files.
 std::optional<Time> time_in_name(const std::filesystem::path& path) {
   constexpr std::size_t digits_of_a_date = 10;
-  const std::string stem = path.stem().string();
+  std::string stem = path.stem().string();
+  constexpr std::size_t nanosecond_digits = 9;  // As in SECONDS_NANOSECONDS.
+  if (stem.size() > digits_of_a_date + nanosecond_digits && stem[stem.size() - nanosecond_digits - 1] == '_')
+    stem[stem.size() - nanosecond_digits - 1] = '.';
   std::string number = stem.substr(stem.find_last_not_of("0123456789.") + 1);
   if (number.find('.') == std::string::npos) {
     if (number.size() < digits_of_a_date || (number.size() - digits_of_a_date) % 3 != 0 || number[0] == '0')
@@ -34,6 +38,7 @@ class CloudFiles final : public Recording {
   [[nodiscard]] std::string format() const override { return is_pcd() ? "pcd" : "kitti"; }
 
   void read(const Visit& visit, const Warn& warn) override {
+    std::size_t skipped = 0;
     for (const auto& path : files_) {
       const Time time = timed_ ? *time_in_name(path) : Time{};
       Record record{"/points", is_pcd() ? "PCD file" : "KITTI cloud", time, time, "lidar"};
@@ -47,6 +52,7 @@ class CloudFiles final : public Recording {
         visit(pose);
         record.data = std::move(file.cloud);
       } catch (const Malformed& fault) {
+        if (++skipped == files_.size()) throw InputError({path.string()}, fault.what());
         warn(path.string() + ": skipped: " + fault.what());
         continue;
       }

@@ -35,7 +35,7 @@ std::map<std::string, std::string> known_paths(const std::string& type) {
 /// The likeliest of Autoware's ObjectClassification.
 ObjectClass autoware_class(const Value& labels) {
   using enum ObjectClass;
-  constexpr std::array classes{unknown, car, truck, truck, truck, motorcycle, bicycle, pedestrian};
+  constexpr std::array classes{unknown, car, truck, bus, truck, motorcycle, bicycle, pedestrian};
   const auto best = std::ranges::max_element(
       labels.items, {}, [](const Value& label) { return label.number_at("probability"); });
   const double label = best != labels.items.end() ? best->number_at("label") : 0;

@@ -19,7 +19,14 @@ int rank_of(const Value& marker) {
   if (is_shape(marker, cube) || is_shape(marker, cylinder) || is_shape(marker, sphere) ||
       is_shape(marker, mesh))
     return 0;
-  return is_shape(marker, text) ? 2 : is_shape(marker, arrow) ? 3 : 1;
+  // A strip that does not come back to its start is a trail.
+  const Value* line = marker.find("points");
+  const bool closed = line != nullptr && line->items.size() > 3 &&
+                      sighting_at(line->items.front()).pose == sighting_at(line->items.back()).pose;
+  return is_shape(marker, text)                    ? 2
+         : is_shape(marker, arrow)                 ? 3
+         : is_shape(marker, line_strip) && !closed ? 5
+                                                   : 1;
 }
 
 const std::string& text_at(const Value& marker, std::string_view path) {
@@ -85,6 +92,8 @@ Sightings read_markers(const Value& message, const std::optional<std::string>& g
   for (const Value* marker : shown) best = std::min(best, rank_of(*marker));
   for (const Value* marker : shown) {
     if (rank_of(*marker) != best) continue;
+    found.has_lists = found.has_lists || is_shape(*marker, MarkerShape::sphere_list) ||
+                      is_shape(*marker, MarkerShape::cube_list) || is_shape(*marker, MarkerShape::points);
     Sighting object = body_of(*marker);
     read_header(marker->find("header"), object, found);
     const auto is_twin = [&](const Sighting& other) {

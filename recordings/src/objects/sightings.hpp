@@ -16,6 +16,7 @@ struct Sighting {
 struct Sightings {
   Time stamp{};  ///< 0 if the message has none.
   std::vector<Sighting> objects;
+  bool has_lists = false;  ///< Some are markers of many points, which may each have been meant as an object.
 };
 
 /// Where a type of message keeps its objects.

@@ -36,6 +36,17 @@ class TopicReader {
           topics_.fields_flag, printable(join(type_->paths()))));
     }
     Sightings found = markers ? read_markers(message, group_) : paths_.read(message, stream_.name);
+    has_lists = has_lists || found.has_lists;
+    // Single markers belong to one frame until an id comes again.
+    const auto is_new = [&](const Sighting& object) {
+      return std::ranges::count(objects_.back(), object.id, &Sighting::id) == 0;
+    };
+    if (stream_.message_type == "visualization_msgs/Marker" && !stamps_.empty() &&
+        record.logged - stamps_.back().logged < longest_volley &&
+        std::ranges::all_of(found.objects, is_new)) {
+      std::ranges::move(found.objects, std::back_inserter(objects_.back()));
+      return;
+    }
     stamps_.push_back({found.stamp, record.logged});
     objects_.push_back(std::move(found.objects));
   }
@@ -59,7 +70,11 @@ class TopicReader {
     return found;
   }
 
+  bool has_lists = false;
+
  private:
+  static constexpr Time longest_volley = std::chrono::milliseconds(50);
+
   Value parse(const RawMessage& raw) {
     if (type_) return type_->read(raw);
     const std::string& name = stream_.message_type;
@@ -89,7 +104,8 @@ class TopicReader {
   std::vector<std::vector<Sighting>> objects_;
 };
 
-TimedSightings sightings_of(const ObjectSource& source, const std::string& name, const ObjectTopics& topics) {
+TimedSightings sightings_of(const ObjectSource& source, const std::string& name, const ObjectTopics& topics,
+                            const Warn& warn) {
   const std::size_t colon = name.find(':');
   const auto& streams = source.survey.streams;
   const auto stream =
@@ -109,6 +125,11 @@ TimedSightings sightings_of(const ObjectSource& source, const std::string& name,
                                  },
                                  [](const std::string& /*said_in_the_survey*/) {});
       if (fault) throw Malformed(*fault);
+      if (reader.has_lists)
+        warn(
+            fmt::format("{}: each list of points, spheres or cubes on {} is taken for one object, since its "
+                        "points have no ids",
+                        source.file, quote(name)));
       return reader.finish(source.timetable);
     } catch (const Malformed& fault) {
       throw InputError({source.file}, fmt::format("{}, a {}: {}", quote(stream->name),
@@ -125,6 +146,7 @@ TimedSightings sightings_of(const ObjectSource& source, const std::string& name,
                      "has no topic, and no frame that moves, named " + quote(name) + suggestion(name, known));
   }
   TimedSightings found;
+  found.reserve(link->times.size());
   for (std::size_t i = 0; i < link->times.size(); ++i)
     found.push_back({link->times[i], {{name, link->parent, link->poses[i], true}}});
   return found;
@@ -180,7 +202,7 @@ RecordedObjects read_objects(const ObjectSource& source, const ObjectTopics& top
   constexpr double furthest = 1e9;  // m
   TimedSightings all;
   for (const std::string& name : topics.topics) {
-    TimedSightings found = sightings_of(source, name, topics);
+    TimedSightings found = sightings_of(source, name, topics, warn);
     if (std::ranges::all_of(found, [](const auto& entry) { return entry.second.empty(); }))
       warn(fmt::format("{}: {} has no objects", source.file, quote(name)));
     std::ranges::move(found, std::back_inserter(all));

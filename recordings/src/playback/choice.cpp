@@ -36,6 +36,12 @@ Streams main_streams(const Survey& survey) {
       chosen.empty() ? 0 : (*std::ranges::max_element(chosen, {}, &Stream::count))->count;
   std::erase_if(
       chosen, [&](const Stream* s) { return is_world_frame(s->first().frame) && seldom * s->count < most; });
+  // What was filtered out of a cloud, such as its ground, has fewer points.
+  const auto points = [](const Stream* s) {
+    return s->feeds[0].clouds.empty() ? 0 : s->feeds[0].clouds[0].size();
+  };
+  if (!chosen.empty() && chosen[0]->kind == SensorKind::lidar)
+    std::ranges::stable_sort(chosen, std::greater(), points);
   std::ranges::stable_partition(chosen, [](const Stream* s) { return !is_world_frame(s->first().frame); });
   return chosen;
 }

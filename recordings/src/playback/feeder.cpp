@@ -91,8 +91,11 @@ Feeder::Feeder(Pick chosen, const Placement& placement, const Timetable& timetab
   }
   if (reduction_ && reduction_->ground == Reduction::Ground::unknown)
     warn(fmt::format(
-        "{}: neither tf nor the points of {} tell where the ground is, so it may be taken for an object",
-        file, quote(pick.name())));
+        "{}: neither tf nor the points of {} tell where the ground is, so it may be taken for an object{}",
+        file, quote(pick.name()),
+        pick.frame.find("optical") != std::string::npos
+            ? "; an optical frame needs its link in tf, since its z does not point up"
+            : ""));
 }
 
 std::vector<Time> Feeder::some_times() const {
@@ -211,8 +214,7 @@ void Feeder::describe_cloud() {
 
 std::string Feeder::treatment() const {
   if (!reduction_) return "";
-  const std::string beams =
-      fmt::format("{} beams of {:.2g} degrees", reduction_->beams, 360.0 / reduction_->beams);
+  std::string beams = fmt::format("{} beams of {:.2g} degrees", reduction_->beams, 360.0 / reduction_->beams);
   if (reduction_->ground == Reduction::Ground::none || reduction_->ground == Reduction::Ground::unknown)
     return beams;
   const bool found = reduction_->ground == Reduction::Ground::found;

@@ -94,6 +94,13 @@ class GeneratedPlayback final : public Playback {
     if (kind == SensorKind::lidar) {
       LidarScan& scan = measurement.data.emplace<LidarScan>(metadata_.patterns[measurement.sensor]);
       if (auto* laser = std::get_if<LaserRecord>(&record.data)) {
+        // The beams of a real scanner, in a backdrop, may change from scan to scan.
+        constexpr double rounding = 1e-5;
+        if (laser->scan.beams != scan.beams ||
+            std::abs(wrap_angle(laser->scan.first_angle - scan.first_angle)) > rounding) {
+          scan = {laser->scan.beams, 1, laser->scan.echoes, laser->scan.first_angle, laser->scan.angle_step};
+        }
+        scan.reaches = std::move(laser->scan.reaches);
         scan.ranges = std::move(laser->scan.ranges);
         scan.intensities = std::move(laser->scan.intensities);
       }

@@ -54,6 +54,10 @@ void Layout::check_motion(Recording& recording, const PlaybackOptions& options, 
   if (placement.lacks_link && !seen_to_stand)
     throw InputError({file}, placement.doubt + "; --ego-motion none or scan-matching does without it");
   scan_matching = noticed = found.contradicts();
+  if (!scan_matching && 2 * found.restless > found.stretches)
+    warn(file +
+         ": taking the sensor for fixed, though next to nothing in its scans stands still; if it moves, it "
+         "needs poses, and if not, --ego-motion none says so");
   if (!placement.doubt.empty())
     warn(fmt::format("{}: {}; {}", file,
                      scan_matching ? "matching the scans for want of a pose" : "taking the sensor for fixed",

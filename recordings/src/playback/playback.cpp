@@ -49,6 +49,8 @@ class RecordedPlayback final : public Playback {
         localiser_(layout_.rig) {
     rig = layout_.rig;
     choices = layout_.describe();
+    const Placement& placement = layout_.placement;
+    has_other_world = placement.world != "world" && placement.tree.path(placement.world, "world");
     if (!options.rate) span = layout_.span;
     for (const Feeder& feeder : layout_.feeders) {
       if (!options.rate) break;

@@ -15,7 +15,7 @@ using Stretch = std::map<Time, std::optional<Glance>>;
 
 /// Scans from a second every few seconds. Recorded motion needs fewer looks than motion that must be found.
 std::vector<Stretch> plan_stretches(const Feeder& feeder, const Window::Span& span) {
-  constexpr double length = 1, shortest_step = 0.09, spacing = 4;  // s
+  constexpr double length = 1, shortest_step = 0.09, spacing = 3;  // s
   constexpr double fewest = 3;
   const double most = feeder.platform_name().empty() ? 150 : 12;
   std::vector<Time> times;
@@ -56,33 +56,55 @@ bool lies_on(const LidarScan& scan, Vec2 place) {
   return false;
 }
 
-enum class Verdict : std::uint8_t { unclear, confirmed, contradicted };
+enum class Verdict : std::uint8_t { unclear, confirmed, contradicted, restless };
+
+/// Which points lie on a surface too long for a person.
+std::vector<bool> on_long_surfaces(const std::vector<Vec2>& points) {
+  constexpr double longest_person = 1.2;  // m, for two who walk abreast.
+  constexpr std::size_t most_on_a_person = 60;
+  std::vector<bool> found(points.size());
+  for (std::size_t first = 0, end = 1; first < points.size(); first = end++) {
+    while (end < points.size() && norm(points[end] - points[end - 1]) < 0.15 + 0.03 * norm(points[end]))
+      ++end;
+    if (norm(points[end - 1] - points[first]) > longest_person || end - first > most_on_a_person)
+      std::fill_n(found.begin() + static_cast<std::ptrdiff_t>(first), end - first, true);
+  }
+  return found;
+}
 
 /// Holds the last scan against the first, by the recorded motion and by the matched one.
 ///
 /// A crowd or a passing bus can draw the match along. But then what stands still fits the recorded motion
-/// and not the matched one, or what was gained is all on one side.
+/// and not the matched one, or what was gained is all on one side, or it is no wall.
 Verdict judge(const LidarScan& first, const LidarScan& last, const Pose2& recorded, const Pose2& matched) {
   constexpr double carried = 1.5;  // m. What is nearer may ride along.
   constexpr int fewest_points = 20;
   constexpr double least_share = 0.3, tolerated_loss = 0.25;
+  constexpr double rigid_share = 0.75;  // Of trees and posts, which keep their places better than walkers do.
   constexpr double sector = to_radians(10), least_spread = to_radians(80);
-  int total = 0, fitting = 0, gained = 0, lost = 0;
+  const std::vector<Vec2> points = thinned_points(last);
+  const std::vector<bool> on_walls = on_long_surfaces(points);
+  int fitting = 0, gained = 0, lost = 0, walls_fitting = 0, walls_gained = 0;
   std::set<long> sectors;
-  for (const Vec2 point : thinned_points(last)) {
-    const bool fits = lies_on(first, recorded * point), matches = lies_on(first, matched * point);
-    ++total;
-    fitting += fits ? 1 : 0;
-    gained += matches && !fits ? 1 : 0;
-    lost += fits && !matches && norm(point) > carried ? 1 : 0;
-    if (matches) sectors.insert(std::lround(angle_of(point) / sector));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const bool fits = lies_on(first, recorded * points[i]), matches = lies_on(first, matched * points[i]);
+    fitting += int{fits};
+    walls_fitting += int{fits && on_walls[i]};
+    gained += int{matches && !fits};
+    walls_gained += int{matches && !fits && on_walls[i]};
+    lost += int{fits && !matches && norm(points[i]) > carried};
+    if (matches) sectors.insert(std::lround(angle_of(points[i]) / sector));
   }
+  const auto total = static_cast<int>(points.size());
   const bool spread = sector * static_cast<double>(sectors.size()) >=
                       std::min(least_spread, 0.7 * last.beams * std::abs(last.angle_step));
+  const bool scenery = walls_gained >= std::max<double>(fewest_points / 2.0, least_share * gained) ||
+                       (walls_fitting < fewest_points && gained >= rigid_share * (total - fitting));
   if (gained >= fewest_points && gained >= least_share * (total - fitting) &&
-      lost <= tolerated_loss * gained && spread)
+      lost <= tolerated_loss * gained && spread && scenery)
     return Verdict::contradicted;
-  return fitting >= fewest_points && fitting >= least_share * total ? Verdict::confirmed : Verdict::unclear;
+  if (fitting >= fewest_points && fitting >= least_share * total) return Verdict::confirmed;
+  return total >= fewest_points && fitting < tolerated_loss * total ? Verdict::restless : Verdict::unclear;
 }
 
 struct Judged {
@@ -90,7 +112,8 @@ struct Judged {
   bool moving = false;
 };
 
-Judged judge(const Feeder& feeder, const Stretch& stretch) {
+/// `anchor` is an earlier scan from the same place, or null for the stretch's own first.
+Judged judge(const Feeder& feeder, const Stretch& stretch, const LidarScan* anchor = nullptr) {
   // Odometry may err by this much in a second without harm.
   constexpr double slip = 0.1, drift = 0.3, twist = to_radians(3);  // m, share of the way, rad
   if (stretch.size() < 2) return {};
@@ -101,12 +124,17 @@ Judged judge(const Feeder& feeder, const Stretch& stretch) {
   const bool moving = norm(recorded.position) > slip || std::abs(recorded.yaw) > twist;
   ScanMatcher matcher;
   Pose2 matched;
-  for (const auto& [time, glance] : stretch) matched = matcher.match(glance->scan);
+  if (anchor != nullptr) {
+    matcher.match(*anchor);
+    matched = matcher.match(stretch.rbegin()->second->scan);
+  }
+  for (auto glance = stretch.begin(); anchor == nullptr && glance != stretch.end(); ++glance)
+    matched = matcher.match(glance->second->scan);
   const bool close =
       norm(matched.position - recorded.position) < slip + drift * norm(recorded.position) &&
       std::abs(wrap_angle(matched.yaw - recorded.yaw)) < twist + drift * std::abs(recorded.yaw);
-  const Verdict verdict = judge(stretch.begin()->second->scan, stretch.rbegin()->second->scan, recorded,
-                                close ? recorded : matched);
+  const Verdict verdict = judge(anchor != nullptr ? *anchor : stretch.begin()->second->scan,
+                                stretch.rbegin()->second->scan, recorded, close ? recorded : matched);
   return {verdict, moving || verdict == Verdict::contradicted};
 }
 
@@ -172,8 +200,17 @@ Probe probe(Recording& recording, std::vector<Feeder>& feeders, const Window::Sp
   const auto stretches = read_stretches(recording, feeders, span);
   Probe found;
   std::vector<std::pair<Time, Time>> on_the_move;
+  const LidarScan* anchor = nullptr;
   for (const Stretch& stretch : stretches[0]) {
-    const auto [verdict, moving] = judge(feeders[0], stretch);
+    auto [verdict, moving] = judge(feeders[0], stretch);
+    // A creeping sensor, or one that moved between two stretches, shows only against an earlier one.
+    if (verdict != Verdict::contradicted && anchor != nullptr &&
+        judge(feeders[0], stretch, anchor).verdict == Verdict::contradicted)
+      verdict = Verdict::contradicted;
+    if (feeders[0].platform_name().empty() && !stretch.empty() &&
+        (anchor == nullptr || verdict != Verdict::confirmed))
+      anchor = &(verdict == Verdict::confirmed ? stretch.begin()->second : stretch.rbegin()->second)->scan;
+    found.restless += verdict == Verdict::restless ? 1 : 0;
     ++found.stretches;
     found.confirmed += verdict == Verdict::confirmed ? 1 : 0;
     found.contradicted += verdict == Verdict::contradicted ? 1 : 0;

@@ -10,6 +10,8 @@ struct Probe {
   int confirmed = 0;     ///< The scene lies where the poses put it.
   int contradicted = 0;  ///< Most of it lies elsewhere, and one rigid motion explains that.
 
+  int restless = 0;  ///< Next to nothing stays in place, and no motion explains it.
+
   [[nodiscard]] bool contradicts() const {
     return contradicted >= std::min(2, (stretches + 1) / 2) && contradicted > 0;
   }

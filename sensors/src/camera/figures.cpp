@@ -135,14 +135,25 @@ void draw_two_wheeler(Canvas& canvas, const sim::Actor& actor, double phase, Ran
 
 void draw_actor(Canvas& canvas, const sim::World& world, int index) {
   const sim::Actor& actor = world.scenario().actors[index];
-  const auto& [motion, travelled] = world.state(index);
+  const auto& [motion, travelled, bend] = world.state(index);
   if (!canvas.may_show(motion.pose.position, actor.length + actor.width + actor.height)) return;
   RandomStream random(world.scenario().seed, "looks", actor.id);
   canvas.place(motion.pose, -1);
   canvas.loft({{{0, 0, 0.002}, 0.52 * Vec2{actor.length, actor.width}}},
               {Colour::grey(actor.length > 1 ? 0.07 : 0.17)});
   canvas.place(motion.pose, index);
-  if (actor.kind == ObjectClass::pedestrian) {
+  if (!actor.type->shapes.empty()) {
+    const Paint paint{Colour::draw(random, 0.1, 0.8)};
+    for (const sim::Shape& shape : actor.type->shapes) {
+      const auto ring = [&](double up) {
+        return Ring{{shape.centre.x * actor.length, shape.centre.y * actor.width, up * actor.height},
+                    Vec2{shape.size.x * actor.length, shape.size.y * actor.width} / 2,
+                    shape.rounding / 2};
+      };
+      canvas.loft({ring(shape.bottom), ring(shape.top)},
+                  shape.material ? Paint{Colour::grey(shape.material->reflectivity)} : paint);
+    }
+  } else if (actor.kind == ObjectClass::pedestrian) {
     const sim::Gait gait = sim::gait_of(actor, world.state(index));
     draw_person(canvas, actor.height, gait.swing * std::sin(gait.phase),
                 8 * gait.swing / actor.height * std::cos(gait.phase), random);

@@ -8,25 +8,6 @@ namespace {
 
 constexpr double most_returns = 4e6;
 
-/// Splits the spot into vertical strips of equal area, with one ray in each.
-std::vector<SubRay> sample_spot(const LidarOptions& options) {
-  std::vector<SubRay> rays;
-  for (int k = 0; k < options.sub_rays; ++k) {
-    const double area = (k + 0.5) / options.sub_rays - 0.5;
-    double u = 0;
-    for (int i = 0; i < 20; ++i) {
-      u -= ((u * std::sqrt(1 - u * u) + std::asin(u)) / pi - area) / (2 / pi * std::sqrt(1 - u * u));
-    }
-    const double v =
-        2 * std::sqrt(1 - u * u) * std::remainder((k - (options.sub_rays - 1) / 2.0) * std::numbers::phi, 1);
-    rays.push_back({static_cast<float>(u * options.exit_size / 2),
-                    static_cast<float>(u * options.divergence / 2),
-                    static_cast<float>(v * options.exit_size / 2),
-                    static_cast<float>(v * options.aspect * options.divergence / 2)});
-  }
-  return rays;
-}
-
 Fan level_fan(const LidarOptions& options) {
   return thin_fan(to_radians(options.fov_deg), to_radians(options.step_deg), options.max_range);
 }
@@ -59,6 +40,7 @@ class Lidar final : public FanSensor {
     info.min_range = options.min_range;
     info.max_range = options.max_range;
     info.range_sigma = ideal_ ? 0 : options.range_sigma;
+    if (!options.reports_times && !ideal_) info.time_sigma = info.period / 2;
     info.beam_width = ideal_ ? 0 : options.divergence;
     for (const double degrees : options_.elevations_deg) elevations_.push_back(to_radians(degrees));
     info.elevations = elevations_;
@@ -120,7 +102,7 @@ class Lidar final : public FanSensor {
                    fan.step};
     scan.ranges.assign(scan.index(0, scan.layers), std::numeric_limits<float>::infinity());
     scan.intensities.resize(scan.ranges.size());
-    scan.beam_times = fan.times;
+    if (options_.reports_times) scan.beam_times = fan.times;
     if (options_.clockwise) {
       scan.first_angle = scan.angle(scan.beams - 1);
       scan.angle_step = -fan.step;

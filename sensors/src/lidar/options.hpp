@@ -28,6 +28,7 @@ struct LidarOptions {
   double quantisation = 0.01;
   double dazzle_deg = 4;
   double dropout = 0;
+  bool reports_times = true;
 
   void describe(OptionVisitor& option) {
     option("fov_deg", fov_deg, between(0, 360), "Horizontal field of view, centred on straight ahead.");
@@ -57,6 +58,7 @@ struct LidarOptions {
     option("quantisation", quantisation, between(0, 10), "Step of reported ranges, m.");
     option("dropout", dropout, fraction,
            "Share of beams that are lost for no modelled reason; calibrate measures it.");
+    option("reports_times", reports_times, "Whether trackers are told when each beam fired.");
     option("dazzle_deg", dazzle_deg, between(0, 90), "Beams within this angle of the sun return nothing.");
   }
 };

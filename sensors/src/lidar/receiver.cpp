@@ -24,6 +24,24 @@ float response(const sim::Material& material, float cosine) {
 
 }  // namespace
 
+std::vector<SubRay> sample_spot(const LidarOptions& options) {
+  std::vector<SubRay> rays;
+  for (int k = 0; k < options.sub_rays; ++k) {
+    const double area = (k + 0.5) / options.sub_rays - 0.5;
+    double u = 0;
+    for (int i = 0; i < 20; ++i) {
+      u -= ((u * std::sqrt(1 - u * u) + std::asin(u)) / pi - area) / (2 / pi * std::sqrt(1 - u * u));
+    }
+    const double v =
+        2 * std::sqrt(1 - u * u) * std::remainder((k - (options.sub_rays - 1) / 2.0) * std::numbers::phi, 1);
+    rays.push_back({static_cast<float>(u * options.exit_size / 2),
+                    static_cast<float>(u * options.divergence / 2),
+                    static_cast<float>(v * options.exit_size / 2),
+                    static_cast<float>(v * options.aspect * options.divergence / 2)});
+  }
+  return rays;
+}
+
 double extinction(const sim::Weather& weather) {
   constexpr double decibels_per_km = 4343;
   const double fog = weather.fog_visibility > 0 ? std::log(20.0) / weather.fog_visibility : 0;

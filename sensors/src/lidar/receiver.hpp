@@ -39,6 +39,9 @@ class Receiver {
   int count_ = 0;
 };
 
+/// Splits the spot into vertical strips of equal area, with one ray in each.
+std::vector<SubRay> sample_spot(const LidarOptions& options);
+
 /// One-way extinction by fog and rain, 1/m.
 double extinction(const sim::Weather& weather);
 

@@ -20,8 +20,9 @@ class ExactPose : public Sensor {
                             std::vector<int>& /*rays*/, Obstruction* /*obstruction*/) override {}
 };
 
-/// The output of a GNSS/IMU filter: white noise on top of a first-order Gauss-Markov drift.
-class GnssImu final : public ExactPose {
+/// White noise on top of slow errors: the bounded Gauss-Markov drift of a GNSS/IMU filter, and the drift of
+/// dead reckoning, which grows with the way.
+class NoisyPose final : public ExactPose {
  public:
   struct Options {
     double position_sigma = 0.01;
@@ -31,6 +32,11 @@ class GnssImu final : public ExactPose {
     double position_drift = 0.3;
     double yaw_drift_deg = 0.2;
     double drift_time = 60;
+    double scale_error = 0;
+    double turn_error = 0;
+    double veer_deg = 0;
+    double heading_walk_deg = 0;
+    double position_walk = 0;
 
     void describe(OptionVisitor& option) {
       option("position_sigma", position_sigma, between(0, 100), "White noise of each coordinate, m.");
@@ -40,14 +46,26 @@ class GnssImu final : public ExactPose {
       option("position_drift", position_drift, between(0, 1000), "Deviation of the slow error, m.");
       option("yaw_drift_deg", yaw_drift_deg, between(0, 90), "Deviation of the slow heading error.");
       option("drift_time", drift_time, positive, "Correlation time of both drifts, s.");
+      option("scale_error", scale_error, between(0, 0.3),
+             "Deviation of each unit's share of the distance that it miscounts.");
+      option("turn_error", turn_error, between(0, 0.3), "The same for turns.");
+      option("veer_deg", veer_deg, between(0, 30),
+             "Deviation of each unit's false turn per metre, as from unequal wheels.");
+      option("heading_walk_deg", heading_walk_deg, between(0, 30),
+             "Random heading error after one metre or one radian.");
+      option("position_walk", position_walk, between(0, 1), "Random position error after one metre, m.");
     }
   };
 
-  GnssImu(const Options& options, const SensorSetup& setup)
+  NoisyPose(const Options& options, const SensorSetup& setup)
       : options_(setup.ideal ? Options{0, 0, 0, 0, 0, 0} : options), period_(setup.info.period) {
     if (!setup.info.platform)
       setup.section.fail("model", R"(a pose sensor needs a carrier; name it with "on")");
     setup.info.mount = {};  // Its filter has taken the lever arm out.
+    RandomStream unit(setup.scenario.seed, "odometry", setup.info.id);
+    scale_ = 1 + options_.scale_error * unit.normal();
+    turn_scale_ = 1 + options_.turn_error * unit.normal();
+    veer_ = to_radians(options_.veer_deg) * unit.normal();
   }
 
   Reading sense(const sim::World& world, const Viewpoint& viewpoint, RandomStream& random,
@@ -58,7 +76,9 @@ class GnssImu final : public ExactPose {
     drift_.yaw = memory_ * drift_.yaw + renewal * to_radians(options_.yaw_drift_deg) * random.normal();
     memory_ = std::exp(-period_ / options_.drift_time);
 
-    Motion motion = viewpoint.motion;
+    Motion motion = reckon(viewpoint.motion, random);
+    believed_from_true_ = Pose2{motion.pose.position + drift_.position, motion.pose.yaw + drift_.yaw} *
+                          inverse(viewpoint.motion.pose);
     motion.position_sigma = options_.position_sigma;
     motion.yaw_sigma = to_radians(options_.yaw_sigma_deg);
     motion.pose.position += drift_.position + motion.position_sigma * pair();
@@ -69,16 +89,40 @@ class GnssImu final : public ExactPose {
     return with_origin(motion, world);
   }
 
+  [[nodiscard]] Pose2 drift() const override { return believed_from_true_; }
+
  private:
+  Motion reckon(Motion motion, RandomStream& random) {
+    const Options& o = options_;
+    if (o.scale_error + o.turn_error + o.veer_deg + o.heading_walk_deg + o.position_walk == 0) return motion;
+    if (!last_true_) reckoned_ = motion.pose;
+    const Pose2 step = inverse(last_true_.value_or(motion.pose)) * motion.pose;
+    const double way = norm(step.position);
+    const Vec2 slip = o.position_walk * std::sqrt(way) * Vec2{random.normal(), random.normal()};
+    const double twist =
+        to_radians(o.heading_walk_deg) * std::sqrt(way + std::abs(step.yaw)) * random.normal();
+    reckoned_ = reckoned_ * Pose2{scale_ * step.position + slip,
+                                  turn_scale_ * step.yaw + veer_ * step.position.x + twist};
+    last_true_ = motion.pose;
+    motion.yaw_rate =
+        turn_scale_ * motion.yaw_rate + veer_ * dot(motion.velocity, unit_vector(motion.pose.yaw));
+    motion.velocity = scale_ * rotate(motion.velocity, unit_vector(reckoned_.yaw - motion.pose.yaw));
+    motion.pose = reckoned_;
+    return motion;
+  }
+
   Options options_;
   double period_;
   double memory_ = 0;
   Pose2 drift_;
+  double scale_ = 1, turn_scale_ = 1, veer_ = 0;
+  std::optional<Pose2> last_true_;
+  Pose2 reckoned_, believed_from_true_;
 };
 
 }  // namespace
 
-SensorModel pose_model() { return model_of<GnssImu>(); }
+SensorModel pose_model() { return model_of<NoisyPose>(); }
 
 std::unique_ptr<Sensor> make_exact_pose_sensor() { return std::make_unique<ExactPose>(); }
 

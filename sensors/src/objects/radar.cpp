@@ -6,24 +6,6 @@ namespace {
 constexpr double ray_step = to_radians(0.1);
 constexpr double false_alarm_odds = 1e-6;  // Per cell; sets the detection threshold.
 
-/// Mean radar cross-section, m2.
-double cross_section(ObjectClass kind) {
-  switch (kind) {
-    case ObjectClass::truck:
-      return 50;
-    case ObjectClass::van:
-      return 15;
-    case ObjectClass::motorcycle:
-      return 3;
-    case ObjectClass::bicycle:
-      return 1;
-    case ObjectClass::pedestrian:
-      return 0.5;
-    default:
-      return 10;
-  }
-}
-
 class Radar final : public FanSensor {
  public:
   struct Options {
@@ -128,7 +110,7 @@ class Radar final : public FanSensor {
           width * rays_.incidence(beam) * (part.material.density > 0 ? 0.05 : 0.5 + part.material.specular);
       if (part.actor >= 0) {
         const sim::Actor& actor = actors[part.actor];
-        area = cross_section(actor.kind) * std::min(1.0 / rays[part.actor], width / (actor.width / 2));
+        area = actor.type->cross_section * std::min(1.0 / rays[part.actor], width / (actor.width / 2));
       }
       cells.push_back({range, rays_.fan().first_angle + beam * ray_step,
                        dot(part.velocity + part.yaw_rate * left_of(arm) - sensor.velocity, direction), area,

@@ -4,7 +4,9 @@
 
 #include "core/motion.hpp"
 #include "core/text.hpp"
+#include "lidar/backdrop.hpp"
 #include "sensors/presets.hpp"
+#include "sim/backdrop.hpp"
 
 namespace trackbench::sensors {
 namespace {
@@ -43,9 +45,18 @@ struct Entry {
   Kind kind;
 };
 
-Entry resolve(const Node& table, const Parameters& parameters) {
+Entry resolve(Node table, const Parameters& parameters, std::uint64_t seed) {
   Section section(table, "sensor");
   section.set_subject("sensor " + quote(section.text("id")));
+  if (const Node* models = section.find("model");
+      models != nullptr && models->is(Node::Kind::array) && !models->items.empty()) {
+    const std::vector<Node> choices = models->items;
+    for (const Node& choice : choices) {
+      table.set("model", choice);
+      load_model(section, "sensors/");
+    }
+    table.set("model", choices[RandomStream(seed, "model", section.text("id")).bits() % choices.size()]);
+  }
   const Node file = load_model(section, "sensors/");
   Section preset(file, "");
   preset.check_format(1);
@@ -94,7 +105,7 @@ void expand_rig(const Node& table, const sim::Scenario& scenario, std::deque<Ent
       if (!is_member(item.key)) sensor.set(item.key, item);
     }
     if (const Node* own = shared.find(Section(member.node(), "sensor").text("id"))) sensor.merge(*own);
-    entries.push_back(resolve(sensor, parameters));
+    entries.push_back(resolve(sensor, parameters, scenario.seed));
   }
   rig.finish();
 }
@@ -107,6 +118,19 @@ int platform_of(Rig& rig, const sim::Actor& actor) {
   return index;
 }
 
+/// Assumed: a careful installer with a tape, and clocks that are kept in step over a network.
+constexpr CommonOptions usual_misalignment{
+    .mount_error = 0.01, .mount_error_deg = 0.2, .clock_error = 0.004, .clock_jitter = 0.001};
+
+void misalign(MountedSensor& sensor, SensorInfo& info, std::uint64_t seed) {
+  const CommonOptions& options = sensor.common;
+  RandomStream random(seed, "misalignment", info.id);
+  sensor.mount.position += options.mount_error * Vec2{random.normal(), random.normal()};
+  sensor.mount.yaw += to_radians(options.mount_error_deg) * random.normal();
+  sensor.clock_offset = options.clock_error * random.normal();
+  info.time_sigma = std::hypot(info.time_sigma, options.clock_error, options.clock_jitter);
+}
+
 void mount(const Entry& entry, const sim::Scenario& scenario, MountedRig& mounted) {
   Section section(entry.table, "sensor", &entry.parameters);
   SensorInfo info{.id = section.text("id"), .kind = entry.kind.kind};
@@ -116,6 +140,10 @@ void mount(const Entry& entry, const sim::Scenario& scenario, MountedRig& mounte
   }
   section.find("model");
   MountedSensor sensor;
+  // The first fixed sensor is the measure of all others.
+  const bool may_be_off =
+      info.kind != SensorKind::pose && (section.find("on") != nullptr || !mounted.sensors.empty());
+  if (scenario.realism.misalignment && may_be_off) sensor.common = usual_misalignment;
   sensor.common.describe(section);
   if (section.find("on") != nullptr) {
     sensor.carrier = sim::actor_named(section, "on", scenario.actors);
@@ -135,13 +163,21 @@ void mount(const Entry& entry, const sim::Scenario& scenario, MountedRig& mounte
 
   sensor.model = entry.kind.model.make({section, info, scenario, mounted.rig.sensors, sensor.common.ideal});
   sensor.mount = info.mount;
+  if (!sensor.common.ideal) misalign(sensor, info, scenario.seed);
   if (!info.platform) info.mount.position = on_lattice(info.mount.position) + on_lattice(scenario.origin);
   mounted.rig.sensors.push_back(info);
   mounted.sensors.push_back(std::move(sensor));
   mounted.resolved.items.push_back(entry.table);
 }
 
-void add_missing_poses(MountedRig& mounted) {
+/// Odometry starts wherever it is switched on, so sensors that do not ride together need a common frame.
+std::string usual_pose_model(const sim::Actor& carrier, const Rig& rig) {
+  if (std::ranges::any_of(rig.sensors, [](const SensorInfo& sensor) { return sensor.platform != 0; }))
+    return "rtk";
+  return carrier.drive() == sim::Drive::steers ? "gyro-odometry" : "wheel-odometry";
+}
+
+void add_missing_poses(const sim::Scenario& scenario, MountedRig& mounted) {
   Rig& rig = mounted.rig;
   for (std::size_t i = 0; i < rig.sensors.size(); ++i) {
     const std::optional<int> platform = rig.sensors[i].platform;
@@ -149,6 +185,15 @@ void add_missing_poses(MountedRig& mounted) {
       return s.kind == SensorKind::pose && s.platform == platform;
     };
     if (!platform || std::any_of(rig.sensors.begin(), rig.sensors.end(), locates)) continue;
+    if (scenario.realism.drift && !mounted.sensors[i].common.ideal) {
+      const sim::Actor& carrier = scenario.actors[mounted.sensors[i].carrier];
+      Node table = Node::table();
+      table.set("id", Node::of(carrier.id + "/pose"));
+      table.set("model", Node::of(usual_pose_model(carrier, rig)));
+      table.set("on", Node::of(carrier.id));
+      mount(resolve(table, {}, scenario.seed), scenario, mounted);
+      continue;
+    }
     rig.sensors.push_back({.id = rig.platforms[*platform].id + "/pose",
                            .kind = SensorKind::pose,
                            .platform = platform,
@@ -157,9 +202,35 @@ void add_missing_poses(MountedRig& mounted) {
   }
 }
 
+/// The recording's sensors. Its `beam` table names the model of their beams, as a [[sensor]] table would.
+MountedRig mount_backdrop(const sim::Scenario& scenario) {
+  Node table = scenario.sensors.at(0);
+  table.set("id", Node::of("beam"));
+  if (table.find("model") == nullptr) table.set("model", Node::of("sick-lms111"));
+  const Entry entry = resolve(table, scenario.parameters, scenario.seed);
+  Section section(entry.table, "the backdrop's beam", &entry.parameters);
+  if (entry.kind.kind != SensorKind::lidar) section.fail("model", "this is no lidar");
+  for (const char* key : {"id", "model", "rate", "latency"}) section.find(key);
+  const bool ideal = section.flag("ideal", false);
+  const double height = section.number("height", positive_up_to(1000), 0.5);
+  LidarOptions beam;
+  beam.describe(section);
+  section.finish();
+  MountedRig mounted{scenario.backdrop->rig};
+  for (std::size_t i = 0; i < mounted.rig.sensors.size(); ++i) {
+    const std::vector<Measurement>& recorded = scenario.backdrop->measurements[i];
+    mounted.sensors.push_back({.model = make_backdrop_sensor(recorded, mounted.rig.sensors[i], beam, ideal),
+                               .height = height,
+                               .recorded = &recorded});
+  }
+  mounted.resolved.items.push_back(entry.table);
+  return mounted;
+}
+
 }  // namespace
 
 std::optional<Viewpoint> MountedSensor::viewpoint(const sim::World& world) const {
+  if (recorded != nullptr) return Viewpoint{recorded_motion_at(*recorded, world.now()), height};
   if (carrier < 0) return Viewpoint{{mount}, height};
   if (!std::binary_search(world.present().begin(), world.present().end(), carrier)) return std::nullopt;
   const Motion& motion = world.state(carrier).motion;
@@ -169,8 +240,10 @@ std::optional<Viewpoint> MountedSensor::viewpoint(const sim::World& world) const
 }
 
 MountedRig mount_sensors(const sim::Scenario& scenario) {
+  if (scenario.backdrop) return mount_backdrop(scenario);
   std::deque<Entry> entries;
-  for (const Node& table : scenario.sensors) entries.push_back(resolve(table, scenario.parameters));
+  for (const Node& table : scenario.sensors)
+    entries.push_back(resolve(table, scenario.parameters, scenario.seed));
   for (const Node& table : scenario.rigs) expand_rig(table, scenario, entries);
   if (std::all_of(entries.begin(), entries.end(),
                   [](const Entry& e) { return e.kind.kind == SensorKind::pose; })) {
@@ -180,7 +253,7 @@ MountedRig mount_sensors(const sim::Scenario& scenario) {
     throw InputError(entries.back().table.where, "a scene may have 256 sensors at most");
   MountedRig mounted;
   for (const Entry& entry : entries) mount(entry, scenario, mounted);
-  add_missing_poses(mounted);
+  add_missing_poses(scenario, mounted);
   return mounted;
 }
 

@@ -51,7 +51,8 @@ void Obstruction::add(const sim::World& world, const Viewpoint& viewpoint, doubl
         centre, unit_vector(pose.yaw - sensor.yaw), {actor.length / 2, actor.width / 2}};
     const auto [low, high] = footprint.bearings();
     const auto is_stopped = [&](int beam) {
-      return sweep.hit(beam) >= 0 && sweep.part(sweep.hit(beam)).actor != index &&
+      const int hit = sweep.hit(beam);
+      return (hit == backdrop_hit || (hit >= 0 && sweep.part(hit).actor != index)) &&
              sweep.range(beam) < footprint.entry(sweep.direction(beam));
     };
     for (const double turn : {-2 * pi, 0.0, 2 * pi}) {

@@ -27,6 +27,9 @@ class Sensor {
   /// `obstruction` may be null.
   virtual void count_lines_of_sight(const sim::World& world, const Viewpoint& viewpoint,
                                     std::vector<int>& rays, Obstruction* obstruction) = 0;
+
+  /// Of a pose sensor: the true world's pose in the one that it has drifted into.
+  [[nodiscard]] virtual Pose2 drift() const { return {}; }
 };
 
 /// What a model is built from. It reads its own options from `section` and completes `info`.

@@ -43,6 +43,7 @@ MountedSensor frame_clock(const sim::Scenario& scenario, const MountedRig& mount
   if (scenario.scoring.rate) return {.common = {.rate = *scenario.scoring.rate}};
   std::size_t first = 0;
   while (mounted.rig.sensors[first].kind == SensorKind::pose) ++first;
+  if (scenario.backdrop) return {.recorded = mounted.sensors[first].recorded};
   const CommonOptions& sensor = mounted.sensors[first].common;
   return {.common = {.rate = std::min(sensor.rate, 500.0), .phase = sensor.phase}};
 }
@@ -67,13 +68,19 @@ int Simulation::run(const OnMeasurement& on_measurement, const OnFrame& on_frame
 
   const auto measure = [&](int index, Time now) {
     MountedSensor& sensor = sensors[index];
-    const auto viewpoint = sensor.viewpoint(world);
+    auto viewpoint = sensor.viewpoint(world);
     const std::string& id = rig().sensors[index].id;
     const std::int64_t count = taken[index]++;
     const bool out = std::any_of(sensor.outages.begin(), sensor.outages.end(), [&](const auto& outage) {
       return now >= from_seconds(outage[0]) && now < from_seconds(outage[1]);
     });
     if (!viewpoint || out) return truth.note_returns(index, {});
+    // A clock that is off misplaces the sensor. How far the others move meanwhile is left out.
+    if (sensor.clock_offset != 0 || (sensor.common.clock_jitter > 0 && !sensor.common.ideal)) {
+      const double jitter =
+          sensor.common.clock_jitter * RandomStream(scenario_.seed, "clock", id, count).normal();
+      viewpoint->motion = extrapolate(viewpoint->motion, sensor.clock_offset + jitter);
+    }
     RandomStream random(scenario_.seed, "sensor", id, count);
     std::vector<int> labels;
     Measurement measurement{now,
@@ -102,8 +109,8 @@ int Simulation::run(const OnMeasurement& on_measurement, const OnFrame& on_frame
       true_motions_.resize(rig().platforms.size());
       for (std::size_t i = 0; i < sensors.size(); ++i) {
         const auto platform = rig().sensors[i].platform;
-        if (!platform || !sensors[i].viewpoint(world)) continue;
-        true_motions_[*platform] = world.state(sensors[i].carrier).motion;
+        if (sensors[i].carrier < 0 || !sensors[i].viewpoint(world)) continue;
+        true_motions_[*platform] = truth.as_scored(world.state(sensors[i].carrier).motion);
         true_motions_[*platform].pose.position += scenario_.origin;
       }
       on_frame(truth.frame(world, now));

@@ -1,4 +1,5 @@
 #include "rig/truth.hpp"
+#include "sim/backdrop.hpp"
 
 namespace trackbench::sensors {
 namespace {
@@ -14,7 +15,43 @@ TruthKeeper::TruthKeeper(const sim::Scenario& scenario, MountedRig& mounted)
       hits_(scenario.actors.size()),
       lidar_rays_(hits_),
       other_rays_(hits_),
-      obstruction_{std::max(1, scenario.scoring.min_rays), hits_, hits_} {}
+      obstruction_{std::max(1, scenario.scoring.min_rays), hits_, hits_} {
+  const std::vector<SensorInfo>& sensors = mounted.rig.sensors;
+  const auto first =
+      std::ranges::find_if(sensors, [](const SensorInfo& s) { return s.kind != SensorKind::pose; });
+  const auto pose = std::ranges::find_if(sensors, [&](const SensorInfo& s) {
+    return s.kind == SensorKind::pose && s.platform == first->platform;
+  });
+  if (scenario.scoring.relative && pose != sensors.end())
+    reckoner_ = mounted.sensors[pose - sensors.begin()].model.get();
+}
+
+Motion TruthKeeper::as_scored(Motion motion) const {
+  if (reckoner_ == nullptr) return motion;
+  const Pose2 believed_from_true = reckoner_->drift();
+  motion.pose = believed_from_true * motion.pose;
+  motion.velocity = rotate(motion.velocity, unit_vector(believed_from_true.yaw));
+  return motion;
+}
+
+bool TruthKeeper::has_returns(int actor) const {
+  constexpr int enough = 3;
+  return scenario_.scoring.count_returns && hits_[actor] >= std::max(enough, scenario_.scoring.min_rays);
+}
+
+void TruthKeeper::add_real_movers(Frame<Truth>& frame) const {
+  constexpr Time reach = std::chrono::milliseconds(100);
+  const Timeline<Truth>& movers = scenario_.backdrop->movers;
+  auto nearest = std::ranges::lower_bound(movers, frame.time, {}, &Frame<Truth>::time);
+  if (nearest != movers.begin() &&
+      (nearest == movers.end() || frame.time - std::prev(nearest)->time < nearest->time - frame.time))
+    --nearest;
+  if (nearest == movers.end() || std::chrono::abs(nearest->time - frame.time) > reach) return;
+  for (Truth mover : nearest->objects) {
+    mover.id += std::ssize(scenario_.actors);
+    frame.objects.push_back(mover);
+  }
+}
 
 void TruthKeeper::note_returns(int sensor, const std::vector<int>& labels) {
   for (const int actor : returns_[sensor]) --hits_[actor];
@@ -25,7 +62,7 @@ void TruthKeeper::note_returns(int sensor, const std::vector<int>& labels) {
 }
 
 bool TruthKeeper::is_hidden(int actor) const {
-  return lidar_rays_[actor] < obstruction_.enough_rays && other_rays_[actor] == 0 &&
+  return !has_returns(actor) && lidar_rays_[actor] < obstruction_.enough_rays && other_rays_[actor] == 0 &&
          2 * obstruction_.blocked[actor] > obstruction_.aimed[actor];
 }
 
@@ -34,7 +71,8 @@ std::optional<WhyIgnored> TruthKeeper::excuse(int actor, const sim::ActorState& 
   const sim::Scoring& scoring = scenario_.scoring;
   if (!scoring.area.holds(state.motion.pose.position, truth.range.value_or(0))) return WhyIgnored::outside;
   if (!scoring.standing && state.travelled < moved_distance) return WhyIgnored::standing;
-  if (lidar_rays_[actor] >= scoring.min_rays || other_rays_[actor] > 0) return std::nullopt;
+  if (lidar_rays_[actor] >= scoring.min_rays || other_rays_[actor] > 0 || has_returns(actor))
+    return std::nullopt;
   if (truth.hidden) return WhyIgnored::hidden;
   return obstruction_.aimed[actor] + lidar_rays_[actor] > 0 ? WhyIgnored::few_rays : WhyIgnored::out_of_view;
 }
@@ -60,7 +98,8 @@ Frame<Truth> TruthKeeper::frame(const sim::World& world, Time time) {
     if (std::any_of(mounted_.sensors.begin(), mounted_.sensors.end(), carries)) continue;
     const sim::Actor& actor = scenario_.actors[index];
     const Motion& motion = world.state(index).motion;
-    Truth truth{{index + 1, motion.pose.position + scenario_.origin, motion.velocity, motion.pose.yaw,
+    const Motion scored = as_scored(motion);
+    Truth truth{{index + 1, scored.pose.position + scenario_.origin, scored.velocity, scored.pose.yaw,
                  actor.length, actor.width, actor.kind}};
     for (const Vec2 position : sensor_positions) {
       truth.range = std::min(truth.range.value_or(1e18), norm(motion.pose.position - position));
@@ -72,6 +111,7 @@ Frame<Truth> TruthKeeper::frame(const sim::World& world, Time time) {
     truth.why_ignored = why.value_or(WhyIgnored::unstated);
     frame.objects.push_back(truth);
   }
+  if (scenario_.backdrop) add_real_movers(frame);
   return frame;
 }
 

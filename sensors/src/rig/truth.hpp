@@ -13,7 +13,12 @@ class TruthKeeper {
   void note_returns(int sensor, const std::vector<int>& labels);
   Frame<Truth> frame(const sim::World& world, Time time);
 
+  /// In the world that the first carrier believes in, if the scoring is relative.
+  [[nodiscard]] Motion as_scored(Motion motion) const;
+
  private:
+  void add_real_movers(Frame<Truth>& frame) const;
+  [[nodiscard]] bool has_returns(int actor) const;
   /// Too few rays reach it, and most of the beams that point at it are stopped short.
   [[nodiscard]] bool is_hidden(int actor) const;
   [[nodiscard]] std::optional<WhyIgnored> excuse(int actor, const sim::ActorState& state,
@@ -21,6 +26,7 @@ class TruthKeeper {
 
   const sim::Scenario& scenario_;
   MountedRig& mounted_;
+  const Sensor* reckoner_ = nullptr;                 ///< The pose sensor whose drift the truth follows.
   std::vector<std::vector<int>> returns_;            ///< By sensor: the actor of each return.
   std::vector<int> hits_, lidar_rays_, other_rays_;  ///< By actor.
   Obstruction obstruction_;

@@ -12,6 +12,7 @@ inline constexpr int noise_offsets = 4096;
 
 inline constexpr int no_hit = -1;
 inline constexpr int ground_hit = -2;
+inline constexpr int backdrop_hit = -3;  ///< Something in a real scan.
 
 /// One ray of a beam's bundle, relative to the beam's axis.
 struct SubRay {

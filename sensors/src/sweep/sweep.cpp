@@ -106,11 +106,11 @@ void Sweep::cast(const sim::World& world, const Viewpoint& viewpoint, double ele
   double reach = more ? fan_.max_range / 6 : fan_.max_range;
   parts_.clear();
   gather(world, 0, fan_.beams - 1, 0, reach);
-  sweep_parts(0, true);
+  sweep_parts(world, 0, true);
   for (; more; reach *= ring_growth) {
     const std::size_t swept = parts_.size();
     more = gather_open_beams(world, reach, reach * ring_growth);
-    sweep_parts(swept, false);
+    sweep_parts(world, swept, false);
   }
 }
 
@@ -164,7 +164,7 @@ inline void Sweep::add_outlines(const Solid& s, bool from_above) {
   }
 }
 
-void Sweep::sweep_parts(std::size_t first_part, bool fresh) {
+void Sweep::sweep_parts(const sim::World& world, std::size_t first_part, bool fresh) {
   if (solids_.size() < parts_.size()) {
     solids_.resize(parts_.size() * 2);
     outlines_.resize(solids_.size() * most_outlines_per_part + widest_vector);
@@ -179,6 +179,7 @@ void Sweep::sweep_parts(std::size_t first_part, bool fresh) {
   const float highest_slope = 2 * slope_ - lowest_slope;
 
   solid_count_ = outline_count_ = 0;
+  rooted_.clear();
   for (int index = static_cast<int>(first_part); index < std::ssize(parts_); ++index) {
     const sim::Part& part = *parts_[index];
     const Vec2 centre = unrotate(part.centre - sensor.pose.position, axis);
@@ -209,6 +210,10 @@ void Sweep::sweep_parts(std::size_t first_part, bool fresh) {
     const float highest = highest_slope * (highest_slope > 0 ? distance + bound : nearest) + widest_.up;
     if (nearest > fan_.max_range || lowest > solid.top || highest < solid.bottom) continue;
 
+    if (salt_ && part.material.density > 0 && world.scenario().weather.rooted_foliage) {
+      rooted_.push_back(index);
+      continue;
+    }
     if (salt_ && part.material.density + part.material.transmittance > 0) {
       if (part.material.transmittance >= 1) continue;
       solid.density = part.material.density;
@@ -256,6 +261,15 @@ void Sweep::sweep_parts(std::size_t first_part, bool fresh) {
              ranges_.data(),
              incidence_.data(),
              hits_.data()});
+  for (const int index : rooted_) sweep_foliage(index, world);
+}
+
+void Sweep::stop_at(int beam, float range) {
+  for (int k = 0; k < std::ssize(fan_.sub_rays); ++k) {
+    if (ranges_[ray(beam, k)] <= range) continue;
+    ranges_[ray(beam, k)] = range;
+    hits_[ray(beam, k)] = backdrop_hit;
+  }
 }
 
 void Sweep::count_rays(std::vector<int>& rays) const {

@@ -38,10 +38,13 @@ class Sweep {
   void cast(const sim::World& world, const Viewpoint& viewpoint, double elevation = 0,
             RandomStream* random = nullptr);
 
+  /// Ends the beam's rays that reach further on the backdrop.
+  void stop_at(int beam, float range);
+
   [[nodiscard]] const Fan& fan() const { return fan_; }
   [[nodiscard]] Vec2 direction(int beam) const { return {cos_[beam], sin_[beam]}; }
   [[nodiscard]] int ray(int beam, int sub_ray) const { return sub_ray * stride_ + beam; }
-  /// An index for part(), `no_hit` or `ground_hit`.
+  /// An index for part(), `no_hit`, `ground_hit` or `backdrop_hit`.
   [[nodiscard]] int hit(int ray) const { return hits_[ray]; }
   [[nodiscard]] const sim::Part& part(int hit) const { return *parts_[hit]; }
   /// Measured on the level.
@@ -56,7 +59,8 @@ class Sweep {
   void gather(const sim::World& world, int first_beam, int last_beam, double near, double far);
   [[nodiscard]] float deepest(int beam) const;
   bool gather_open_beams(const sim::World& world, double near, double far);
-  void sweep_parts(std::size_t first_part, bool fresh);
+  void sweep_parts(const sim::World& world, std::size_t first_part, bool fresh);
+  void sweep_foliage(int index, const sim::World& world);
   void add_outlines(const Solid& solid, bool from_above);
   void add_chord(Primitive primitive, float x, float y, float radius, float drift);
   void add(Primitive primitive, float ax, float ay, float bx, float by, float drift);
@@ -72,6 +76,7 @@ class Sweep {
   std::optional<std::uint32_t> salt_;  ///< Chooses the draws of porous parts; none if they are solid.
 
   std::vector<const sim::Part*> parts_;
+  std::vector<int> rooted_;  ///< The parts of this round whose leaves stay in place.
   std::vector<Solid> solids_;
   int solid_count_ = 0;
   int outline_count_ = 0;

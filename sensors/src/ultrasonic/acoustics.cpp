@@ -1,4 +1,5 @@
 #include "ultrasonic/acoustics.hpp"
+#include <optional>
 
 namespace trackbench::sensors {
 namespace {
@@ -55,6 +56,69 @@ void reflect(const sim::Part& part, Vec2 source, Vec2 listener, double wavelengt
   }
 }
 
+bool is_solid(const sim::Part& part) {
+  return part.material.transmittance == 0 || part.material.acoustic == 1;
+}
+
+/// A flat face, seen from its front.
+struct Mirror {
+  Vec2 middle, normal;
+  double half_length;
+  const sim::Part* part;
+
+  [[nodiscard]] double before(Vec2 point) const { return dot(point - middle, normal); }
+  [[nodiscard]] Vec2 image(Vec2 point) const { return point - 2 * before(point) * normal; }
+  /// Where the sound between two places in front of it meets it, if it does.
+  [[nodiscard]] std::optional<Vec2> bounce(Vec2 from, Vec2 to) const {
+    constexpr double touching = 0.01;  // m
+    if (before(from) < touching || before(to) < touching) return std::nullopt;
+    const Vec2 point = from + before(from) / (before(from) + before(to)) * (image(to) - from);
+    return std::abs(cross(normal, point - middle)) < half_length ? std::optional(point) : std::nullopt;
+  }
+  /// Whether some of it may lie within a cone.
+  [[nodiscard]] bool faces(const Pose2& apex, double half_angle) const {
+    const Vec2 a = inverse(apex) * (middle + half_length * left_of(normal)),
+               b = inverse(apex) * (middle - half_length * left_of(normal));
+    const bool crosses_axis = (a.y > 0) != (b.y > 0) && std::lerp(a.x, b.x, a.y / (a.y - b.y)) > 0;
+    return before(apex.position) > 0 &&
+           (crosses_axis || std::min(std::abs(angle_of(a)), std::abs(angle_of(b))) < half_angle);
+  }
+};
+
+std::vector<Mirror> mirrors_of(const std::vector<const sim::Part*>& parts, double wavelength) {
+  constexpr double fewest_wavelengths = 10;  // A smaller face scatters more than it mirrors.
+  std::vector<Mirror> mirrors;
+  for (const sim::Part* part : parts) {
+    for (const double side : {-1.0, 1.0}) {
+      mirrors.push_back({part->centre + side * (part->half.x + part->radius) * part->axis, side * part->axis,
+                         part->half.y, part});
+      mirrors.push_back({part->centre + side * (part->half.y + part->radius) * left_of(part->axis),
+                         side * left_of(part->axis), part->half.x, part});
+    }
+  }
+  std::erase_if(mirrors, [&](const Mirror& m) {
+    return 2 * m.half_length < fewest_wavelengths * wavelength || !is_solid(*m.part) ||
+           m.part->material.density > 0;
+  });
+  return mirrors;
+}
+
+/// Each leg is tried from its middle outwards, so that the surfaces at its ends do not block it.
+bool is_open(const std::vector<const sim::Part*>& parts, std::initializer_list<Vec2> way) {
+  for (const auto* from = way.begin(); from + 1 != way.end(); ++from) {
+    const Vec2 middle = (from[0] + from[1]) / 2;
+    const auto stops = [&](const sim::Part* part) {
+      const auto ends_on = [&](Vec2 end) {
+        return part->radius > 0 && norm(end - nearest_core_point(*part, end)) < part->radius + 1e-6;
+      };
+      return is_solid(*part) && !ends_on(from[0]) && !ends_on(from[1]) &&
+             (blocks(*part, middle, from[0]) || blocks(*part, middle, from[1]));
+    };
+    if (norm(from[1] - from[0]) > 0.04 && std::ranges::any_of(parts, stops)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 double speed_of_sound(double celsius) {
@@ -93,14 +157,52 @@ std::vector<Reflection> find_reflections(std::span<const sim::Part* const> parts
               const double path = norm(point - transmitter) + norm(point - receiver);
               if (path > longest_path) return;
               for (const sim::Part* other : parts) {
-                const bool solid = other->material.transmittance == 0 || other->material.acoustic == 1;
-                if ((other != part || part->radius == 0) && solid && at_height(other) &&
+                if ((other != part || part->radius == 0) && is_solid(*other) && at_height(other) &&
                     (blocks(*other, transmitter, point) || blocks(*other, receiver, point))) {
                   return;
                 }
               }
-              reflections.push_back({point, path, part->material.acoustic * gain * 2 / path, part});
+              reflections.push_back({point, point, path, part->material.acoustic * gain * 2 / path, part});
             });
+  }
+  return reflections;
+}
+
+std::vector<Reflection> find_second_bounces(std::span<const sim::Part* const> parts, const Pose2& transmitter,
+                                            const Pose2& receiver, double half_angle, double height,
+                                            double wavelength, double longest_path) {
+  std::vector<const sim::Part*> level;
+  std::ranges::copy_if(parts, std::back_inserter(level),
+                       [&](const sim::Part* part) { return part->bottom <= height && height <= part->top; });
+  const Vec2 from = transmitter.position, to = receiver.position;
+  std::vector<Reflection> reflections;
+  for (const Mirror& mirror : mirrors_of(level, wavelength)) {
+    for (const auto& [out, back] : {std::pair{true, false}, {false, true}, {true, true}}) {
+      if ((out && !mirror.faces(transmitter, half_angle)) || (back && !mirror.faces(receiver, half_angle)))
+        continue;
+      const Vec2 source = out ? mirror.image(from) : from, listener = back ? mirror.image(to) : to;
+      const bool outward = out, homeward = back;
+      for (const sim::Part* part : level) {
+        if (part == mirror.part) continue;
+        reflect(
+            *part, unrotate(source - part->centre, part->axis), unrotate(listener - part->centre, part->axis),
+            wavelength, [&](Vec2 local, double gain) {
+              const Vec2 point = part->centre + rotate(local, part->axis);
+              const double path = norm(point - source) + norm(point - listener);
+              const auto first = outward ? mirror.bounce(from, point) : point,
+                         last = homeward ? mirror.bounce(to, point) : point;
+              if (path > longest_path || !first || !last || !is_open(level, {from, *first, point, *last, to}))
+                return;
+              // As in reflect(), a face narrower than the Fresnel zone returns less.
+              const double kept = mirror.part->material.acoustic *
+                                  std::min(1.0, 4 * mirror.half_length / std::sqrt(wavelength * path));
+              reflections.push_back(
+                  {*first, *last, path,
+                   part->material.acoustic * gain * 2 / path * (outward && homeward ? kept * kept : kept),
+                   part});
+            });
+      }
+    }
   }
   return reflections;
 }

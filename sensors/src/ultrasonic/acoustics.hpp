@@ -17,9 +17,9 @@ double air_absorption(double frequency, double celsius, double humidity_percent)
 /// of `aperture`.
 double piston_directivity(double angle, double aperture);
 
-/// A path from a transmitter to a receiver by way of one point.
+/// A path from a transmitter to a receiver by way of one point or more.
 struct Reflection {
-  Vec2 point;
+  Vec2 first, last;  ///< Where the sound goes from the transmitter, and where it comes from to the receiver.
   double path;
   double pressure;  ///< Relative to a rigid wall 1 m away, before directivity and absorption.
   const sim::Part* part;
@@ -29,5 +29,11 @@ struct Reflection {
 std::vector<Reflection> find_reflections(std::span<const sim::Part* const> parts, Vec2 transmitter,
                                          Vec2 receiver, double height, double wavelength,
                                          double longest_path);
+
+/// The same reflectors by way of one flat face, on the way out, on the way back or on both. Only faces within
+/// `half_angle` of the transmitter's or the receiver's axis are tried.
+std::vector<Reflection> find_second_bounces(std::span<const sim::Part* const> parts, const Pose2& transmitter,
+                                            const Pose2& receiver, double half_angle, double height,
+                                            double wavelength, double longest_path);
 
 }  // namespace trackbench::sensors

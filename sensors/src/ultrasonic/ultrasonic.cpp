@@ -50,6 +50,7 @@ class Ultrasonic final : public FanSensor {
       : FanSensor(thin_fan(to_radians(options.aperture_deg), to_radians(1), options.max_range)),
         options_(options),
         ideal_(setup.ideal),
+        second_bounces_(setup.scenario.realism.second_bounces),
         own_{{}, to_radians(options.aperture_deg)},
         source_(own_) {
     const sim::Weather& weather = setup.scenario.weather;
@@ -152,10 +153,17 @@ class Ultrasonic final : public FanSensor {
     const Pose2 transmitter = receiver * source.pose;
     auto echoes = find_reflections(parts_, transmitter.position, receiver.position, viewpoint.height,
                                    wavelength_, 2 * options_.max_range / scale_);
+    if (second_bounces_) {
+      // Beyond its aperture from the axis, a piston sends next to nothing.
+      std::ranges::copy(
+          find_second_bounces(parts_, transmitter, receiver, std::max(source.aperture, own_.aperture),
+                              viewpoint.height, wavelength_, 2 * options_.max_range / scale_),
+          std::back_inserter(echoes));
+    }
     const double fading = options_.fading * (1 + norm(viewpoint.motion.velocity) / 15);
     for (Reflection& echo : echoes) {
-      echo.pressure *= piston_directivity(angle_of(inverse(transmitter) * echo.point), source.aperture) *
-                       piston_directivity(angle_of(inverse(receiver) * echo.point), own_.aperture) *
+      echo.pressure *= piston_directivity(angle_of(inverse(transmitter) * echo.first), source.aperture) *
+                       piston_directivity(angle_of(inverse(receiver) * echo.last), own_.aperture) *
                        from_decibels(fading * random.normal() - absorption_ * echo.path);
     }
     std::erase_if(echoes, [&](const Reflection& echo) {
@@ -179,6 +187,7 @@ class Ultrasonic final : public FanSensor {
 
   Options options_;
   bool ideal_;
+  bool second_bounces_;
   Transducer own_;
   Transducer source_;
   std::optional<Transducer> stray_source_;

@@ -21,6 +21,9 @@ class Route {
   /// The largest curvature on a stretch, 1/m.
   [[nodiscard]] double sharpest(double from, double to) const;
 
+  /// The distances at which it turns without an arc, in order.
+  [[nodiscard]] std::vector<double> corners() const;
+
  private:
   struct Piece {
     double start;

@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "core/section.hpp"
-#include "sim/part.hpp"
+#include "sim/kind.hpp"
 #include "sim/route.hpp"
 #include "trackbench/core/track.hpp"
 
 namespace trackbench::sim {
+
+struct Backdrop;
 
 struct Weather {
   double fog_visibility = 0;
@@ -20,6 +22,8 @@ struct Weather {
   double humidity = 50;
   double sun_azimuth_deg = 0;
   double sun_elevation_deg = 45;
+  double wind = 3;
+  bool rooted_foliage = false;
 
   void describe(OptionVisitor& option) {
     option("fog_visibility", fog_visibility, non_negative,
@@ -29,6 +33,9 @@ struct Weather {
     option("humidity", humidity, between(0, 100), "Relative, %.");
     option("sun_azimuth_deg", sun_azimuth_deg, any_number, "Direction of the sun in the world.");
     option("sun_elevation_deg", sun_elevation_deg, between(-90, 90), "A low sun dazzles beams that face it.");
+    option("wind", wind, between(0, 40), "It sways rooted foliage, m/s.");
+    option("rooted_foliage", rooted_foliage,
+           "Leaves stay where they are. If false, each scan draws them anew.");
   }
 };
 
@@ -73,6 +80,8 @@ struct Actor {
   Material material;
   double pitch_per_acceleration = 0;  ///< rad per m/s2
   double gait_phase = 0;
+  std::shared_ptr<const Kind> type;
+  Build build;
 
   std::vector<Waypoint> waypoints;
   std::shared_ptr<const Route> route;
@@ -85,10 +94,18 @@ struct Actor {
   DriverOptions driver;
   std::vector<Stop> stops;
   std::string group;
+  std::string spawner;  ///< The id of what made it, if it is one of many.
 
   double appears = 0;
   bool waits_for_room = false;  ///< Does not appear while someone is in the way.
   bool vanishes = false;        ///< At the end of its route or waypoints.
+
+  [[nodiscard]] Drive drive() const { return type->drive; }
+  /// What it takes up on the ground, about its own centre.
+  [[nodiscard]] Part footprint() const {
+    return kind == ObjectClass::pedestrian ? Part{.radius = width / 2}
+                                           : Part{.half = {length / 2, width / 2}};
+  }
 };
 
 struct Command {
@@ -115,6 +132,25 @@ struct Scoring {
   bool blind_spots = false;
   int min_rays = 3;       ///< Thin lidar rays that must reach an actor for it to be scored.
   bool standing = false;  ///< Whether actors count before they have moved.
+  bool count_returns =
+      false;              ///< Three returns make an actor seen, though they came through leaves or glass.
+  bool relative = false;  ///< The truth drifts with the first carrier's pose.
+};
+
+/// Where the world departs from the ideal. Each is off in format 1 and on in format 2, unless the file says.
+struct Realism {
+  bool population = false;
+  bool drift = false;
+  bool misalignment = false;
+  bool second_bounces = false;
+
+  void describe(OptionVisitor& option) {
+    option("population", population,
+           "Sizes, paint, body shapes and gaits are drawn, unless the file sets them.");
+    option("drift", drift, "A carrier without a pose sensor has odometry, and not its exact pose.");
+    option("misalignment", misalignment, "Mounts and clocks are slightly off.");
+    option("second_bounces", second_bounces, "Ultrasound also returns by way of two surfaces.");
+  }
 };
 
 /// One concrete scene: every parameter has been drawn.
@@ -126,10 +162,14 @@ struct Scenario {
   Parameters parameters;
   Weather weather;
   Scoring scoring;
+  Realism realism;
+  Kinds kinds;
+  std::shared_ptr<const Backdrop> backdrop;
   std::vector<Actor> actors;
   std::vector<Part> obstacles;
   std::vector<Event> events;
-  std::vector<Node> sensors;  ///< The `[[sensor]]` and `[[rig]]` tables, which the sensors module reads.
+  std::vector<Node>
+      sensors;  ///< The `[[sensor]]` and `[[rig]]` tables or the backdrop's beam, for the sensors module.
   std::vector<Node> rigs;
   Location where;
 };
@@ -137,6 +177,7 @@ struct Scenario {
 /// A scenario as written, before any seed.
 struct ScenarioFile {
   std::string name;
+  int format = 1;
   Node root;
   std::vector<std::string> grid_choices;  ///< Of a variant, as NAME=VALUE.
 
@@ -146,8 +187,9 @@ struct ScenarioFile {
   bool set(std::string_view key, const Node& value);
   /// One file per combination of the `grid` parameters, named "name(a=1,b=2)"; itself if there are none.
   [[nodiscard]] std::vector<ScenarioFile> variants() const;
-  /// Throws InputError for anything wrong outside the sensor and rig tables.
-  [[nodiscard]] Scenario instantiate(std::uint64_t seed) const;
+  /// Throws InputError for anything wrong outside the sensor and rig tables. If the file names a backdrop,
+  /// the caller must have loaded it.
+  [[nodiscard]] Scenario instantiate(std::uint64_t seed, std::shared_ptr<const Backdrop> backdrop = {}) const;
 };
 
 /// The index of the actor named by the section's `key`.

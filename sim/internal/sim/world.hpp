@@ -11,6 +11,7 @@ namespace trackbench::sim {
 struct ActorState {
   Motion motion;         ///< Of the footprint's centre, without the scenario's origin.
   double travelled = 0;  ///< m
+  double bend = 0;       ///< Of a tractor against its trailer.
 };
 
 /// A walker's legs, which swing in opposite phase.
@@ -35,9 +36,13 @@ class World {
   void advance_to(Time time);
 
   [[nodiscard]] const Scenario& scenario() const;
+  [[nodiscard]] Time now() const;
   /// The actors now in the scene, as ascending indices into Scenario::actors.
   [[nodiscard]] const std::vector<int>& present() const;
   [[nodiscard]] const ActorState& state(int actor) const;
+
+  /// Whether it stands, or would, of its own accord: before its start, at a stop or at its end.
+  [[nodiscard]] bool rests(int actor) const;
 
   /// Appends to `parts` those that Box2D's broad phase finds near the box from `low` to `high`, leaving
   /// out `except_actor`'s. They stay valid until the world advances.

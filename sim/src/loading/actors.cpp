@@ -3,12 +3,9 @@
 #include "core/random.hpp"
 #include "core/text.hpp"
 #include "loading/readers.hpp"
-#include "world/bodies.hpp"
 
 namespace trackbench::sim {
 namespace {
-
-const std::vector<std::string> kinds{"car", "van", "truck", "motorcycle", "bicycle", "pedestrian"};
 
 void read_looks(Section& section, Actor& actor) {
   actor.length = section.number("length", between(0.05, 100), actor.length);
@@ -18,20 +15,21 @@ void read_looks(Section& section, Actor& actor) {
       static_cast<float>(section.number("specular", between(0, 1000), actor.material.specular));
 }
 
-std::shared_ptr<const Route> read_route(Section& section, ObjectClass kind) {
+std::shared_ptr<const Route> read_route(Section& section, const Kind& kind) {
   const auto points = section.points("path", 2);
   if (std::count(points.begin(), points.end(), points.front()) == std::ssize(points)) {
     section.fail("path",
                  "the points of \"path\" are all the same; use \"position\" for an actor that stands");
   }
-  const double usual = kind == ObjectClass::pedestrian ? 0.5 : kind == ObjectClass::bicycle ? 3 : 6;
-  return std::make_shared<Route>(points, section.number("turn_radius", between(0, 1e5), usual));
+
+  return std::make_shared<Route>(points, section.number("turn_radius", between(0, 1e5), kind.turn_radius));
 }
 
 void read_habits(Section& section, Actor& actor) {
   section.group("driver", actor.driver);
   for (Section& stop : section.tables("stops")) {
-    if (!actor.reacts) section.fail("stops", R"("stops" needs behaviour = "traffic")");
+    if (!actor.reacts && actor.drive() < Drive::spins)
+      section.fail("stops", R"("stops" needs behaviour = "traffic")");
     actor.stops.push_back({stop.number("at", between(0, actor.route->length())),
                            stop.number("wait", time_bound, 0), stop.number("until", time_bound, 0)});
     stop.finish();
@@ -40,7 +38,7 @@ void read_habits(Section& section, Actor& actor) {
 }
 
 void read_path(Section& section, Actor& actor) {
-  actor.route = read_route(section, actor.kind);
+  actor.route = read_route(section, *actor.type);
   actor.speed = section.number("speed", speed_bound);
   actor.start = section.number("start", time_bound, 0);
   actor.initial_speed = section.optional_number("initial_speed", speed_bound);
@@ -64,15 +62,6 @@ void read_waypoints(Section& section, Actor& actor) {
   }
 }
 
-/// A number, or [low, high] to draw from.
-double draw(Section& section, std::string_view key, Bound bound, RandomStream& random) {
-  const Node& value = section.require(key);
-  const double share = random.uniform();
-  if (!value.is(Node::Kind::array)) return section.to_number(value, bound);
-  const auto range = section.to_numbers(value, bound, 2);
-  return std::lerp(range[0], range[1], share);
-}
-
 std::string read_id(Section& section, std::string_view table) {
   std::string id = section.text("id");
   if (id.empty()) section.fail("id", "\"id\" is empty");
@@ -82,7 +71,13 @@ std::string read_id(Section& section, std::string_view table) {
 
 }  // namespace
 
-ObjectClass read_kind(Section& section) { return parse_class(kinds[section.choice("kind", kinds)]); }
+double draw_from(Section& section, std::string_view key, Bound bound, RandomStream& random) {
+  const Node& value = section.require(key);
+  const double share = random.uniform();
+  if (!value.is(Node::Kind::array)) return section.to_number(value, bound);
+  const auto range = section.to_numbers(value, bound, 2);
+  return std::lerp(range[0], range[1], share);
+}
 
 int actor_named(Section& section, std::string_view key, const std::vector<Actor>& actors) {
   const std::string id = section.text(key);
@@ -100,7 +95,7 @@ void read_actor(Section& section, Scenario& scenario) {
                   [&](const Actor& a) { return a.id == id; })) {
     section.fail("id", "another actor has this id");
   }
-  Actor actor = typical_actor(read_kind(section));
+  Actor actor = new_actor(kind_named(section, "kind", section.text("kind"), scenario.kinds), scenario, id);
   actor.id = id;
   read_looks(section, actor);
   actor.material.reflectivity =
@@ -132,15 +127,8 @@ void read_actor(Section& section, Scenario& scenario) {
 
 void read_spawner(Section& section, Scenario& scenario) {
   const std::string id = read_id(section, "spawner");
-  std::vector<ObjectClass> mix;
-  for (const std::string& word : section.texts("kinds")) {
-    if (std::find(kinds.begin(), kinds.end(), word) == kinds.end()) {
-      section.fail("kinds", "unknown kind " + quote(word) + suggestion(word, kinds));
-    }
-    mix.push_back(parse_class(word));
-  }
-  if (mix.empty()) mix.push_back(read_kind(section));
-  const auto route = read_route(section, mix.front());
+  const auto mix = read_mix(section, scenario.kinds);
+  const auto route = read_route(section, *mix.front());
   const double rate = section.number("rate", between(0, 100), 0);
   const int initial = section.integer("initial", between(0, most_actors), 0);
   const int group_size = section.integer("group_size", between(1, 10), 1);
@@ -151,15 +139,17 @@ void read_spawner(Section& section, Scenario& scenario) {
 
   for (int number = 0;; ++number) {
     RandomStream random(scenario.seed, "spawner", id, number);
-    Actor actor = typical_actor(mix[random.bits() % mix.size()]);
-    const double scale = random.uniform(0.92, 1.08);
-    actor.length *= scale;
-    actor.width *= std::sqrt(scale);
+    Actor actor = new_actor(mix[random.bits() % mix.size()], scenario, id, number);
+    if (const double scale = random.uniform(0.92, 1.08); !scenario.realism.population) {
+      actor.length *= scale;
+      actor.width *= std::sqrt(scale);
+    }
+    actor.spawner = id;
     read_looks(section, actor);
     actor.route = route;
-    actor.speed = draw(section, "speed", speed_bound, random);
+    actor.speed = draw_from(section, "speed", speed_bound, random);
     if (section.find("reflectivity") != nullptr) {
-      actor.material.reflectivity = static_cast<float>(draw(section, "reflectivity", fraction, random));
+      actor.material.reflectivity = static_cast<float>(draw_from(section, "reflectivity", fraction, random));
     }
     actor.reacts = actor.vanishes = actor.waits_for_room = true;
     read_habits(section, actor);
@@ -178,6 +168,11 @@ void read_spawner(Section& section, Scenario& scenario) {
       actor.lane_offset = lane + (member - (group_size - 1) / 2.0) * (actor.width + 0.2);
       actor.gait_phase = random.uniform(0, 2 * pi);
       scenario.actors.push_back(actor);
+      if (!scenario.realism.population || member == 0) continue;
+      const Actor own = new_actor(actor.type, scenario, actor.id);
+      scenario.actors.back().build = own.build;
+      if (section.find("reflectivity") == nullptr)
+        scenario.actors.back().material.reflectivity = own.material.reflectivity;
     }
     if (scenario.actors.size() > most_actors)
       section.fail("rate", "the scene would have more than 100000 actors");

@@ -3,15 +3,14 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "loading/readers.hpp"
-#include "world/bodies.hpp"
 
 namespace trackbench::sim {
 namespace {
 
 class CommonRoadReader {
  public:
-  explicit CommonRoadReader(const std::filesystem::path& path)
-      : file_(path.string()), text_(read_text(path)) {
+  CommonRoadReader(const std::filesystem::path& path, const Scenario& scenario)
+      : scenario_(scenario), file_(path.string()), text_(read_text(path)) {
     const auto result =
         document_.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
     if (!result) fail(result.offset, std::string("not valid XML: ") + result.description());
@@ -27,7 +26,8 @@ class CommonRoadReader {
       const std::string_view name = node.name();
       const std::string_view role = name == "obstacle" ? trim(child(node, "role").child_value()) : "";
       if (name == "dynamicObstacle" || role == "dynamic") actors.push_back(actor(node));
-      if (name == "staticObstacle" || role == "static") add_fixed(node, obstacles);
+      if (name == "staticObstacle" || name == "environmentObstacle" || role == "static")
+        add_fixed(node, obstacles);
     }
   }
 
@@ -98,17 +98,30 @@ class CommonRoadReader {
                                       : std::nullopt};
   }
 
+  /// A prediction gives the room that an obstacle may take up. We put it in the middle, facing its way.
+  [[nodiscard]] Waypoint occupancy(pugi::xml_node node, const Waypoint& before) const {
+    constexpr double least_step = 0.1;  // m
+    const pugi::xml_node shape = child(node, "shape");
+    const Vec2 place = outline(shape.first_child() ? shape.first_child() : shape).centre;
+    const Vec2 step = place - before.position;
+    return {value(child(node, "time")) * step_, place,
+            before.yaw && norm(step) > least_step ? angle_of(step) : before.yaw};
+  }
+
   [[nodiscard]] Actor actor(pugi::xml_node node) const {
-    const ObjectClass kind = parse_class(node.child_value("type"));
-    Actor result = typical_actor(kind == ObjectClass::unknown ? ObjectClass::car : kind);
+    const auto kind = kind_of_class(node.child_value("type"), scenario_.kinds, scenario_.realism.population);
+    Actor result =
+        new_actor(kind ? kind : scenario_.kinds.at("car"), scenario_, node.attribute("id").value());
     result.id = node.attribute("id").value();
     const pugi::xml_node shape = child(node, "shape");
     const Part part = outline(shape.first_child() ? shape.first_child() : shape);
     result.length = 2 * (part.half.x + part.radius);
     result.width = 2 * (part.half.y + part.radius);
     result.waypoints.push_back(state(child(node, "initialState")));
-    for (const pugi::xml_node next : child(node, "trajectory").children("state")) {
-      const Waypoint sample = state(next);
+    const pugi::xml_node set = node.child("occupancySet");
+    for (const pugi::xml_node next :
+         set ? set.children("occupancy") : child(node, "trajectory").children("state")) {
+      const Waypoint sample = set ? occupancy(next, result.waypoints.back()) : state(next);
       if (sample.time <= result.waypoints.back().time)
         fail(next.offset_debug(), "the times of a trajectory must rise");
       result.waypoints.push_back(sample);
@@ -117,7 +130,12 @@ class CommonRoadReader {
   }
 
   void add_fixed(pugi::xml_node node, std::vector<Part>& obstacles) const {
-    const Waypoint place = state(child(node, "initialState"));
+    constexpr float building_height = 10;  // m. The format has no heights.
+    // The surroundings have no state: their shapes are in the world's coordinates.
+    const Waypoint place = std::string_view(node.name()) == "environmentObstacle"
+                               ? Waypoint{}
+                               : state(child(node, "initialState"));
+    const std::size_t first = obstacles.size();
     const Pose2 pose{place.position, place.yaw.value_or(0)};
     for (const pugi::xml_node shape : child(node, "shape").children()) {
       if (std::string_view(shape.name()) == "polygon") {
@@ -131,8 +149,11 @@ class CommonRoadReader {
         part.axis = rotate(part.axis, unit_vector(pose.yaw));
       }
     }
+    for (std::size_t i = first; trim(node.child_value("type")) == "building" && i < obstacles.size(); ++i)
+      obstacles[i].top = building_height;
   }
 
+  const Scenario& scenario_;
   std::string file_;
   std::string text_;
   pugi::xml_document document_;
@@ -142,9 +163,9 @@ class CommonRoadReader {
 
 }  // namespace
 
-void read_commonroad(const std::filesystem::path& path, std::vector<Actor>& actors,
+void read_commonroad(const std::filesystem::path& path, const Scenario& scenario, std::vector<Actor>& actors,
                      std::vector<Part>& obstacles) {
-  CommonRoadReader(path).read(actors, obstacles);
+  CommonRoadReader(path, scenario).read(actors, obstacles);
 }
 
 }  // namespace trackbench::sim

@@ -3,8 +3,6 @@
 #include "loading/readers.hpp"
 
 namespace trackbench::sim {
-namespace {
-
 Material read_material(Section& section) {
   constexpr std::array<Material, 6> materials{
       {{.reflectivity = 0.3F},
@@ -22,6 +20,8 @@ Material read_material(Section& section) {
   material.density = static_cast<float>(section.number("density", between(0, 1000), material.density));
   return material;
 }
+
+namespace {
 
 Part read_box(Section box) {
   const Vec2 centre = box.point("center");
@@ -61,6 +61,8 @@ void read_obstacle(Section& section, Scenario& scenario) {
   Section repeat = section.table("repeat");
   const int count = repeat.integer("count", between(1, most_obstacles), 1);
   const Vec2 step = repeat.node().items.empty() ? Vec2{} : repeat.point("step");
+  const Vec2 jitter = repeat.find("jitter") != nullptr ? repeat.point("jitter") : Vec2{};
+  const double share = repeat.number("share", fraction, 1);
   repeat.finish();
   section.finish();
   if (shapes != 1) section.fail(section.node(), R"(give exactly one of "box", "circle" and "wall")");
@@ -68,9 +70,12 @@ void read_obstacle(Section& section, Scenario& scenario) {
     section.fail("repeat", "the scene would have more than 1000000 obstacles");
   }
 
+  RandomStream random(scenario.seed, "obstacle", "", scenario.obstacles.size());
   for (int copy = 0; copy < count; ++copy) {
+    const Vec2 shift{jitter.x * random.uniform(-1, 1), jitter.y * random.uniform(-1, 1)};
+    if (!random.chance(share)) continue;
     for (Part part : parts) {
-      part.centre += copy * step;
+      part.centre += copy * step + shift;
       part.bottom = static_cast<float>(bottom);
       part.top = static_cast<float>(top);
       part.material = material;

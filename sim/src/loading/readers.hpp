@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/random.hpp"
 #include "sim/scenario.hpp"
 
 namespace trackbench::sim {
@@ -19,10 +20,29 @@ void read_trajectories(Section& section, Scenario& scenario);
 
 Parameters draw_parameters(const Node& table, std::uint64_t seed);
 
-ObjectClass read_kind(Section& section);
+Material read_material(Section& section);
+/// A number, or [low, high] to draw from.
+double draw_from(Section& section, std::string_view key, Bound bound, RandomStream& random);
+
+const Kinds& built_in_kinds();
+void read_kind_table(Section& section, Kinds& kinds);
+/// Fails at `key`, and suggests the nearest name.
+std::shared_ptr<const Kind> kind_named(Section& section, std::string_view key, const std::string& name,
+                                       const Kinds& kinds);
+/// For a class in somebody's table; null if there is none. Without `all_kinds` a bus is a truck, as in
+/// format 1.
+std::shared_ptr<const Kind> kind_of_class(std::string_view text, const Kinds& kinds, bool all_kinds);
+/// From "kinds", or else "kind".
+std::vector<std::shared_ptr<const Kind>> read_mix(Section& section, const Kinds& kinds);
+
+/// With its kind's usual size, surface and suspension.
+Actor typical_actor(const std::shared_ptr<const Kind>& kind);
+/// Drawn from its kind's population by name and number, if the scenario has one; else typical.
+Actor new_actor(const std::shared_ptr<const Kind>& kind, const Scenario& scenario, std::string_view name,
+                int number = 0);
 
 /// CommonRoad 2018b and 2020a: moving obstacles as actors with waypoints, fixed ones as parts.
-void read_commonroad(const std::filesystem::path& path, std::vector<Actor>& actors,
+void read_commonroad(const std::filesystem::path& path, const Scenario& scenario, std::vector<Actor>& actors,
                      std::vector<Part>& obstacles);
 
 }  // namespace trackbench::sim

@@ -1,11 +1,14 @@
 #include "core/text.hpp"
 #include "loading/readers.hpp"
+#include "sim/backdrop.hpp"
 
 namespace trackbench::sim {
 namespace {
 
-Scoring read_scoring(Section section) {
-  Scoring scoring;
+constexpr int newest_format = 2;
+
+Scoring read_scoring(Section section, bool realistic) {
+  Scoring scoring{.min_rays = realistic ? 1 : 3};
   scoring.area = section.area();
   scoring.rate = section.optional_number("rate", between(0.01, 500));
   scoring.gate = section.number("gate", positive_up_to(1000), scoring.gate);
@@ -13,6 +16,8 @@ Scoring read_scoring(Section section) {
   scoring.blind_spots = section.flag("blind_spots", false);
   scoring.min_rays = section.integer("min_rays", between(0, 1e6), scoring.min_rays);
   scoring.standing = section.flag("standing", scoring.standing);
+  scoring.count_returns = section.flag("count_returns", realistic);
+  scoring.relative = section.flag("relative", realistic);
   section.finish();
   return scoring;
 }
@@ -30,7 +35,8 @@ std::filesystem::path path_in(Section& section, std::string_view key) {
 
 ScenarioFile::ScenarioFile(Node document, const std::string& fallback_name) : root(std::move(document)) {
   Section top(root, "");
-  top.check_format(1);
+  top.check_format(newest_format);
+  format = top.integer("format", at_least(1), 1);
   name = top.text("name", fallback_name);
   if (name.empty()) top.fail("name", "\"name\" is empty");
 }
@@ -45,26 +51,45 @@ bool ScenarioFile::set(std::string_view key, const Node& value) {
       return true;
     }
   }
-  const bool plain = key == "duration" || key == "origin" || head == "weather" || head == "scoring";
+  const bool plain = key == "duration" || key == "origin" || head == "weather" || head == "scoring" ||
+                     head == "realism" || (head == "backdrop" && root.find(head) != nullptr);
   const Node* list = root.find(head);
   return (plain || (list != nullptr && list->is(Node::Kind::array))) && root.set_path(key, value);
 }
 
-Scenario ScenarioFile::instantiate(std::uint64_t seed) const {
-  Scenario scenario{.name = name, .seed = seed, .where = root.where};
+Scenario ScenarioFile::instantiate(std::uint64_t seed, std::shared_ptr<const Backdrop> backdrop) const {
+  const bool realistic = format >= 2;
+  Scenario scenario{.name = name,
+                    .seed = seed,
+                    .weather = {.rooted_foliage = realistic},
+                    .realism = {realistic, realistic, realistic, realistic},
+                    .kinds = built_in_kinds(),
+                    .backdrop = std::move(backdrop),
+                    .where = root.where};
   Section top(root, "", &scenario.parameters);
   for (const char* key :
        {"format", "name", "description", "duration", "origin", "parameters", "weather", "scoring", "actor",
-        "trajectories", "spawner", "obstacle", "event", "sensor", "rig"}) {
+        "trajectories", "spawner", "obstacle", "event", "sensor", "rig", "realism", "kind", "backdrop"}) {
     top.find(key);
   }
   top.finish();
   top.text("description", "");
   scenario.parameters = draw_parameters(top.table("parameters").node(), seed);
-  scenario.duration = from_seconds(top.number("duration", positive_up_to(longest_duration)));
+  const Time recorded =
+      scenario.backdrop ? scenario.backdrop->measurements[0].back().time + Time(1) : Time::max();
+  const bool whole = scenario.backdrop && top.find("duration") == nullptr;
+  scenario.duration =
+      whole ? recorded
+            : std::min(recorded, from_seconds(top.number("duration", positive_up_to(longest_duration))));
+  for (const char* key : {"origin", "sensor", "rig"}) {
+    if (scenario.backdrop && top.find(key) != nullptr)
+      top.fail(key, "a scene with a backdrop has the recording's sensors and world, and no " + quote(key));
+  }
   if (top.find("origin") != nullptr) scenario.origin = top.point("origin");
   top.group("weather", scenario.weather);
-  scenario.scoring = read_scoring(top.table("scoring"));
+  scenario.scoring = read_scoring(top.table("scoring"), realistic);
+  top.group("realism", scenario.realism);
+  for (Section& table : top.tables("kind")) read_kind_table(table, scenario.kinds);
 
   const auto read_all = [&](std::string_view key, void (*read)(Section&, Scenario&)) {
     for (Section& section : top.tables(key)) {
@@ -79,6 +104,8 @@ Scenario ScenarioFile::instantiate(std::uint64_t seed) const {
   read_all("spawner", read_spawner);
   read_all("obstacle", read_obstacle);
   read_all("event", read_event);
+  for (Section& table : top.table("backdrop").tables("wanderers")) add_wanderers(table, scenario);
+  if (scenario.backdrop) scenario.sensors.push_back(top.table("backdrop").table("beam").node());
   for (const Section& section : top.tables("sensor")) scenario.sensors.push_back(section.node());
   for (const Section& section : top.tables("rig")) scenario.rigs.push_back(section.node());
   return scenario;

@@ -7,7 +7,6 @@
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "loading/readers.hpp"
-#include "world/bodies.hpp"
 
 namespace trackbench::sim {
 namespace {
@@ -20,16 +19,22 @@ struct Columns {
   std::optional<int> yaw, length, width, kind;
 };
 
-ObjectClass kind_in(const TableReader& table, const Columns& columns, std::optional<ObjectClass> fallback) {
-  const std::string_view name = columns.kind ? table.text(*columns.kind) : "";
-  if (const ObjectClass kind = parse_class(name); kind != ObjectClass::unknown) return kind;
-  if (!name.empty() && !fallback)
-    table.fail("unknown class " + quote(name) + R"(; correct it, or say with "kind" what such actors are)");
-  return fallback.value_or(ObjectClass::car);
-}
+/// Makes the actor of a row.
+struct Casting {
+  const Scenario& scenario;
+  std::shared_ptr<const Kind> fallback;  ///< For rows of no class, or of an unknown one.
+
+  [[nodiscard]] Actor actor(const TableReader& table, const Columns& columns, const std::string& id) const {
+    const std::string_view name = columns.kind ? table.text(*columns.kind) : "";
+    const auto kind = kind_of_class(name, scenario.kinds, scenario.realism.population);
+    if (!kind && !name.empty() && !fallback)
+      table.fail("unknown class " + quote(name) + R"(; correct it, or say with "kind" what such actors are)");
+    return new_actor(kind ? kind : fallback ? fallback : scenario.kinds.at("car"), scenario, id);
+  }
+};
 
 /// Groups rows by id, in order of first appearance. Times stay as the file counts them.
-std::vector<Actor> collect(TableReader& table, const Columns& columns, std::optional<ObjectClass> fallback) {
+std::vector<Actor> collect(TableReader& table, const Columns& columns, const Casting& casting) {
   std::vector<Actor> actors;
   std::map<std::string, std::size_t> index_of;
   std::map<std::pair<std::size_t, Time>, Waypoint> samples;
@@ -39,7 +44,7 @@ std::vector<Actor> collect(TableReader& table, const Columns& columns, std::opti
     if (id.empty()) table.fail("the id is empty");
     const auto [entry, fresh] = index_of.emplace(id, actors.size());
     if (fresh) {
-      Actor& actor = actors.emplace_back(typical_actor(kind_in(table, columns, fallback)));
+      Actor& actor = actors.emplace_back(casting.actor(table, columns, id));
       actor.id = id;
       actor.length = table.optional_number(columns.length).value_or(actor.length);
       actor.width = table.optional_number(columns.width).value_or(actor.width);
@@ -61,8 +66,7 @@ std::vector<Actor> collect(TableReader& table, const Columns& columns, std::opti
   return actors;
 }
 
-std::vector<Actor> read_csv(const std::filesystem::path& path, Section names,
-                            std::optional<ObjectClass> fallback) {
+std::vector<Actor> read_csv(const std::filesystem::path& path, Section names, const Casting& casting) {
   std::map<std::string, std::string> header;
   std::vector<std::string> required;
   for (const std::string role : {"time", "id", "x", "y", "yaw", "length", "width", "class"}) {
@@ -75,15 +79,15 @@ std::vector<Actor> read_csv(const std::filesystem::path& path, Section names,
   return collect(table,
                  {*column("time"), *column("id"), *column("x"), *column("y"), column("yaw"), column("length"),
                   column("width"), column("class")},
-                 fallback);
+                 casting);
 }
 
 /// ETH and UCY rows are "frame id x y" or "frame id x z y vx vz vy", without a header.
-std::vector<Actor> read_eth(const std::filesystem::path& path) {
+std::vector<Actor> read_eth(const std::filesystem::path& path, const Scenario& scenario) {
   TableReader probe(path, {});
   const bool long_form = probe.next() && probe.fields() > 4;
   TableReader table(path, {});
-  return collect(table, {.y = long_form ? 4 : 3}, ObjectClass::pedestrian);
+  return collect(table, {.y = long_form ? 4 : 3}, {scenario, scenario.kinds.at("pedestrian")});
 }
 
 /// Frame numbers per second, given that samples are 0.4 s apart.
@@ -108,10 +112,12 @@ void read_trajectories(Section& section, Scenario& scenario) {
   std::vector<Part> obstacles;
   if (format == 0) {
     actors = read_csv(path, section.table("columns"),
-                      section.find("kind") != nullptr ? std::optional(read_kind(section)) : std::nullopt);
+                      {scenario, section.find("kind") != nullptr
+                                     ? kind_named(section, "kind", section.text("kind"), scenario.kinds)
+                                     : nullptr});
   }
-  if (format == 1) actors = read_eth(path);
-  if (format == 2) read_commonroad(path, actors, obstacles);
+  if (format == 1) actors = read_eth(path, scenario);
+  if (format == 2) read_commonroad(path, scenario, actors, obstacles);
   if (actors.empty() && obstacles.empty())
     section.fail("file", quote(path.string()) + " holds no trajectory");
 
@@ -130,6 +136,7 @@ void read_trajectories(Section& section, Scenario& scenario) {
     actor.id = prefix + actor.id;
     actor.appears = actor.waypoints.front().time;
     actor.vanishes = true;
+    actor.spawner = path.filename().string();
     actor.gait_phase = RandomStream(scenario.seed, "gait", actor.id).uniform(0, 2 * pi);
     if (actor.waypoints.back().time >= 0 && actor.appears <= to_seconds(scenario.duration)) {
       scenario.actors.push_back(std::move(actor));

@@ -31,6 +31,8 @@ class Mover {
   /// Its motion one step later, before any contact. The world works out the yaw rate.
   virtual Motion step(const Motion& now, const Surroundings& surroundings) = 0;
   [[nodiscard]] virtual bool finished(double time) const = 0;
+  /// See World::rests.
+  [[nodiscard]] virtual bool rests(double /*time*/) const { return true; }
   virtual void obey(const Command& /*command*/, double /*time*/) {}
 };
 
@@ -41,6 +43,7 @@ class RouteMover : public Mover {
 
   Motion initial(double time) override;
   [[nodiscard]] bool finished(double /*time*/) const override { return along_ >= actor_.route->length(); }
+  [[nodiscard]] bool rests(double time) const override;
   void obey(const Command& command, double time) override;
 
  protected:
@@ -66,11 +69,13 @@ class RouteMover : public Mover {
   double lane_duration_ = 0;
   std::size_t next_stop_ = 0;
   double waited_ = 0;
+  double room_ = INFINITY;  ///< What room_to_stop() last found.
 };
 
 std::unique_ptr<Mover> make_waypoint_mover(const Actor& actor);
 std::unique_ptr<Mover> make_scripted_mover(const Actor& actor);
 std::unique_ptr<Mover> make_driver(const Actor& actor);
+std::unique_ptr<Mover> make_shuttle(const Actor& actor);
 std::unique_ptr<Mover> make_walker(const Actor& actor);
 
 /// `yaw` turned towards `goal` by at most `limit`.

@@ -67,6 +67,16 @@ Vec2 Route::locate(Vec2 point, double from, double to) const {
   return best;
 }
 
+std::vector<double> Route::corners() const {
+  std::vector<double> found;
+  for (std::size_t i = 1; i < pieces_.size(); ++i) {
+    const Piece& before = pieces_[i - 1];
+    const Vec2 arrival = rotate(before.direction, unit_vector(before.length * before.curvature));
+    if (norm(arrival - pieces_[i].direction) > 1e-3) found.push_back(pieces_[i].start);
+  }
+  return found;
+}
+
 double Route::sharpest(double from, double to) const {
   double curvature = 0;
   for (std::size_t i = piece_at(from), last = piece_at(to); i <= last; ++i) {

@@ -19,6 +19,11 @@ Motion RouteMover::initial(double time) {
   return {.pose = {point_at(along_, lane_to_), yaw}, .velocity = speed * unit_vector(yaw)};
 }
 
+bool RouteMover::rests(double time) const {
+  constexpr double near = 1.5;  // m
+  return !actor_.reacts || time < actor_.start || target_speed_ == 0 || room_ < near;
+}
+
 void RouteMover::obey(const Command& command, double time) {
   if (command.speed) {
     target_speed_ = *command.speed;
@@ -51,7 +56,8 @@ Vec2 RouteMover::point_at(double along, double offset) const {
 
 double RouteMover::room_to_stop(double time, double speed, double reach) {
   if (next_stop_ == actor_.stops.size()) {
-    return actor_.vanishes ? std::numeric_limits<double>::infinity() : actor_.route->length() - along_;
+    return room_ =
+               actor_.vanishes ? std::numeric_limits<double>::infinity() : actor_.route->length() - along_;
   }
   const Stop& stop = actor_.stops[next_stop_];
   const double room = stop.at - along_ - reach;
@@ -62,7 +68,7 @@ double RouteMover::room_to_stop(double time, double speed, double reach) {
     ++next_stop_;
     waited_ = 0;
   }
-  return room;
+  return room_ = room;
 }
 
 namespace {

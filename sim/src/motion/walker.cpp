@@ -32,7 +32,10 @@ class Walker final : public RouteMover {
     Vec2 velocity = now.velocity + step_seconds * force;
     const double limit = std::max(1.3 * wanted_speed_, 0.5);
     if (norm(velocity) > limit) velocity = (limit / norm(velocity)) * velocity;
-    const double turn = norm(velocity) > 0.2 ? walker_turn_rate * step_seconds : 0;
+    // What is pushed or wheeled swings round more slowly.
+    const double nimbleness =
+        actor_.kind == ObjectClass::pedestrian ? 1 : std::min(1.0, std::pow(actor_.width / actor_.length, 2));
+    const double turn = norm(velocity) > 0.2 ? nimbleness * walker_turn_rate * step_seconds : 0;
     return {
         .pose = {position + step_seconds * velocity, turn_towards(now.pose.yaw, angle_of(velocity), turn)},
         .velocity = velocity};

@@ -30,7 +30,7 @@ class WaypointMover final : public Mover {
     if (points_.front().yaw || next.velocity == Vec2{}) return next;
     double goal = angle_of(next.velocity);
     double rate = walker_turn_rate;
-    if (actor_.kind != ObjectClass::pedestrian) {
+    if (actor_.drive() == Drive::steers || actor_.drive() == Drive::shunts) {
       // Wheels turn a vehicle only as it rolls, and it may roll backwards.
       rate = norm(next.velocity) / (0.2 * actor_.length);
       if (std::abs(wrap_angle(goal - now.pose.yaw)) > to_radians(120)) goal += pi;

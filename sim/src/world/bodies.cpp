@@ -27,15 +27,22 @@ class Builder {
                                     static_cast<float>(motion_.yaw_rate), index_, material});
   }
 
-  void add_legs(const Gait& gait, double apart, Vec2 heights, const Material& material) {
+  void add_legs(const Gait& gait, double apart, Vec2 heights, const Material& material, Vec2 hips = {}) {
     const auto [stride, swing, phase] = gait;
     const double phase_rate = 2 * pi * norm(motion_.velocity) / stride;
-    const double thickness = std::min(0.086 * actor_.height, 0.4 * actor_.width);
+    const double thickness = std::min(0.086 * actor_.height, 0.4 * actor_.width) * actor_.build.legs;
     for (const double side : {-1.0, 1.0}) {
-      add({side * swing * std::sin(phase) / actor_.length, side * apart},
+      add(hips + Vec2{side * swing * std::sin(phase) / actor_.length, side * apart},
           {thickness / actor_.length, thickness / actor_.width}, 1, heights.x, heights.y, material)
           .velocity += side * swing * std::cos(phase) * phase_rate * axis_;
     }
+  }
+
+  /// Turns a part about a place on the actor's middle line.
+  void swivel(Part& part, double pivot, double angle) const {
+    const Vec2 hinge = motion_.pose.position + pivot * actor_.length * axis_, turn = unit_vector(angle);
+    part.centre = hinge + rotate(part.centre - hinge, turn);
+    part.axis = rotate(part.axis, turn);
   }
 
  private:
@@ -55,33 +62,24 @@ void add_running_gear(Builder& body, double wheel_length, double wheel_top, doub
   }
 }
 
-}  // namespace
-
-Actor typical_actor(ObjectClass kind) {
-  constexpr Material paint{.reflectivity = 0.3F, .specular = 1};
-  const auto make = [&](double length, double width, double height, const Material& material,
-                        double pitch_deg) {
-    return Actor{{}, kind, length, width, height, material, to_radians(pitch_deg)};
-  };
-  switch (kind) {
-    case ObjectClass::van:
-      return make(5.2, 2.0, 2.2, paint, 0.25);
-    case ObjectClass::truck:
-      return make(10, 2.5, 3.6, paint, 0.15);
-    case ObjectClass::motorcycle:
-      return make(2.1, 0.8, 1.5, {.reflectivity = 0.3F, .specular = 1, .acoustic = 0.3F}, 0.5);
-    case ObjectClass::bicycle:
-      return make(1.8, 0.6, 1.7, clothing, 0);
-    case ObjectClass::pedestrian:
-      return make(0.5, 0.5, 1.75, clothing, 0);
-    default:
-      return make(4.5, 1.8, 1.5, paint, 0.25);
+void add_shapes(Builder& body, const Actor& actor, const ActorState& state) {
+  for (const Shape& shape : actor.type->shapes) {
+    const Material& material = shape.material ? *shape.material : actor.material;
+    if (shape.legs) {
+      body.add_legs(gait_of(actor, state), 0.2 * shape.size.y, {shape.bottom, shape.top}, material,
+                    shape.centre);
+      continue;
+    }
+    Part& part = body.add(shape.centre, shape.size, shape.rounding, shape.bottom, shape.top, material);
+    if (shape.swivels) body.swivel(part, actor.type->pivot, state.bend);
   }
 }
 
+}  // namespace
+
 Gait gait_of(const Actor& actor, const ActorState& state) {
-  const double stride = 0.8 * actor.height;
-  return {stride, 0.125 * actor.height * std::min(1.0, norm(state.motion.velocity)),
+  const double stride = 0.8 * actor.height * actor.build.stride;
+  return {stride, 0.125 * actor.height * actor.build.swing * std::min(1.0, norm(state.motion.velocity)),
           actor.gait_phase + 2 * pi * state.travelled / stride};
 }
 
@@ -89,10 +87,13 @@ void shape_body(const Actor& actor, int index, const ActorState& state, std::vec
   constexpr Vec2 shell{0.9999, 0.9995};
   parts.clear();
   Builder body(actor, index, state.motion, parts);
+  if (!actor.type->shapes.empty()) return add_shapes(body, actor, state);
+  const Build& build = actor.build;
   switch (actor.kind) {
     case ObjectClass::pedestrian:
       body.add_legs(gait_of(actor, state), 0.2, {0, 0.5}, actor.material);
       body.add({}, {0.55, 1}, 1, 0.5, 1, actor.material);
+      if (build.long_coat) body.add({}, {0.7, 0.9}, 1, 0.2, 0.5, actor.material);
       break;
     case ObjectClass::bicycle:
       for (const double end : {-1.0, 1.0}) body.add({0.31 * end, 0}, {0.38, 0.08}, 1, 0, 0.4, spokes);
@@ -108,17 +109,17 @@ void shape_body(const Actor& actor, int index, const ActorState& state, std::vec
       body.add({-0.05, 0}, {0.22, 0.7}, 1, 0.6, 1, clothing);
       break;
     case ObjectClass::truck:
-      body.add({}, shell, 0.12, 0.11, 1, actor.material);
+      body.add({}, shell, 0.12 * build.rounding, 0.11 * build.clearance, 1, actor.material);
       add_running_gear(body, 0.1, 0.28, 0.17);
       break;
     case ObjectClass::van:
-      body.add({}, shell, 0.25, 0.11, 0.55, actor.material);
+      body.add({}, shell, 0.25 * build.rounding, 0.11 * build.clearance, 0.55, actor.material);
       body.add({-0.14, 0}, {0.71, 0.98}, 0.15, 0.55, 1, actor.material);
       body.add({0.28, 0}, {0.14, 0.92}, 0.3, 0.55, 0.92, window);
       add_running_gear(body, 0.13, 0.31, 0.23);
       break;
     default:
-      body.add({}, shell, 0.39, 0.13, 0.63, actor.material);
+      body.add({}, shell, 0.39 * build.rounding, 0.13 * build.clearance, 0.63, actor.material);
       body.add({-0.06, 0}, {0.55, 0.88}, 0.35, 0.63, 0.95, window);
       body.add({-0.06, 0}, {0.45, 0.8}, 0.35, 0.95, 1, actor.material);
       add_running_gear(body, 0.14, 0.42, 0.32);

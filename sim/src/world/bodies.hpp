@@ -6,9 +6,6 @@
 
 namespace trackbench::sim {
 
-/// An actor of this kind with the usual size, surface and suspension.
-Actor typical_actor(ObjectClass kind);
-
 /// Replaces `parts` with what sensors see of an actor in this state.
 void shape_body(const Actor& actor, int index, const ActorState& state, std::vector<Part>& parts);
 

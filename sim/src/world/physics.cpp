@@ -51,14 +51,13 @@ Physics::Physics(const Scenario& scenario)
 void Physics::add(int actor, const Motion& motion) {
   const Actor& spec = scenario_.actors[actor];
   b2BodyDef definition;
-  definition.type = spec.reacts ? b2_dynamicBody : b2_kinematicBody;
+  // Robots and forklifts keep to their paths, and are not pushed off them.
+  definition.type = spec.reacts && spec.drive() < Drive::spins ? b2_dynamicBody : b2_kinematicBody;
   definition.position = local(motion.pose.position);
   definition.angle = static_cast<float>(motion.pose.yaw);
   definition.fixedRotation = true;
   bodies_[actor] = world_.CreateBody(&definition);
-  const Part outline = spec.kind == ObjectClass::pedestrian ? Part{.radius = spec.width / 2}
-                                                            : Part{.half = {spec.length / 2, spec.width / 2}};
-  attach(*bodies_[actor], outline, {0, 0}, -1 - actor);
+  attach(*bodies_[actor], spec.footprint(), {0, 0}, -1 - actor);
 }
 
 void Physics::remove(int actor) { world_.DestroyBody(bodies_[actor]); }

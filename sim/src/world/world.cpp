@@ -12,8 +12,9 @@ constexpr Time step_length = std::chrono::milliseconds(10);
 
 std::unique_ptr<Mover> make_mover(const Actor& actor) {
   if (!actor.waypoints.empty()) return make_waypoint_mover(actor);
+  if (actor.drive() >= Drive::spins) return make_shuttle(actor);
   if (!actor.reacts) return make_scripted_mover(actor);
-  return actor.kind == ObjectClass::pedestrian ? make_walker(actor) : make_driver(actor);
+  return actor.drive() == Drive::walks ? make_walker(actor) : make_driver(actor);
 }
 
 ActorState interpolate(const ActorState& from, const ActorState& to, double share) {
@@ -24,7 +25,8 @@ ActorState interpolate(const ActorState& from, const ActorState& to, double shar
            a.velocity + share * (b.velocity - a.velocity),
            b.yaw_rate,
            a.tilt + share * (b.tilt - a.tilt)},
-          std::lerp(from.travelled, to.travelled, share)};
+          std::lerp(from.travelled, to.travelled, share),
+          to.bend};
 }
 
 }  // namespace
@@ -54,6 +56,7 @@ class World::Engine {
   }
 
   void advance_to(Time time) {
+    now = time;
     while (step_end_ <= time) step();
     const double share = 1 - to_seconds(step_end_ - time) / step_seconds;
     for (const int index : present) {
@@ -66,6 +69,7 @@ class World::Engine {
   Physics physics;
   std::vector<std::unique_ptr<Live>> live;
   std::vector<int> present;
+  Time now{};
 
  private:
   void step() {
@@ -98,7 +102,16 @@ class World::Engine {
     Motion& after = actor.after.motion;
     physics.resolve(index, before, after);
     after.yaw_rate = wrap_angle(after.pose.yaw - before.pose.yaw) / step_seconds;
-    actor.after.travelled += norm(after.pose.position - before.pose.position);
+    const double distance = norm(after.pose.position - before.pose.position);
+    actor.after.travelled += distance;
+    // The actor's pose is its trailer's. That turns as fast as the pivot, pulled aside, swings it about its
+    // axle.
+    if (const Actor& spec = scenario.actors[index]; spec.type->pivot > 0 && distance > 0) {
+      constexpr double axle = -0.25, settling = 2;  // Of the length; m.
+      const double bend =
+          std::atan(after.yaw_rate * step_seconds / distance * (spec.type->pivot - axle) * spec.length);
+      actor.after.bend += (bend - actor.after.bend) * std::min(1.0, distance / settling);
+    }
 
     // The suspension is a damped spring of 1.3 Hz. A script may change speed faster than tyres could.
     constexpr double frequency = 2 * pi * 1.3;
@@ -181,6 +194,8 @@ World::~World() = default;
 
 void World::advance_to(Time time) { engine_->advance_to(time); }
 const Scenario& World::scenario() const { return engine_->scenario; }
+Time World::now() const { return engine_->now; }
+bool World::rests(int actor) const { return engine_->live.at(actor)->mover->rests(to_seconds(now())); }
 const std::vector<int>& World::present() const { return engine_->present; }
 const ActorState& World::state(int actor) const { return engine_->live.at(actor)->now; }
 

@@ -11,7 +11,22 @@
 
 namespace trackbench {
 
-enum class ObjectClass : std::uint8_t { unknown, car, van, truck, motorcycle, bicycle, pedestrian };
+enum class ObjectClass : std::uint8_t {
+  unknown,
+  car,
+  van,
+  truck,
+  motorcycle,
+  bicycle,
+  pedestrian,
+  bus,
+  forklift,
+  robot,
+  trolley,
+  wheelchair,
+  scooter,
+  other
+};
 
 std::string_view to_string(ObjectClass object_class);
 

@@ -1,0 +1,76 @@
+#include "harness/preview.hpp"
+
+#include <fmt/core.h>
+
+#include "core/table.hpp"
+#include "core/text.hpp"
+#include "plan/backdrop.hpp"
+#include "plan/plan.hpp"
+#include "report/film.hpp"
+#include "report/report.hpp"
+#include "results/output_folder.hpp"
+#include "sensors/review.hpp"
+#include "sensors/simulation.hpp"
+#include "sim/world.hpp"
+
+namespace trackbench::harness {
+namespace {
+
+void write_actors(const sim::Scenario& scenario, const std::filesystem::path& path) {
+  constexpr Time step = std::chrono::milliseconds(100);
+  OutputFile file(path);
+  file.write("time,id,x,y,yaw,speed,length,width\n");
+  sim::World world(scenario);
+  for (Time time{}; time <= scenario.duration; time += step) {
+    world.advance_to(time);
+    for (const int index : world.present()) {
+      const sim::Actor& actor = scenario.actors[index];
+      const Motion& motion = world.state(index).motion;
+      const Vec2 place = motion.pose.position + scenario.origin;
+      file.write(fmt::format("{},{},{:.4f},{:.4f},{:.5f},{:.4f},{:.3f},{:.3f}\n", format_time(time),
+                             csv_field(actor.id), place.x, place.y, motion.pose.yaw, norm(motion.velocity),
+                             actor.length, actor.width));
+    }
+  }
+  file.commit();
+}
+
+std::string film_of(const sim::Scenario& scenario, const RunResult& run) {
+  sensors::Simulation simulation(scenario);
+  Film film(simulation.rig());
+  film.set_obstacles(scenario.obstacles, scenario.origin);
+  film.set_names(scenario.actors);
+  Timeline<Truth> truth;
+  simulation.run(
+      [&](const Measurement& measurement, std::span<const int> /*labels*/) { film.add(measurement); },
+      [&](Frame<Truth> frame) { film.end_frame(truth.emplace_back(std::move(frame)).time); });
+  const Timeline<Track> none;
+  return film.to_json(truth, {&none, 1}, {&run, 1});
+}
+
+}  // namespace
+
+std::string preview_scene(const PreviewJob& job, const Registry& registry, Progress& progress) {
+  const Plan plan =
+      make_plan({.inputs = {job.scenario}, .settings = job.settings, .first_seed = job.seed}, registry);
+  if (job.variant > std::ssize(plan.scenes))
+    throw InputError({job.scenario},
+                     fmt::format("has {} scenes, and no case {}", plan.scenes.size(), job.variant));
+  const sim::ScenarioFile& file = plan.scenes[job.variant - 1].file;
+  if (plan.scenes.size() > 1)
+    progress.note(fmt::format("case {} of {}; --case chooses another", job.variant, plan.scenes.size()));
+  const OutputFolder out(job.out, {"preview.html", "actors.csv"});
+  sim::Scenario scenario = instantiate(file, job.seed, progress.warner());
+  // With exact poses, the returns lie on the walls that are drawn.
+  scenario.realism.drift = false;
+  const std::vector<std::string> findings = sensors::review(scenario);
+  for (const std::string& text : findings) progress.warn(text);
+  write_actors(scenario, out / "actors.csv");
+  const RunResult run{.scenario = file.name, .tracker = "none", .seed = job.seed};
+  write_file(out / "preview.html",
+             report_html(file.name, {.tracker_arguments = {{run.tracker, ""}}, .runs = {run}},
+                         {film_of(scenario, run)}, findings));
+  return file.name;
+}
+
+}  // namespace trackbench::harness

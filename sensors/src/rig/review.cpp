@@ -1,0 +1,167 @@
+#include "sensors/review.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "core/text.hpp"
+#include "rig/mounted.hpp"
+
+namespace trackbench::sensors {
+namespace {
+
+sim::Part placed_footprint(const sim::World& world, int index) {
+  sim::Part part = world.scenario().actors[index].footprint();
+  const Pose2& pose = world.state(index).motion.pose;
+  part.centre = pose.position;
+  part.axis = unit_vector(pose.yaw);
+  return part;
+}
+
+/// How far two parts reach into each other, by the separating axis theorem; negative if they are apart.
+double overlap_of(const sim::Part& a, const sim::Part& b) {
+  const Vec2 on_a = nearest_core_point(a, b.centre), on_b = nearest_core_point(b, on_a);
+  const Vec2 across = on_b - nearest_core_point(a, on_b);
+  double least = INFINITY;
+  for (const Vec2 axis : {a.axis, left_of(a.axis), b.axis, left_of(b.axis),
+                          norm(across) > 0 ? across / norm(across) : a.axis}) {
+    const auto reach = [&](const sim::Part& p) {
+      return p.half.x * std::abs(dot(axis, p.axis)) + p.half.y * std::abs(cross(axis, p.axis)) + p.radius;
+    };
+    least = std::min(least, reach(a) + reach(b) - std::abs(dot(axis, b.centre - a.centre)));
+  }
+  return least;
+}
+
+class Review {
+ public:
+  explicit Review(const sim::Scenario& scenario)
+      : scenario_(scenario),
+        mounted_(mount_sensors(scenario)),
+        world_(scenario),
+        rays_(scenario.actors.size()),
+        progress_(scenario.actors.size()) {}
+
+  std::vector<std::string> run() && {
+    constexpr Time step = std::chrono::milliseconds(100), longest = std::chrono::minutes(3);
+    constexpr int steps_per_look = 4;
+    for (int count = 0; count * step < std::min(scenario_.duration, longest); ++count) {
+      world_.advance_to(count * step);
+      for (const int index : world_.present()) {
+        find_overlaps(index);
+        note_progress(index);
+      }
+      for (std::size_t i = 0; count % steps_per_look == 0 && i < mounted_.sensors.size(); ++i) look(i);
+    }
+    find_stuck();
+    if (scenario_.duration <= longest) find_unseen();
+    return std::move(findings_);
+  }
+
+ private:
+  struct Progress {
+    std::optional<Vec2> place;
+    Time since{};
+  };
+
+  [[nodiscard]] std::string where(int index) const {
+    const Vec2 place = world_.state(index).motion.pose.position;
+    return fmt::format("({:.1f}, {:.1f})", place.x, place.y);
+  }
+
+  /// Thin rays stop at glass and leaves, so a lidar's real returns count too.
+  void look(std::size_t index) {
+    MountedSensor& sensor = mounted_.sensors[index];
+    const auto viewpoint = sensor.viewpoint(world_);
+    if (!viewpoint) return;
+    sensor.model->count_lines_of_sight(world_, *viewpoint, rays_, nullptr);
+    if (mounted_.rig.sensors[index].kind != SensorKind::lidar) return;
+    std::vector<int> labels;
+    sensor.model->sense(world_, *viewpoint, random_, labels);
+    for (const int label : labels) {
+      if (label >= 0) ++rays_[label];
+    }
+  }
+
+  void find_overlaps(int index) {
+    constexpr double tolerated = 0.1, kerb = 0.2;  // m
+    const sim::Actor& actor = scenario_.actors[index];
+    const sim::Part own = placed_footprint(world_, index);
+    const double reach = norm(own.half) + own.radius;
+    nearby_.clear();
+    world_.find_parts(own.centre - Vec2{reach, reach}, own.centre + Vec2{reach, reach}, index, nearby_);
+    for (const sim::Part* part : nearby_) {
+      const bool in_the_way =
+          part->actor >= 0 ? part->actor > index : part->top > kerb && part->bottom < actor.height;
+      if (!in_the_way ||
+          overlap_of(own, part->actor >= 0 ? placed_footprint(world_, part->actor) : *part) < tolerated ||
+          !met_.emplace(index, part->actor).second)
+        continue;
+      findings_.push_back(
+          fmt::format("{} overlaps {} at {:.1f} s, at {}", quote(actor.id),
+                      part->actor >= 0 ? quote(scenario_.actors[part->actor].id) : "an obstacle",
+                      to_seconds(world_.now()), where(index)));
+    }
+  }
+
+  /// Whoever rests, or queues behind someone who does, counts as getting on.
+  void note_progress(int index) {
+    constexpr double stride = 0.5, queue_gap = 4;  // m
+    const sim::Part own = placed_footprint(world_, index);
+    Progress& progress = progress_[index];
+    if (!progress.place || norm(own.centre - *progress.place) > stride || world_.rests(index)) {
+      progress = {own.centre, world_.now()};
+      return;
+    }
+    for (const int other : world_.present()) {
+      const Vec2 offset = unrotate(world_.state(other).motion.pose.position - own.centre, own.axis);
+      const sim::Actor& ahead = scenario_.actors[other];
+      const bool queues = ahead.reacts && offset.x > 0 &&
+                          offset.x < own.half.x + ahead.length / 2 + queue_gap &&
+                          std::abs(offset.y) < ahead.width;
+      if (queues && scenario_.actors[index].drive() != sim::Drive::walks)
+        progress.since = std::max(progress.since, progress_[other].since);
+    }
+  }
+
+  void find_stuck() {
+    constexpr Time patience = std::chrono::seconds(8);
+    for (const int index : world_.present()) {
+      if (const Time since = progress_[index].since; world_.now() - since > patience)
+        findings_.push_back(fmt::format("{} is stuck from {:.1f} s on, at {}",
+                                        quote(scenario_.actors[index].id), to_seconds(since), where(index)));
+    }
+  }
+
+  /// A spawner counts as one.
+  void find_unseen() {
+    std::map<std::string, bool> seen;
+    for (int index = 0; index < std::ssize(scenario_.actors); ++index) {
+      const sim::Actor& actor = scenario_.actors[index];
+      const bool carries = std::ranges::count(mounted_.sensors, index, &MountedSensor::carrier) > 0;
+      seen[actor.spawner.empty() ? quote(actor.id) + " is"
+                                 : "the actors of " + quote(actor.spawner) + " are"] |=
+          carries || rays_[index] > 0;
+    }
+    for (const auto& [who, was_seen] : seen) {
+      if (!was_seen) findings_.push_back(who + " never seen");
+    }
+  }
+
+  const sim::Scenario& scenario_;
+  MountedRig mounted_;
+  sim::World world_;
+  RandomStream random_{scenario_.seed, "review"};
+  std::vector<int> rays_;
+  std::vector<Progress> progress_;
+  std::vector<const sim::Part*> nearby_;
+  std::set<std::pair<int, int>> met_;
+  std::vector<std::string> findings_;
+};
+
+}  // namespace
+
+std::vector<std::string> review(const sim::Scenario& scenario) { return Review(scenario).run(); }
+
+}  // namespace trackbench::sensors

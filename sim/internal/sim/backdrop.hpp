@@ -1,0 +1,20 @@
+#pragma once
+
+#include "sim/scenario.hpp"
+#include "trackbench/core/measurement.hpp"
+#include "trackbench/core/rig.hpp"
+
+namespace trackbench::sim {
+
+/// A real recording for actors to be cast into: its lidars' scans and its poses, with times from 0.
+struct Backdrop {
+  Rig rig;
+  std::vector<std::vector<Measurement>> measurements;  ///< By sensor, in order of time.
+  Timeline<Truth> movers;                              ///< The real ones, which are not scored.
+};
+
+/// Adds the actors of the `[[backdrop.wanderers]]` tables, on paths through space that the scans show to be
+/// free. The scenario must have its backdrop.
+void add_wanderers(Section& table, Scenario& scenario);
+
+}  // namespace trackbench::sim
