@@ -1,7 +1,7 @@
 """Builds labelled point clouds from a generated run's arrays, with NumPy alone.
 
-    trackbench generate smoke --out data
-    python point_cloud.py data/open-road-1
+trackbench generate smoke --out data
+python point_cloud.py data/open-road-1
 """
 
 import sys

@@ -20,6 +20,7 @@ void LaserRecord::clean() {
     scan.reaches[beam].seen_to = std::isnan(scan.ranges[beam]) ? NAN : 0;
   }
   for (float& range : scan.ranges) {
+    infinities += range == INFINITY ? 1 : 0;
     finite_sum += std::isfinite(range) ? range : 0;
     if (!(range > 0 && range >= low && range <= high)) range = INFINITY;
   }

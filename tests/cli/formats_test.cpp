@@ -34,6 +34,12 @@ TEST_CASE("the stored files of format 1 are read whole") {
                       out})["frames"] == 10);
 }
 
+TEST_CASE("the stored scenario of format 2 is read whole") {
+  const Scratch scratch;
+  REQUIRE(trackbench({"run", stored("../2/scene.toml"), "--tracker=gnn", "--out", scratch.path()}).code == 0);
+  CHECK(read_rows(scratch.path("results.csv"), {"frames"}).at(0)["frames"] == "10");
+}
+
 TEST_CASE("a newer format is refused by name") {
   const Scratch scratch;
   std::filesystem::copy(stored(""), scratch.path(), std::filesystem::copy_options::recursive);

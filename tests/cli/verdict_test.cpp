@@ -122,5 +122,30 @@ TEST_CASE("the gate says when it compares across revisions") {
   CHECK(trackbench({"gate", newer, newer}).out.find("revisions") == std::string::npos);
 }
 
+TEST_CASE("a tracker that dies for the last third of a recording has collapsed") {
+  const Scratch scratch;
+  std::string truth = "time,id,x,y\n", all = "time,x,y\n", early = all;
+  for (int step = 0; step < 600; ++step) {
+    const std::string time = std::to_string(step / 10.0), place = std::to_string(step / 10.0) + ",3\n";
+    truth += time + ",1," + place;
+    all += time + "," + place;
+    early += time + "," + (step < 400 ? place : ",\n");
+  }
+  scratch.write("truth.csv", truth);
+  const std::string suite = scratch.write("s.toml", "[[recording]]\nfile = 'seen.csv'\ntruth = 'truth.csv'");
+  for (const auto& [name, text] : {std::pair{"a", all}, {"b", early}}) {
+    scratch.write("seen.csv", text);
+    REQUIRE(trackbench({"run", suite, "--tracker=gnn", "--out", scratch.path(name)}).code == 0);
+  }
+  // The same drive, as far as the gate can tell.
+  std::string results = scratch.read("b/results.json");
+  const std::string mark = "\"fingerprint\"", baseline = scratch.read("a/results.json");
+  results.replace(results.find(mark), 40, baseline.substr(baseline.find(mark), 40));
+  scratch.write("b/results.json", results);
+  const Finished verdict = trackbench({"gate", scratch.path("a"), scratch.path("b")});
+  CHECK(verdict.code == 1);
+  CHECK_CONTAINS(verdict.out, "blocks of time");
+}
+
 }  // namespace
 }  // namespace trackbench::test

@@ -149,6 +149,13 @@ def test_motion_without_odometry_is_noticed(tmp_path):
     check_walker(replay(drive.save(tmp_path), says="the scans show that the sensor moves"), laser(0))
 
 
+@pytest.mark.parametrize("way", [lambda time: 0.12 * time, lambda time: np.clip(time - 2.1, 0, 1.5)])
+def test_a_creep_or_a_short_drive_is_noticed(tmp_path, way):
+    drive = Drive()
+    drive.scans(lambda time: pose(way(time), 0, 0.9))
+    check_walker(replay(drive.save(tmp_path), says="the scans show that the sensor moves"))
+
+
 @pytest.mark.parametrize("spread", [0, np.pi])
 def test_a_fixed_scanner_in_a_crowd_stays_fixed(tmp_path, spread):
     """Also when all march in step."""

@@ -125,7 +125,8 @@ TEST_CASE("truth is ignored until it moves, when out of range and when hidden, b
 
 TEST_CASE("every preset loads and sees a truck ahead") {
   for (const std::string& name : bundled_names(bundled_presets(), "sensors/")) {
-    if (name == "gnss-imu" || name == "camera") continue;  // Neither gives returns.
+    const std::string kind = read_bundled(bundled_presets(), "sensors/", name)->find("kind")->text;
+    if (kind == "pose" || kind == "camera") continue;  // Neither gives returns.
     INFO(name);
     CHECK(*Observed(parked("a", "[8, 0]", "truck") + sensor(name), 0.5).truth.back().objects.at(0).hits > 0);
   }

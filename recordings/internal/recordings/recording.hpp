@@ -21,6 +21,7 @@ struct LaserRecord {
   double time_increment = 0;  ///< As recorded, which is often nonsense.
   double scan_time = 0;
   double finite_sum = 0;  ///< Of the ranges as recorded, for checking against other readers.
+  int infinities = 0;     ///< Likewise.
 
   /// Sets `finite_sum`, applies the limits, and moves the special values of REP 117 to `scan.reaches`.
   void clean();

@@ -15,13 +15,13 @@ struct Stamps {
 /// The messages of one stream that name one frame: those of one sensor.
 struct Feed {
   std::string frame;
-  std::vector<Stamps> stamps;                        ///< In the order of the file.
-  double period = 0;                                 ///< s; 0 if all stamps are the same.
-  Record first;                                      ///< Without its views, and without points or pixels.
-  double min_range = INFINITY, max_range = 0;        ///< The widest limits that its scans state.
-  std::int64_t beams = 0, answered = 0, failed = 0;  ///< Of all its scans. A failed reading is NaN.
-  std::vector<CloudRecord> clouds;                   ///< A few that have points.
-  std::vector<Time> cloud_times;                     ///< Their stamps.
+  std::vector<Stamps> stamps;                          ///< In the order of the file.
+  double period = 0;                                   ///< s; 0 if all stamps are the same.
+  Record first;                                        ///< Without its views, and without points or pixels.
+  double min_range = INFINITY, max_range = 0;          ///< The widest limits that its scans state.
+  std::int64_t beams = 0, infinities = 0, failed = 0;  ///< Of all its scans. A failed reading is NaN.
+  std::vector<CloudRecord> clouds;                     ///< A few that have points.
+  std::vector<Time> cloud_times;                       ///< Their stamps.
 };
 
 /// All that was said of one frame's place in another, in the order of the file. Of a run of equal poses, only

@@ -27,11 +27,10 @@ double time_sigma_of(const Stream& stream, bool has_beam_times, double period) {
   return is_ros && !has_beam_times ? period / 2 : usual_time_sigma;
 }
 
-/// Some drivers say NaN where REP 117 wants infinity. Then it is common, and little else says "no return".
+/// Some drivers say NaN where REP 117 wants infinity. Then it is common, and infinity never occurs.
 bool says_nan_for_silence(const Feed& feed) {
   constexpr std::int64_t one_in = 10;
-  return one_in * feed.failed > feed.beams &&
-         one_in * (feed.beams - feed.answered - feed.failed) < feed.failed;
+  return one_in * feed.failed > feed.beams && feed.infinities == 0;
 }
 
 /// Takes out the returns of the carrier. A post hides nothing for long, and passes for no return, so that

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <map>
-#include <span>
 
 #include "clouds/kind.hpp"
 #include "core/median.hpp"
@@ -130,8 +129,7 @@ class Surveyor {
       feed->beams += laser->scan.beams;
       feed->failed += std::ranges::count_if(laser->scan.reaches,
                                             [](const BeamReach& reach) { return std::isnan(reach.seen_to); });
-      feed->answered += std::ranges::count_if(std::span(laser->scan.ranges).first(laser->scan.beams),
-                                              [](float range) { return range < INFINITY; });
+      feed->infinities += laser->infinities;
       feed->min_range = std::min(feed->min_range, laser->min_range);
       feed->max_range = std::max(feed->max_range, laser->max_range);
     } else if (auto* cloud = std::get_if<CloudRecord>(&record.data)) {

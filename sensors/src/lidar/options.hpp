@@ -25,6 +25,7 @@ struct LidarOptions {
   double pulse_length = 1.5;
   double range_sigma = 0.01;
   double range_bias = 0;
+  double range_scale = 1;
   double quantisation = 0.01;
   double dazzle_deg = 4;
   double dropout = 0;
@@ -55,6 +56,8 @@ struct LidarOptions {
            "Noise of a strong echo, m; three times this at the threshold.");
     option("range_bias", range_bias, between(0, 10),
            "Each unit is off by a constant within plus or minus this, m.");
+    option("range_scale", range_scale, between(0.5, 2),
+           "Reported over true range; a scanner that triangulates may be off by percents.");
     option("quantisation", quantisation, between(0, 10), "Step of reported ranges, m.");
     option("dropout", dropout, fraction,
            "Share of beams that are lost for no modelled reason; calibrate measures it.");

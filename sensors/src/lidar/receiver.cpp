@@ -160,8 +160,8 @@ std::span<const Echo> Receiver::receive(const Sweep& sweep, int beam, float slan
     if (margin < 1 - 5 * receiver_noise) continue;
     if (margin < 1 + 5 * receiver_noise && margin + receiver_noise * random.normal() < 1) continue;
 
-    double range =
-        echo.range + bias_ + options_.range_sigma * std::sqrt(1 + 8 / (margin * margin)) * random.normal();
+    double range = echo.range * options_.range_scale + bias_ +
+                   options_.range_sigma * std::sqrt(1 + 8 / (margin * margin)) * random.normal();
     if (options_.quantisation > 0) range = std::rint(range / options_.quantisation) * options_.quantisation;
     if (range < options_.min_range || range > options_.max_range) continue;
     echoes_[reported++] = {static_cast<float>(range), echo.strength, echo.label};

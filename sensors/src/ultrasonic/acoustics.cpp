@@ -119,6 +119,25 @@ bool is_open(const std::vector<const sim::Part*>& parts, std::initializer_list<V
   return true;
 }
 
+/// Two faces that meet square send sound back from their very corner, where no mirror path is found. Off
+/// square, the image turns away by twice the error, and fades once it has left the Fresnel zone.
+std::optional<Reflection> corner_echo(const Mirror& a, const Mirror& b, Vec2 from, Vec2 to,
+                                      double wavelength) {
+  constexpr double joined = 0.03, inset = 0.02;  // m
+  if (std::min({a.before(from), b.before(from), a.before(b.middle), b.before(a.middle)}) <= 0 ||
+      std::abs(cross(a.normal, b.normal)) < 0.9)
+    return std::nullopt;
+  const Vec2 corner = a.middle - b.before(a.middle) / dot(left_of(a.normal), b.normal) * left_of(a.normal);
+  if (norm(corner - a.middle) > a.half_length + joined || norm(corner - b.middle) > b.half_length + joined)
+    return std::nullopt;
+  const double path = norm(corner - from) + norm(corner - to), turn = 2 * dot(a.normal, b.normal);
+  const Vec2 mouth = corner + inset * (a.normal + b.normal);
+  return Reflection{mouth, mouth, path,
+                    a.part->material.acoustic * b.part->material.acoustic *
+                        std::exp(-turn * turn * path / 2 / wavelength) * 2 / path,
+                    a.part};
+}
+
 }  // namespace
 
 double speed_of_sound(double celsius) {
@@ -176,7 +195,13 @@ std::vector<Reflection> find_second_bounces(std::span<const sim::Part* const> pa
                        [&](const sim::Part* part) { return part->bottom <= height && height <= part->top; });
   const Vec2 from = transmitter.position, to = receiver.position;
   std::vector<Reflection> reflections;
-  for (const Mirror& mirror : mirrors_of(level, wavelength)) {
+  const std::vector<Mirror> mirrors = mirrors_of(level, wavelength);
+  for (const Mirror& mirror : mirrors) {
+    for (const Mirror* other = mirrors.data(); other != &mirror; ++other) {
+      const auto echo = corner_echo(mirror, *other, from, to, wavelength);
+      if (echo && echo->path <= longest_path && is_open(level, {from, echo->first, to}))
+        reflections.push_back(*echo);
+    }
     for (const auto& [out, back] : {std::pair{true, false}, {false, true}, {true, true}}) {
       if ((out && !mirror.faces(transmitter, half_angle)) || (back && !mirror.faces(receiver, half_angle)))
         continue;

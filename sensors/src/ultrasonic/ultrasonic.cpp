@@ -15,6 +15,7 @@ class Ultrasonic final : public FanSensor {
     double min_range = 0.25;
     double max_range = 5;
     double pole_range = 3;
+    double rising_gain = 0;
     double pulse_length = 0.1;
     double range_sigma = 0.01;
     double quantisation = 0.01;
@@ -32,6 +33,8 @@ class Ultrasonic final : public FanSensor {
       option("max_range", max_range, positive_up_to(100), "m");
       option("pole_range", pole_range, positive_up_to(100),
              "Sets the threshold: the range on a 75 mm pole, on the axis, at 20 C and 50 % humidity, m.");
+      option("rising_gain", rising_gain, fraction,
+             "How much of the loss by spreading and absorption the receiver makes up for as time passes.");
       option("pulse_length", pulse_length, between(0, 10), "Echoes closer than this interfere, m.");
       option("range_sigma", range_sigma, between(0, 10), "m");
       option("quantisation", quantisation, between(0, 10), "m");
@@ -97,6 +100,13 @@ class Ultrasonic final : public FanSensor {
   };
 
   static double from_decibels(double level) { return std::pow(10, level / 20); }
+
+  /// Relative to that at `pole_range`.
+  [[nodiscard]] double gain_at(double range) const {
+    return std::pow(
+        range / options_.pole_range * from_decibels(2 * absorption_ * (range - options_.pole_range)),
+        options_.rising_gain);
+  }
 
   static int neighbour(const SensorSetup& setup, std::string_view key) {
     const std::string id = setup.section.text(key);
@@ -164,7 +174,8 @@ class Ultrasonic final : public FanSensor {
     for (Reflection& echo : echoes) {
       echo.pressure *= piston_directivity(angle_of(inverse(transmitter) * echo.first), source.aperture) *
                        piston_directivity(angle_of(inverse(receiver) * echo.last), own_.aperture) *
-                       from_decibels(fading * random.normal() - absorption_ * echo.path);
+                       from_decibels(fading * random.normal() - absorption_ * echo.path) *
+                       gain_at(echo.path / 2);
     }
     std::erase_if(echoes, [&](const Reflection& echo) {
       return echo.path / 2 < options_.min_range || echo.pressure < threshold_ / 10;

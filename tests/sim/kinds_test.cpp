@@ -1,0 +1,111 @@
+#include "sim/world.hpp"
+#include "support/catch.hpp"
+#include "support/sample.hpp"
+#include "support/scene.hpp"
+#include "support/scratch.hpp"
+
+namespace trackbench::test {
+namespace {
+
+std::string lone(const std::string& kind, const std::string& keys, int format = 2) {
+  return "format = " + std::to_string(format) + "\nduration = 60\n[[actor]]\nid = 'a'\nkind = '" + kind +
+         "'\n" + keys;
+}
+
+TEST_CASE("format 2 draws a population, unless the file sets a size") {
+  Sample lengths, heights;
+  for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    lengths.add(scenario_of(lone("car", "position = [0, 0]"), seed).actors[0].length);
+    heights.add(scenario_of(lone("pedestrian", "position = [0, 0]"), seed).actors[0].height);
+  }
+  CHECK(lengths.mean() == Approx(4.35).margin(0.07));
+  CHECK(lengths.deviation() == Approx(0.48).margin(0.05));
+  CHECK(heights.deviation() == Approx(0.11).margin(0.015));
+  CHECK(scenario_of(lone("car", "position = [0, 0]\nlength = 3")).actors[0].length == 3);
+  CHECK(scenario_of(lone("car", "position = [0, 0]", 1)).actors[0].length == 4.5);
+  CHECK(scenario_of(lone("bus", "position = [0, 0]", 1)).actors[0].kind == ObjectClass::bus);
+}
+
+TEST_CASE("a robot turns on the spot, and a forklift reverses") {
+  const auto robot = scenario_of(lone("robot", "path = [[0, 0], [4, 0], [4, 4]]\nspeed = 1"));
+  const auto forklift = scenario_of(lone("forklift", "path = [[0, 0], [6, 0], [1, 0]]\nspeed = 2"));
+  sim::World spinning(robot), shunting(forklift);
+  int turning = 0, reversing = 0;
+  for (int step = 0; step < 300; ++step) {
+    for (sim::World* world : {&spinning, &shunting}) world->advance_to(from_seconds(step * 0.05));
+    if (const Motion& motion = spinning.state(0).motion;
+        motion.pose.yaw > 0.01 && motion.pose.yaw < pi / 2 - 0.01) {
+      ++turning;
+      CHECK(norm(motion.pose.position - Vec2{4, 0}) < 0.002);
+    }
+    CHECK(std::abs(shunting.state(0).motion.pose.yaw) < 1e-9);
+    reversing += shunting.state(0).motion.velocity.x < -0.1 ? 1 : 0;
+  }
+  CHECK(turning > 25);
+  CHECK(reversing > 50);
+  CHECK(norm(spinning.state(0).motion.pose.position - Vec2{4, 4}) < 0.01);
+  CHECK(norm(shunting.state(0).motion.pose.position - Vec2{1, 0}) < 0.01);
+}
+
+TEST_CASE("a robot halts for someone in its way") {
+  const auto scenario =
+      scenario_of(lone("robot",
+                       "length = 1\npath = [[0, 0], [9, 0]]\nspeed = 1.5\nbehaviour = 'traffic'\n"
+                       "[[actor]]\nid = 'b'\nkind = 'pedestrian'\nwidth = 0.5\nposition = [6, 0]"));
+  sim::World world(scenario);
+  world.advance_to(from_seconds(12));
+  CHECK(world.state(0).motion.pose.position.x == Approx(6 - 0.25 - 0.5 - 0.45).margin(0.3));
+}
+
+TEST_CASE("a lorry bends on a circle by the angle that keeps its trailer rolling") {
+  const auto scenario =
+      scenario_of(lone("lorry", "path = [[-40, 0], [40, 0], [40, 80]]\nturn_radius = 40\nspeed = 5", 1));
+  sim::World world(scenario);
+  world.advance_to(from_seconds(16));
+  // From the axles, a quarter of its length behind the middle, to the pivot.
+  CHECK(world.state(0).bend == Approx(std::atan((16.5 / 4 + 3.75) / 40)).margin(0.005));
+}
+
+TEST_CASE("bad kinds are refused at their line") {
+  const auto refusal = [](const std::string& text) {
+    try {
+      scenario_of(text);
+    } catch (const InputError& error) {
+      return std::string(error.what());
+    }
+    return std::string();
+  };
+  CHECK_CONTAINS(refusal(lone("forklfit", "position = [0, 0]")),
+                 ":5: actor \"a\": unknown kind \"forklfit\"; did you mean \"forklift\"?");
+  CHECK_CONTAINS(refusal(lone("scooter", "position = [0, 0]")), "did you mean \"e-scooter\"?");
+  const std::string kind = "duration = 1\n[[kind]]\nname = 'cart'\nlength = 2\nwidth = 1\nheight = 1\n";
+  CHECK_CONTAINS(refusal(kind + "shape = [{center = [0.6, 0], size = [1, 1]}]"), ":7:");
+  CHECK_CONTAINS(refusal(kind + "shape = [{size = [1, 1], bottom = 0.8, height = 0.5}]"), "\"height\"");
+}
+
+TEST_CASE("CommonRoad's buildings stand, and its predicted occupancies move") {
+  const Scratch scratch;
+  const auto circle = [](int x) {
+    return "<shape><circle><radius>1</radius><center><x>" + std::to_string(x) +
+           "</x><y>0</y></center></circle></shape>";
+  };
+  const std::string file = scratch.write(
+      "a.xml", "<commonRoad timeStepSize='0.5'><environmentObstacle id='1'><type>building</type>" +
+                   circle(20) +
+                   "</environmentObstacle>"
+                   "<dynamicObstacle id='2'><type>car</type>" +
+                   circle(0) +
+                   "<initialState><position><point><x>0</x><y>0</y></point></position><time><exact>0</"
+                   "exact></time></initialState>"
+                   "<occupancySet><occupancy>" +
+                   circle(4) +
+                   "<time><exact>2</exact></time></occupancy></occupancySet></dynamicObstacle></commonRoad>");
+  const auto scenario = scenario_of("duration = 1\n[[trajectories]]\nfile = '" + file + "'");
+  CHECK(scenario.obstacles.at(0).centre == Vec2{20, 0});
+  sim::World world(scenario);
+  world.advance_to(from_seconds(0.5));
+  CHECK(world.state(0).motion.pose.position.x == Approx(2));
+}
+
+}  // namespace
+}  // namespace trackbench::test
