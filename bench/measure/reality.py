@@ -161,7 +161,7 @@ def room_of(bag: Path, scale: float) -> str:
         seen = points_of(scan) / scale
         turn = np.exp(1j * np.interp(time, ego[0], np.unwrap(ego[2])))
         points = np.interp(time, ego[0], ego[1]) + (seen[np.abs(seen) < 5] + LASER_AHEAD) * turn
-        others = np.append(known, np.interp(time, red[0], red[1]))
+        others: Points = np.append(known, np.interp(time, red[0], red[1]))
         fresh = points[np.abs(points[:, None] - others).min(axis=1) > 0.5]
         text += walls(fresh) if len(fresh) > 0 else ""
         known = np.append(known, fresh)

@@ -65,6 +65,7 @@ def origin() -> None:
 
 
 if __name__ == "__main__":
+    leaderboard("everyday")
     leaderboard("standard")
     leaderboard("varied")
     leaderboard("held-out")
