@@ -10,7 +10,7 @@ _trackbench() {
     words=$("$1" "${path[@]}" --help 2>/dev/null | sed -n 's/^  \(-h,\)\?\(--[a-z-]*\).*/\2/p')
   elif [[ $before == --tracker ]]; then
     words=$(_trackbench_names trackers; _trackbench_names tracker-settings)
-  elif [[ $before != --* && ${path[-1]} =~ ^(run|generate|stress|emulate|check|list)$ ]]; then
+  elif [[ $before != --* && ${path[-1]} =~ ^(run|generate|stress|tune|emulate|check|list)$ ]]; then
     words=$(_trackbench_names suites; _trackbench_names scenarios)
   fi
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")

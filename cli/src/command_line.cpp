@@ -31,6 +31,8 @@ class CommandLine {
         "merge shard-1 shard-2 --out results");
     add(app_, stress_command, "stress", "Search a scenario's parameters for where a tracker does worst",
         "stress near-miss --tracker gnn --out worst");
+    add(app_, tune_command, "tune", "Search a tracker's options for its best score, and write a tracker file",
+        "tune smoke --tracker gnn --budget 40 --out tuned");
     add(app_, train_command, "train", "Learn to detect pedestrians and cars in scans or images",
         "train laser data --out my-laser.model");
     add(app_, detect_command, "detect", "Find pedestrians and cars in scans or images, and rate the result",

@@ -30,6 +30,7 @@ Action gate_command(CLI::App& app);
 Action generate_command(CLI::App& app);
 Action merge_command(CLI::App& app);
 Action stress_command(CLI::App& app);
+Action tune_command(CLI::App& app);
 Action train_command(CLI::App& app);
 Action detect_command(CLI::App& app);
 Action inspect_command(CLI::App& app);

@@ -91,6 +91,9 @@ class OptionList : public OptionVisitor {
     std::string name;
     std::string value;  ///< As TOML.
     std::string help;
+    std::optional<double> number;  ///< The value again, if it is one.
+    bool whole = false;
+    Bound bound;
   };
   std::vector<Entry> entries;
 

@@ -21,6 +21,11 @@ void OptionList::visit(const Option& option) {
   if (!option.choices.empty()) help += " One of: " + join(option.choices) + ".";
   entries.push_back(
       {join(path, "."), std::visit([](const auto* value) { return as_toml(value); }, option.value), help});
+  Entry& entry = entries.back();
+  entry.bound = option.bound;
+  entry.whole = std::holds_alternative<int*>(option.value);
+  if (entry.whole) entry.number = *std::get<int*>(option.value);
+  if (const auto* value = std::get_if<double*>(&option.value)) entry.number = **value;
 }
 
 }  // namespace trackbench

@@ -23,6 +23,8 @@ struct GateRules {
   explicit GateRules(const Node& table);
 };
 
+/// Throws InputError unless `--metric` can be this.
+void check_metric(const std::string& metric);
 /// +1 if a rise in this metric is a loss, else -1.
 double loss_sign(std::string_view metric);
 

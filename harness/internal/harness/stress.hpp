@@ -36,7 +36,4 @@ struct StressSummary {
 /// Searches a scenario's parameters for where a tracker does worst, and writes those cases as scenarios.
 StressSummary find_worst_cases(const StressJob& job, const Registry& registry, Progress& progress);
 
-/// "MEAN +- MARGIN", or "none".
-std::string to_string(const MeanEstimate& estimate);
-
 }  // namespace trackbench::harness

@@ -21,6 +21,12 @@ void read_by_metric(const Section& table, Bound bound, std::map<std::string, dou
 
 }  // namespace
 
+void check_metric(const std::string& metric) {
+  const auto metrics = metric_names();
+  if (std::find(metrics.begin(), metrics.end(), metric) == metrics.end())
+    throw InputError({"--metric"}, "unknown metric " + quote(metric) + suggestion(metric, metrics));
+}
+
 double loss_sign(std::string_view metric) {
   static const std::set<std::string_view> costs{"idsw",
                                                 "frag",

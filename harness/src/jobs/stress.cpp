@@ -16,8 +16,8 @@
 #include "plan/fingerprint.hpp"
 #include "plan/plan.hpp"
 #include "results/output_folder.hpp"
+#include "search/parameter_space.hpp"
 #include "sensors/simulation.hpp"
-#include "stress/space.hpp"
 
 namespace trackbench::harness {
 namespace {
@@ -43,7 +43,7 @@ class Stress {
     for (const std::string& name : names) std::filesystem::remove(out / name);
 
     const std::int64_t first_seed = job_.request.first_seed;
-    const auto trials = search_worst(
+    const auto trials = search_highest(
         space_.dimensions(), {job_.budget, job_.random, static_cast<std::uint64_t>(first_seed), job_.jobs},
         progress_, [&](const Setting& setting, int number) {
           return badness(space_.scenario(setting), first_seed + number);
@@ -109,7 +109,7 @@ class Stress {
       const std::vector<Trial>& trials, const MeanEstimate& usual) const {
     std::vector<std::pair<MeanEstimate, Setting>> cases;
     std::set<std::vector<double>> seen;
-    for (const Setting& setting : distinct_worst(trials, 2 * static_cast<std::size_t>(job_.keep))) {
+    for (const Setting& setting : distinct_highest(trials, 2 * static_cast<std::size_t>(job_.keep))) {
       if (!seen.insert(space_.values(setting)).second) continue;
       const MeanEstimate found = confirm(space_.scenario(setting));
       if (found.mean - 2 * found.standard_error > usual.mean ||
@@ -156,15 +156,8 @@ class Stress {
 
 }  // namespace
 
-std::string to_string(const MeanEstimate& estimate) {
-  return std::isnan(estimate.mean) ? "none"
-                                   : fmt::format("{:.3f} +- {:.3f}", estimate.mean, estimate.margin());
-}
-
 StressSummary find_worst_cases(const StressJob& job, const Registry& registry, Progress& progress) {
-  const auto metrics = metric_names();
-  if (std::find(metrics.begin(), metrics.end(), job.metric) == metrics.end())
-    throw InputError({"--metric"}, "unknown metric " + quote(job.metric) + suggestion(job.metric, metrics));
+  check_metric(job.metric);
   Request request = job.request;
   request.expand_grids = false;
   const Plan plan = make_plan(request, registry);

@@ -68,6 +68,18 @@ std::unique_ptr<Tracker> TrackerSpec::make(const Rig& rig, std::uint64_t seed) c
   return type.make(rig, section, seed);
 }
 
+Node tracker_file(const TrackerSpec& tracker, const std::string& name, const std::filesystem::path& folder) {
+  Node document = tracker.launch;
+  document.set("format", Node::of(1));
+  document.set("name", Node::of(name));
+  if (Node* own = document.find("folder"))
+    own->text = std::filesystem::relative(own->text, folder).string();
+  else
+    document.set("tracker", Node::of(tracker.type.name));
+  document.set("options", tracker.options);
+  return document;
+}
+
 bool is_tracker_file(const Node& document) {
   return document.find("tracker") != nullptr || document.find("command") != nullptr;
 }
@@ -93,8 +105,12 @@ TrackerSpec load_tracker(const std::string& argument, const Registry& registry, 
                   ? program_type(file)
                   : find_type(file.text("tracker"), registry, file.require("tracker").where);
   if (is_path) spec.files = {argument};
-  for (const std::string& word : file.texts("command"))
-    spec.files.push_back(std::filesystem::path(argument).parent_path() / word);
+  if (spec.is_program()) {
+    const std::filesystem::path folder = program_folder(file);
+    for (const std::string& word : file.texts("command")) spec.files.push_back(folder / word);
+    spec.launch = document;
+    spec.launch.set("folder", Node::of(std::filesystem::absolute(folder / ".").string()));
+  }
   file.finish();
   spec.check();
   return spec;

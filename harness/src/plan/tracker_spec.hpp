@@ -20,6 +20,7 @@ struct TrackerSpec {
   std::vector<std::string> settings;  ///< The KEY=VALUE that it has taken.
 
   std::vector<std::filesystem::path> files;  ///< Its tracker file, and those that a command in that names.
+  Node launch = Node::table();               ///< For a program: its tracker file, with an absolute folder.
 
   /// Of its options, and of the contents of its files and of those that its options name.
   [[nodiscard]] std::string fingerprint() const;
@@ -37,6 +38,9 @@ struct TrackerSpec {
 
 /// A registered name or a tracker file. `where` is where the argument was written.
 TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where);
+
+/// A tracker file that gives this tracker under `name`, when it is saved in `folder`.
+Node tracker_file(const TrackerSpec& tracker, const std::string& name, const std::filesystem::path& folder);
 
 bool is_tracker_file(const Node& document);
 

@@ -69,8 +69,17 @@ class Program final : public Tracker {
 
 }  // namespace
 
+std::filesystem::path program_folder(Section& file) {
+  std::filesystem::path folder = std::filesystem::path(file.node().where.file).parent_path();
+  if (file.find("folder") == nullptr) return folder;
+  folder /= file.text("folder");
+  if (std::error_code ignored; !std::filesystem::is_directory(folder, ignored))
+    file.fail("folder", quote(folder.string()) + ": no such folder");
+  return folder;
+}
+
 TrackerType program_type(Section& file) {
-  const ProgramSpec spec{file.texts("command"), std::filesystem::path(file.node().where.file).parent_path(),
+  const ProgramSpec spec{file.texts("command"), program_folder(file),
                          file.choice("input", {"raw", "detections"}, 0) == 1,
                          file.number("timeout", positive_up_to(3600), 10),
                          file.number("start_timeout", positive_up_to(3600),

@@ -8,4 +8,7 @@ namespace trackbench::harness {
 /// The tracker that a tracker file with a `command` describes. Its `[options]` go to the program unchecked.
 TrackerType program_type(Section& file);
 
+/// Where the command of a tracker file runs.
+std::filesystem::path program_folder(Section& file);
+
 }  // namespace trackbench::harness

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 namespace trackbench {
@@ -16,6 +17,9 @@ struct MeanEstimate {
   /// The p-value against the hypothesis that the true mean is at most `limit`.
   [[nodiscard]] double p_above(double limit) const;
 };
+
+/// "MEAN +- MARGIN", or "none" for a mean of NaN.
+std::string to_string(const MeanEstimate& estimate);
 
 MeanEstimate estimate_mean(std::span<const double> values);
 

@@ -1,5 +1,7 @@
 #include "metrics/statistics.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -43,6 +45,11 @@ double MeanEstimate::p_above(double limit) const {
   if (degrees == 0) return 1;
   if (standard_error == 0) return mean > limit ? 0 : 1;
   return student_tail((mean - limit) / standard_error, degrees);
+}
+
+std::string to_string(const MeanEstimate& estimate) {
+  return std::isnan(estimate.mean) ? "none"
+                                   : fmt::format("{:.3f} +- {:.3f}", estimate.mean, estimate.margin());
 }
 
 MeanEstimate estimate_mean(std::span<const double> values) {

@@ -1,4 +1,4 @@
-#include "stress/space.hpp"
+#include "search/parameter_space.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "stress/search.hpp"
+#include "search/search.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,22 +11,28 @@ namespace trackbench::harness {
 namespace {
 
 constexpr int generation_size = 8;
+// As shares of an axis.
+constexpr double uniform_sigma = 0.29, local_sigma = 0.2;
 
-void sort_worst_first(std::vector<Trial>& trials) {
-  std::erase_if(trials, [](const Trial& trial) { return !trial.badness; });
+void sort_highest_first(std::vector<Trial>& trials) {
+  std::erase_if(trials, [](const Trial& trial) { return !trial.height; });
   std::stable_sort(trials.begin(), trials.end(),
-                   [](const Trial& a, const Trial& b) { return a.badness > b.badness; });
+                   [](const Trial& a, const Trial& b) { return a.height > b.height; });
 }
 
-/// One descent: a Gaussian that is refitted to the worst trials since it began.
+/// One descent: a Gaussian that is refitted to the highest trials since it began.
 class CrossEntropy {
  public:
-  explicit CrossEntropy(int dimensions) : mean_(dimensions, 0.5), sigma_(dimensions, 0.29) {}
+  /// `start` may be empty.
+  CrossEntropy(int dimensions, const Setting& start)
+      : mean_(start.empty() ? Setting(dimensions, 0.5) : start),
+        sigma_(dimensions, start.empty() ? uniform_sigma : local_sigma),
+        local_(!start.empty()) {}
 
   [[nodiscard]] Setting draw(RandomStream& random) const {
     Setting setting;
     for (std::size_t d = 0; d < mean_.size(); ++d) {
-      const double value = fitted_ ? mean_[d] + sigma_[d] * random.normal() : random.uniform();
+      const double value = fitted_ || local_ ? mean_[d] + sigma_[d] * random.normal() : random.uniform();
       setting.push_back(std::clamp(value, 0.0, 1.0));
     }
     return setting;
@@ -37,12 +43,12 @@ class CrossEntropy {
     constexpr std::size_t elite_size = 5;
     constexpr int patience = 4;
     trials_.insert(trials_.end(), generation.begin(), generation.end());
-    sort_worst_first(trials_);
-    if (trials_.size() < 8 + 4 * mean_.size()) return true;
-    // The worst of the elite count most.
+    sort_highest_first(trials_);
+    if (trials_.size() < generation_size + (local_ ? generation_size : 4 * mean_.size())) return true;
+    // The highest of the elite count most.
     const auto weight = [](std::size_t rank) { return static_cast<double>(elite_size - rank) / 15; };
     double level = 0;
-    for (std::size_t i = 0; i < elite_size; ++i) level += weight(i) * trials_[i].badness.value_or(0);
+    for (std::size_t i = 0; i < elite_size; ++i) level += weight(i) * trials_[i].height.value_or(0);
     for (std::size_t d = 0; d < mean_.size(); ++d) {
       double mean = 0, variance = 0;
       for (std::size_t i = 0; i < elite_size; ++i) mean += weight(i) * trials_[i].setting[d];
@@ -61,6 +67,7 @@ class CrossEntropy {
  private:
   std::vector<Trial> trials_;
   Setting mean_, sigma_;
+  bool local_;
   bool fitted_ = false;
   double first_level_ = 0, level_ = 0;
   int stale_ = 0;
@@ -68,27 +75,28 @@ class CrossEntropy {
 
 }  // namespace
 
-std::vector<Trial> search_worst(int dimensions, const SearchOptions& options, Progress& progress,
-                                const std::function<std::optional<double>(const Setting&, int)>& judge) {
+std::vector<Trial> search_highest(int dimensions, const SearchOptions& options, Progress& progress,
+                                  const std::function<std::optional<double>(const Setting&, int)>& judge) {
   RandomStream random(options.seed, "stress");
-  CrossEntropy descent(dimensions);
+  CrossEntropy descent(dimensions, options.start);
   std::vector<Trial> trials;
   while (std::ssize(trials) < options.budget) {
     const int first = static_cast<int>(trials.size()),
               count = std::min(generation_size, options.budget - first);
     for (int i = 0; i < count; ++i) trials.push_back({descent.draw(random)});
     for_each_job(count, options.jobs, progress, [&](std::size_t i) {
-      trials[first + i].badness = judge(trials[first + i].setting, first + static_cast<int>(i));
+      trials[first + i].height = judge(trials[first + i].setting, first + static_cast<int>(i));
     });
-    if (!options.random && !descent.learn(std::span(trials).subspan(first)))
-      descent = CrossEntropy(dimensions);
+    if (options.random || descent.learn(std::span(trials).subspan(first))) continue;
+    descent =
+        CrossEntropy(dimensions, options.start.empty() ? Setting() : distinct_highest(trials, 1).front());
   }
   return trials;
 }
 
-std::vector<Setting> distinct_worst(std::vector<Trial> trials, std::size_t most) {
+std::vector<Setting> distinct_highest(std::vector<Trial> trials, std::size_t most) {
   constexpr double near = 0.15;
-  sort_worst_first(trials);
+  sort_highest_first(trials);
   std::vector<Setting> chosen;
   for (const Trial& trial : trials) {
     const auto is_near = [&](const Setting& other) {

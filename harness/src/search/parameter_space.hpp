@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "search/search.hpp"
 #include "sim/scenario.hpp"
-#include "stress/search.hpp"
 
 namespace trackbench::harness {
 

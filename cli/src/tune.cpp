@@ -1,0 +1,59 @@
+#include "harness/tune.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "flags.hpp"
+
+namespace trackbench::cli {
+namespace {
+
+struct TuneCommand {
+  TuneJob job;
+
+  explicit TuneCommand(CLI::App& app) {
+    add_request(app, job.request);
+    app.get_option("--seeds")->description("Seeds to tune on; 2 by default");
+    app.add_option("--tracker", job.request.trackers, "A name or a tracker file")
+        ->required()
+        ->expected(1)
+        ->allow_extra_args(false);
+    add_repeated(app, "--vary", job.varied,
+                 "An option to search, as KEY or KEY=LOW,HIGH[,whole]; by default every number");
+    app.add_option("--metric", job.metric, "What to make best")->capture_default_str();
+    app.add_option("--budget", job.budget, "Settings to try, each on every scenario and seed")
+        ->check(within(1, 1e6))
+        ->capture_default_str();
+    app.add_option("--confirm", job.confirm, "Fresh seeds that the gain must hold on")
+        ->check(within(2, 1e4))
+        ->capture_default_str();
+    add_jobs(app, job.jobs);
+    app.add_option("--out", job.out, "Folder for the tracker file")->capture_default_str();
+  }
+
+  int operator()(const Registry& registry, Console& console) const {
+    const TuneSummary summary = tune_tracker(job, registry, console);
+    if (!summary.failure.empty()) {
+      console.note(summary.failure);
+      return run_failed;
+    }
+    if (summary.failed_settings > 0)
+      console.note(fmt::format("{} settings made the tracker fail or left no {}", summary.failed_settings,
+                               job.metric));
+    std::string text = fmt::format("{} on {} fresh seeds: {} as given, {} at the best setting\n", job.metric,
+                                   job.confirm, to_string(summary.before), to_string(summary.after));
+    text += summary.changes.empty() ? fmt::format("gain: none that holds ({}); the options stay as given\n",
+                                                  to_string(summary.gain))
+                                    : fmt::format("gain: {}\n", to_string(summary.gain));
+    for (const auto& [option, from, to] : summary.changes)
+      text += fmt::format("  {}: {} -> {}\n", printable(option), from, to);
+    print_result(text + "wrote " + summary.file.string() + "\n");
+    return fine;
+  }
+};
+
+}  // namespace
+
+Action tune_command(CLI::App& app) { return action_of<TuneCommand>(app); }
+
+}  // namespace trackbench::cli
