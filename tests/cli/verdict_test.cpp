@@ -127,8 +127,8 @@ TEST_CASE("a tracker that dies for the last third of a recording has collapsed")
   std::string truth = "time,id,x,y\n", all = "time,x,y\n", early = all;
   for (int step = 0; step < 600; ++step) {
     const std::string time = std::to_string(step / 10.0), place = std::to_string(step / 10.0) + ",3\n";
-    truth += time + ",1," + place;
-    all += time + "," + place;
+    truth.append(time).append(",1,").append(place);
+    all.append(time).append(",").append(place);
     early += time + "," + (step < 400 ? place : ",\n");
   }
   scratch.write("truth.csv", truth);

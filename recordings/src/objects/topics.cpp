@@ -141,6 +141,7 @@ TimedSightings sightings_of(const ObjectSource& source, const std::string& name,
   });
   if (link == source.tree.links.end()) {
     std::vector<std::string> known;
+    known.reserve(streams.size());
     for (const Stream& other : streams) known.push_back(other.name);
     throw InputError({source.file},
                      "has no topic, and no frame that moves, named " + quote(name) + suggestion(name, known));

@@ -253,6 +253,14 @@ MountedRig mount_sensors(const sim::Scenario& scenario) {
     throw InputError(entries.back().table.where, "a scene may have 256 sensors at most");
   MountedRig mounted;
   for (const Entry& entry : entries) mount(entry, scenario, mounted);
+  for (std::size_t i = 0; i < entries.size() && scenario.realism.drift; ++i) {
+    const auto rides_along = [&](const SensorInfo& s) {
+      return s.kind != SensorKind::pose && s.platform == mounted.rig.sensors[i].platform;
+    };
+    if (std::ranges::none_of(mounted.rig.sensors, rides_along))
+      Section(entries[i].table, "sensor " + quote(mounted.rig.sensors[i].id))
+          .fail("on", "this actor has no other sensor to place, and as a carrier it would be no target");
+  }
   add_missing_poses(scenario, mounted);
   return mounted;
 }

@@ -81,7 +81,7 @@ Scenario ScenarioFile::instantiate(std::uint64_t seed, std::shared_ptr<const Bac
   scenario.duration =
       whole ? recorded
             : std::min(recorded, from_seconds(top.number("duration", positive_up_to(longest_duration))));
-  for (const char* key : {"origin", "sensor", "rig"}) {
+  for (const char* key : {"origin", "sensor", "rig", "weather"}) {
     if (scenario.backdrop && top.find(key) != nullptr)
       top.fail(key, "a scene with a backdrop has the recording's sensors and world, and no " + quote(key));
   }

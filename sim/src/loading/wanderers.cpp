@@ -152,7 +152,7 @@ struct Wander {
 
 void add_wanderers(Section& table, Scenario& scenario) {
   constexpr double shortest_life = 2, beyond_range = 10;  // s, m
-  constexpr int attempts = 5;
+  constexpr int attempts = 25;
   const std::string id = table.text("id");
   table.set_subject("wanderers " + quote(id));
   const auto mix = read_mix(table, scenario.kinds);
@@ -181,8 +181,7 @@ void add_wanderers(Section& table, Scenario& scenario) {
       table.fail(
           "count",
           fmt::format(
-              "the scans show no room for number {} to move for 2 s; ask for fewer, smaller or slower ones",
-              number + 1));
+              "on seed {}, the scans show no room for number {} to move for 2 s; ask for fewer, smaller or slower ones, or a wider range", scenario.seed, number + 1));
     actor.spawner = id;
     actor.id = fmt::format("{}-{}", id, number + 1);
     actor.appears = actor.waypoints.front().time;

@@ -26,7 +26,7 @@ class Shuttle final : public RouteMover {
   Motion step(const Motion& now, const Surroundings& surroundings) override {
     constexpr double arrived = 1e-3;  // m
     const double wanted = advance_speed(surroundings.time);
-    if (to_corner() < arrived) return turn(now);
+    if (to_corner() < arrived) return turn(now, lane_offset(surroundings.time));
     double room = std::min(to_corner(), room_to_stop(surroundings.time, speed_, 0));
     if (actor_.reacts) room = std::min(room, free_way(surroundings));
     const double curvature =
@@ -37,9 +37,10 @@ class Shuttle final : public RouteMover {
                         speed_ + shuttle_acceleration * step_seconds);
     along_ += std::min(speed_ * step_seconds, to_corner() - arrived / 2);
     const double course = actor_.route->at(along_).yaw;
-    return {.pose = {point_at(along_, lane_offset(surroundings.time)),
-                     wrap_angle(course + (reversing_ ? pi : 0))},
-            .velocity = speed_ * unit_vector(course)};
+    const double offset = lane_offset(surroundings.time);
+    const double sideways = (lane_offset(surroundings.time + step_seconds) - offset) / step_seconds;
+    return {.pose = {point_at(along_, offset) + carried_, wrap_angle(course + (reversing_ ? pi : 0))},
+            .velocity = rotate({speed_, sideways}, unit_vector(course))};
   }
 
  private:
@@ -48,7 +49,7 @@ class Shuttle final : public RouteMover {
   }
   [[nodiscard]] double to_corner() const { return corners_.empty() ? INFINITY : corners_.back() - along_; }
 
-  Motion turn(const Motion& now) {
+  Motion turn(const Motion& now, double offset) {
     constexpr double just_past = 1e-6;  // m
     const double course = actor_.route->at(corners_.back() + just_past).yaw;
     if (actor_.drive() == Drive::shunts)
@@ -60,6 +61,7 @@ class Shuttle final : public RouteMover {
     if (left <= spin_ * step_seconds) {
       along_ = corners_.back() + just_past;
       corners_.pop_back();
+      if (offset != 0) carried_ = now.pose.position - point_at(along_, offset);
     }
     return {.pose = {now.pose.position, turn_towards(now.pose.yaw, goal, spin_ * step_seconds)}};
   }
@@ -85,7 +87,7 @@ class Shuttle final : public RouteMover {
       body.centre = other.motion.pose.position + lead / 2;
       body.half.x += norm(lead) / 2;
       const auto clearance = [&](double distance) {
-        const Vec2 front = actor_.route->at(along_ + distance) * Vec2{nose, lane_offset(surroundings.time)};
+        const Vec2 front = actor_.route->at(along_ + distance) * Vec2{nose, lane_offset(surroundings.time)} + carried_;
         return norm(front - nearest_core_point(body, front)) - body.radius - actor_.width / 2;
       };
       // Whoever it is leaving behind, or is already in the way of, is no reason to halt.
@@ -99,6 +101,7 @@ class Shuttle final : public RouteMover {
 
   std::vector<double> corners_;  ///< Still to come, the next one last.
   double speed_ = 0, spin_ = 0;
+  Vec2 carried_;  ///< "Left" turns at a corner, but one that is beside its route stays where it is.
   bool reversing_ = false;
 };
 
