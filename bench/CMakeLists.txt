@@ -3,6 +3,11 @@ trackbench_own_flags(measure_background)
 target_include_directories(measure_background PRIVATE ${PROJECT_SOURCE_DIR}/trackers/src)
 target_link_libraries(measure_background PRIVATE trackbench_sensors trackbench_trackers fmt::fmt)
 
+add_executable(pmb_candidates measure/candidates.cpp)
+trackbench_own_flags(pmb_candidates)
+target_include_directories(pmb_candidates PRIVATE ${PROJECT_SOURCE_DIR}/trackers/src)
+target_link_libraries(pmb_candidates PRIVATE trackbench_harness trackbench_trackers)
+
 add_executable(measure_simulation measure/simulation.cpp)
 trackbench_own_flags(measure_simulation)
 target_link_libraries(measure_simulation PRIVATE trackbench_sensors fmt::fmt)

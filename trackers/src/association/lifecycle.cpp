@@ -62,14 +62,18 @@ void Lifecycle::inherit(const Lifecycle& other) {
   furthest_ = std::max(furthest_, other.furthest_);
 }
 
-bool Lifecycle::expired(Time now, double period) const {
-  const double still = to_seconds(now - last_motion_);
-  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period) || still > std::max(0.6, 2.5 * period);
-  // What stopped before it had gone a metre was more likely never moving.
+bool Lifecycle::overdue(Time now, double period) const {
+  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period);
   return absence_ > std::max(options_.max_absence, 3.5 * period) ||
-         unseen(now) > std::max(options_.max_coast, 2.5 * period) || (furthest_ < 1 && still > 2) ||
+         unseen(now) > std::max(options_.max_coast, 2.5 * period) ||
          unproven_distance_ >
              std::clamp(furthest_, std::min(20.0, options_.max_unproven), options_.max_unproven);
+}
+
+bool Lifecycle::expired(Time now, double period) const {
+  // What stopped before it had gone a metre was more likely never moving.
+  return overdue(now, period) ||
+         (confirmed() ? furthest_ < 1 && still(now) > 2 : still(now) > std::max(0.6, 2.5 * period));
 }
 
 bool Lifecycle::reported(Time now) const {

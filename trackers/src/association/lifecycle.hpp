@@ -45,6 +45,8 @@ class Lifecycle {
   void move_by(Vec2 offset) { origin_ += offset; }
   /// Gives the track an id as soon as it has earned one.
   void number(std::int64_t& last_id);
+  /// For a tracker with its own judgement: gives the track an id, if it has none.
+  void admit(std::int64_t& last_id) { id_ = id_ == 0 ? ++last_id : id_; }
   /// Takes over the identity of a track on the same object, if that one is older.
   void inherit(const Lifecycle& other);
 
@@ -59,6 +61,17 @@ class Lifecycle {
   [[nodiscard]] Time born() const { return born_; }
 
   [[nodiscard]] double unseen(Time now) const { return to_seconds(now - last_hit_); }
+  /// Since it last showed motion, s.
+  [[nodiscard]] double still(Time now) const { return to_seconds(now - last_motion_); }
+  [[nodiscard]] double doubt() const { return doubt_; }
+  [[nodiscard]] Vec2 travel(Vec2 position) const { return position - origin_; }
+  /// Whether it has the score and the distance that the options ask for.
+  [[nodiscard]] bool meets_options(Vec2 position) const {
+    return score_ >= options_.confirm_score && norm(travel(position)) >= options_.confirm_distance;
+  }
+  /// Whether it has been missed for too long, or has slid too far without showing motion.
+  [[nodiscard]] bool overdue(Time now, double period) const;
+  /// Overdue, or standing before it has proved that it moves.
   [[nodiscard]] bool expired(Time now, double period) const;
   [[nodiscard]] bool reported(Time now) const;
 

@@ -40,10 +40,12 @@ struct Target {
 /// The time between a sensor's measurements, with a guess where the rig does not say.
 inline double period_of(const SensorInfo& sensor) { return sensor.period > 0 ? sensor.period : 0.1; }
 
-/// Drops the targets that have expired, and predicts the rest. A jump back in time ends them all.
+/// A measurement that is later than this is a jump back in time, which ends all targets.
+inline constexpr Time longest_delay = std::chrono::seconds(10);
+
+/// Drops the targets that have expired, and predicts the rest.
 template <class Targets>
 void advance(Targets& targets, Time now, double slowest_period) {
-  constexpr Time longest_delay = std::chrono::seconds(10);
   std::erase_if(targets, [&](const auto& t) {
     return t.life.expired(now, slowest_period) || t.time - now > longest_delay;
   });

@@ -48,6 +48,10 @@ class Body {
   /// Longer than any vehicle.
   [[nodiscard]] bool is_scenery() const;
   [[nodiscard]] double seen_length() const { return box_ ? seen_.x : 0; }
+  [[nodiscard]] Vec2 seen() const { return seen_; }
+  [[nodiscard]] Vec2 whole_views() const { return whole_views_; }
+  [[nodiscard]] double face_width() const { return face_width_; }
+  [[nodiscard]] double top_speed() const { return top_speed_; }
   [[nodiscard]] bool has_heading() const { return has_heading_; }
   [[nodiscard]] Vec2 axis() const { return axis_; }
   [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }

@@ -48,30 +48,32 @@ void Bernoulli::shed_background(Claim& claim, const PlanarScan& scan, double spe
 
 void Bernoulli::weigh(const Claim& claim, const PlanarScan& scan, double period) {
   const Segment returns(scan, claim.points);
-  const Estimate estimate = filter.estimate();
-  if (returns.firm >= 2) {
-    ++firm_scans;
-    proven = scan.time;
-  }
+  firm_scans += returns.firm >= 2 ? 1 : 0;
   scanned = scan.time;
-  if (!life.confirmed() && body.is_box() && surprise > 1) ++misfits;
-  if (!life.confirmed() || norm(estimate.velocity) > 1) credence.weigh_motion(returns, period);
-  if (credence.refutes_size(body, estimate.position, scan, period)) body.forget_size();
+  Cues found = cues_of(scan, returns);
+  found[left_its_trail] = life.still(scan.time) <= 0 ? 1 : 0;
+  found[misfit] = squash(surprise, 0.1, 3);
+  cues.add(found, period);
+  if (refutes_size(scan, period)) body.forget_size();
 }
 
-bool Bernoulli::is_implausible(Time now) const {
-  if (!body.is_box()) return false;
-  const Vec2 velocity = unrotate(filter.estimate().velocity, body.axis());
-  const double age = to_seconds(now - started);
-  const bool unproven = life.furthest() < 0.3 * body.size().x;
-  const bool sideways = body.size().x > 6.5 && age > 0.3 && std::abs(velocity.y) > std::abs(velocity.x);
-  const bool creeping = body.seen_length() > 5.5 && life.furthest() < 1.5 * age &&
-                        now - proven > std::chrono::seconds(2) && norm(velocity) > 0.3;
-  return body.is_scenery() || credence.is_background() || creeping || misfits >= 2 ||
-         (unproven && (sideways || (age > 2.5 && norm(velocity) < 0.3)));
+bool Bernoulli::refutes_size(const PlanarScan& scan, double period) {
+  constexpr double longest_two_wheeler = 2.5;  // Beams do pass through those, m.
+  constexpr double patience = 0.1;             // s
+  if (body.seen_length() <= longest_two_wheeler) return false;
+  const auto is_free = [&](double along) {
+    return scan.look(filter.estimate().position + along * body.seen_length() * body.axis(), 0.05, 1.2)
+               .sight == Sight::free;
+  };
+  constexpr std::array places{-0.35, -0.175, 0.0, 0.175, 0.35};
+  hollow = std::max(0.0, hollow + (std::any_of(places.begin(), places.end(), is_free) ? period : -period));
+  if (hollow <= patience) return false;
+  hollow = 0;
+  return true;
 }
 
 void Bernoulli::remember(Time now) {
+  ++hits;
   last = {std::max(now, time), filter.estimate()};
   if (!body.is_box() && life.confirmed()) last.estimate.velocity = steady_velocity;
 }

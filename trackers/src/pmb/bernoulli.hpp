@@ -1,7 +1,7 @@
 #pragma once
 
 #include "association/extended_target.hpp"
-#include "pmb/credence.hpp"
+#include "pmb/cues.hpp"
 
 namespace trackbench::trackers {
 
@@ -11,18 +11,35 @@ struct LastSeen {
   Estimate estimate;
 };
 
+/// How an object was last looked at.
+struct View {
+  Motion sensor;
+  double beam_step = 0;       ///< rad; 0 for a detector.
+  double position_error = 0;  ///< m
+};
+
+/// What the judge makes of a candidate.
+struct Verdict {
+  double probability =
+      0;        ///< That it is an object that moves or once moved, and that no other candidate stands for.
+  Vec2 offset;  ///< From the filter's position to the likeliest centre.
+  Covariance2 covariance;  ///< Of that centre.
+};
+
 /// An object that may exist.
 struct Bernoulli : ExtendedTarget {
-  double existence = 0;
-  Credence credence;
+  double existence = 0;  ///< That something is there, scenery or not.
+  View view;
+  double shelter = 0;  ///< Of its birthplace.
+  CueMemory cues;
+  Verdict verdict;
+  int hits = 1;
+  double hollow = 0;  ///< How long beams have passed through its outline, s.
   LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
   Time named = time;   ///< When it got its id.
   int firm_scans = 0;  ///< In which it filled space that had been free.
-  Time proven = time;  ///< The latest such scan.
-  int misfits = 0;     ///< Fixes that no motion could explain, before it was confirmed.
-
   /// The chance that a scan shows it, if it exists: none where it is hidden, and little where beams are
   /// silent.
   [[nodiscard]] double detection_probability(const Estimate& predicted, const PlanarScan& scan,
@@ -34,8 +51,10 @@ struct Bernoulli : ExtendedTarget {
   /// Call after take().
   void weigh(const Claim& claim, const PlanarScan& scan, double period);
   void remember(Time now);
-  /// Whether it behaves as a stretch of wall or hedge does, and no vehicle.
-  [[nodiscard]] bool is_implausible(Time now) const;
+
+ private:
+  /// Whether beams have now passed through its outline for so long that its size must be wrong.
+  bool refutes_size(const PlanarScan& scan, double period);
 };
 
 /// The log-likelihood that `later` is the object of `earlier`, per square metre and square metre per second.

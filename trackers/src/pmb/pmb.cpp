@@ -1,34 +1,49 @@
+#include <fmt/format.h>
+
 #include "anchored.hpp"
 #include "association/jpda.hpp"
 #include "perception/front_end.hpp"
-#include "pmb/bernoulli.hpp"
+
 #include "pmb/bystanders.hpp"
+#include "pmb/judge.hpp"
 #include "pmb/scenery.hpp"
 #include "registry.hpp"
 
 namespace trackbench::trackers {
 namespace {
 
+/// It shows motion, or is small and has come into view with no earlier scan to say that it stands.
+bool may_be_new(const Segment& segment) {
+  constexpr double largest_unproven = 2;  // m
+  return segment.shows_motion() ||
+         (segment.background == 0 && segment.extent < largest_unproven && segment.points.size() > 1);
+}
+
 /// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the
 /// source of each new Bernoulli.
-class Pmb final : public Tracker {
+class Pmb : public Tracker {
  public:
   struct Options {
     double gate = 3.5;
     double min_existence = 0.5;
-    double max_sigma = 1.2;
+    double confirm_existence = 0.9;
+    double max_sigma = 3;
     double memory = 12;
     bool use_radar = true;
     bool bystanders = true;
     ImmOptions filter;
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
-    LifecycleOptions lifecycle{.max_absence = 60, .max_coast = 2, .max_unproven = 50};
+    LifecycleOptions lifecycle{
+        .confirm_score = 0, .confirm_distance = 0, .max_absence = 60, .max_coast = 2, .max_unproven = 50};
+    std::vector<double> weights;  ///< Of the judge, while it is being fitted.
 
     void describe(OptionVisitor& option) {
       option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
       option("min_existence", min_existence, fraction,
              "The probability of existence from which a track is reported.");
+      option("confirm_existence", confirm_existence, fraction,
+             "That from which a new track gets an id. Lower starts sooner, with more false tracks.");
       option(
           "max_sigma", max_sigma, positive,
           "A hidden vehicle is reported until its position is this uncertain, m; a walker, until 0.3 of it.");
@@ -46,7 +61,7 @@ class Pmb final : public Tracker {
   static bool supports(const Rig& rig) { return gives_objects(rig); }
 
   Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
-      : options_(options), front_end_(rig, options.motion) {
+      : options_(options), front_end_(rig, options.motion), judge_(options.weights) {
     const auto is_vehicle = [](const Platform& platform) { return platform.length > 2; };
     if (options.bystanders && std::none_of(rig.platforms.begin(), rig.platforms.end(), is_vehicle))
       bystanders_.emplace(front_end_.slowest_period());
@@ -69,44 +84,64 @@ class Pmb final : public Tracker {
       update_from_detections(measurement, sensor);
     }
     for (Bernoulli& object : objects_) object.settle(time, period);
-    std::erase_if(objects_, [&](const Bernoulli& object) { return object.is_implausible(time); });
+    std::erase_if(objects_, [&](const Bernoulli& object) { return object.body.is_scenery(); });
     merge_duplicates(objects_, time, period, inherit);
+    period_ = period;
+    for (Bernoulli& object : objects_) object.verdict = judge_(input_of(object), judge_axes(object));
     label(time);
   }
 
   std::vector<Track> tracks(Time time) override {
     std::vector<Track> result;
     for (const Bernoulli& object : objects_) {
-      const Estimate estimate = object.at(time);
-      const Covariance2& spread = estimate.position_covariance;
+      if (!object.life.confirmed()) continue;
+      Track track = track_of(object, time);
+      const Covariance2 spread = object.at(time).position_covariance;
       const bool vague =
           object.life.unseen(time) > 0.3 &&
           std::sqrt(spread.xx + spread.yy) > options_.max_sigma * (object.body.is_box() ? 1 : 0.3);
-      // Errors of the platform's pose move a wall, but neither far nor fast.
-      const bool wall_like = std::max(object.body.seen_length(), object.body.size().y) > 2.8 &&
-                             object.life.furthest() < 1.5 && norm(estimate.velocity) < 2;
-      // A ghost vanishes as soon as it has an id, so none coasts for longer than it has been followed.
-      const bool fleeting =
-          to_seconds(newest_ - object.last.time) > 0.05 + to_seconds(object.last.time - object.named);
-      const bool doubtful = object.credence.is_doubtful(object.body);
-      if (doubtful || wall_like || fleeting || !object.life.reported(time) ||
-          object.existence < options_.min_existence || vague)
-        continue;
-      Track& track = result.emplace_back(object.life.to_track(estimate, time));
-      track.score = object.existence * track.score.value_or(1);
-      object.body.describe(track);
+      if (track.score >= options_.min_existence && !vague) result.push_back(std::move(track));
     }
     if (bystanders_) bystanders_->add_to(result, time, last_id_);
     return result;
   }
 
+ protected:
+  [[nodiscard]] const std::vector<Bernoulli>& objects() const { return objects_; }
+  [[nodiscard]] JudgeInput input_of(const Bernoulli& object) const {
+    return describe_to_judge(object, objects_, newest_, period_);
+  }
+
  private:
+  [[nodiscard]] Track track_of(const Bernoulli& object, Time time) const {
+    constexpr double blind_life = 1;  // How long a verdict holds when the sensors fall silent, s.
+    const Verdict& verdict = object.verdict;
+    const Estimate& filtered = object.filter.estimate();
+    const Estimate estimate = Estimate{filtered.position + verdict.offset, filtered.velocity,
+                                       verdict.covariance, filtered.velocity_covariance}
+                                  .shifted(to_seconds(time - object.time));
+    const double blind = std::max(0.0, to_seconds(time - newest_) - front_end_.slowest_period());
+    Track track{{object.life.id(), estimate.position, estimate.velocity},
+                verdict.probability * std::exp(-blind / blind_life),
+                estimate.position_covariance};
+    object.body.describe(track);
+    return track;
+  }
+
+  /// A candidate that is refuted would only keep returns from the background and from its neighbours.
+  [[nodiscard]] bool is_gone(const Bernoulli& object, Time time) const {
+    constexpr double refuted = 0.02, vanished = 0.05;
+    constexpr double trial = 0.5;  // How long a candidate may take to show motion, s.
+    return object.life.overdue(time, front_end_.slowest_period()) || object.time - time > longest_delay ||
+           (object.life.confirmed() && object.existence < vanished) ||
+           (object.verdict.probability < refuted && object.life.still(time) > trial);
+  }
+
   static void inherit(Bernoulli& heir, const Bernoulli& other) {
     if (other.life.confirmed())
       heir.named = heir.life.confirmed() ? std::min(heir.named, other.named) : other.named;
     heir.life.inherit(other.life);
     heir.body.inherit(other.body);
-    heir.credence.inherit(other.credence);
   }
 
   /// Objects that are gone or long hidden leave the filter, and those with an id are remembered.
@@ -118,15 +153,13 @@ class Pmb final : public Tracker {
       object.prepare(time);
       object.note_failure(clutter_, time, period, front_end_.slowest_period());
       object.existence *= std::exp(-std::max(0.0, to_seconds(time - object.time)) / lifetime);
-      const bool gone = object.life.expired(time, front_end_.slowest_period()) ||
-                        (object.life.confirmed() && object.existence < 0.05);
-      if (!gone)
+      if (!is_gone(object, time))
         kept.push_back(std::move(object));
       else if (object.life.confirmed() && object.life.furthest() > 0.5)
         lost_.push_back(std::move(object));
     }
     objects_ = std::move(kept);
-    advance(objects_, time, front_end_.slowest_period());
+    for (Bernoulli& object : objects_) object.predict(time);
     std::erase_if(lost_, [&](const Bernoulli& object) {
       return std::abs(to_seconds(time - object.last.time)) > options_.memory;
     });
@@ -135,6 +168,7 @@ class Pmb final : public Tracker {
   void update_from_scan(PlanarScan& scan, double period) {
     std::vector<Segment> segments = find_segments(scan, options_.segmentation);
     scenery_.relabel(scan, segments);
+    const View view{scan.sensor, scan.spacing(1), scan.position_error};
     std::vector<Claimant> claimants;
     std::vector<double> detections;
     for (const Bernoulli& object : objects_) {
@@ -154,17 +188,22 @@ class Pmb final : public Tracker {
         const Sight sight = scan.look(claimants[i].estimate.position, 0.1, 0.2).sight;
         object.life.miss(scan.time,
                          object.life.confirmed() && sight != Sight::outside ? Sight::hidden : sight, period);
+        if (sight != Sight::outside || object.life.unseen(scan.time) > front_end_.slowest_period())
+          object.cues.add(cues_of_miss(sight), period);
         continue;
       }
       object.robust = true;
+      object.view = view;
       object.take(claim, claimants[i].estimate, scan, clutter_, period);
       object.weigh(claim, scan, period);
       object.remember(scan.time);
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
-      if (!segment.shows_motion()) continue;
+      if (!may_be_new(segment)) continue;
       objects_.push_back(
-          {ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), 0.3});
+          {ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), 0.3, view,
+           shelter_around(scan, segment.centroid)});
+      objects_.back().cues.add(cues_of(scan, segment), period);
       objects_.back().scanned = scan.time;
     }
   }
@@ -182,6 +221,9 @@ class Pmb final : public Tracker {
       observation.position += depth * observation.sight;
       observation.covariance = observation.covariance + covariance_along(observation.sight, 0.3 * depth, 0.1);
     }
+    const View view{measurement.sensor_motion};
+    Cues detected{};
+    detected[was_hit] = detected[by_detector] = 1;
     std::vector<Estimate> predictions;
     std::vector<Source> sources;
     std::vector<bool> in_view;
@@ -200,21 +242,31 @@ class Pmb final : public Tracker {
       if (object.scanned > time - std::chrono::milliseconds(200) && object.life.confirmed()) continue;
       // A detector does not say what is hidden, so its silence is weak evidence.
       object.update_existence(in_view[i] ? 1 - std::exp(-8 * period) : 0, jpda.detected(i));
-      if (jpda.update(object, i, time))
+      if (jpda.update(object, i, time)) {
         object.remember(time);
-      else
-        object.life.miss(time,
-                         !in_view[i]               ? Sight::outside
-                         : object.life.confirmed() ? Sight::hidden
-                                                   : Sight::silent,
-                         period);
+        object.view = view;
+        detected[left_its_trail] = object.life.still(time) <= 0 ? 1 : 0;
+        detected[return_count] = jpda.detected(i);
+        object.cues.add(detected, period);
+        continue;
+      }
+      if (in_view[i] || object.life.unseen(time) > front_end_.slowest_period())
+        object.cues.add(cues_of_miss(in_view[i] ? Sight::silent : Sight::outside), period);
+      object.life.miss(time,
+                       !in_view[i]               ? Sight::outside
+                       : object.life.confirmed() ? Sight::hidden
+                                                 : Sight::silent,
+                       period);
     }
     for (int j = 0; j < std::ssize(observations); ++j) {
       const Observation& first = observations[j];
       if (!first.may_move || jpda.unexplained(j) < 0.5) continue;
       objects_.push_back({{time, first_estimate(first.position, first.covariance), Body(period),
                            options_.filter, options_.lifecycle},
-                          0.1 * jpda.unexplained(j)});
+                          0.1 * jpda.unexplained(j),
+                          view});
+      detected[left_its_trail] = detected[return_count] = 0;
+      objects_.back().cues.add(detected, period);
       if (first.speed) objects_.back().filter.correct_speed(first.sight, *first.speed, 0.5);
     }
   }
@@ -222,7 +274,8 @@ class Pmb final : public Tracker {
   /// Gives new objects their ids: that of a lost or hidden one if they fit it, which needs less proof.
   void label(Time time) {
     for (Bernoulli& object : objects_) {
-      const bool earned = object.life.earned();
+      const bool earned = object.verdict.probability >= options_.confirm_existence &&
+                          object.life.meets_options(object.filter.estimate().position);
       const bool plain = object.firm_scans >= 3 && to_seconds(time - object.started) > 0.1;
       if (object.life.confirmed() || !(earned || plain) || object.life.unseen(time) > 0) continue;
       Bernoulli* best = nullptr;
@@ -245,7 +298,7 @@ class Pmb final : public Tracker {
         inherit(object, *best);
         best->life.disown();
       }
-      object.life.number(last_id_);
+      if (earned) object.life.admit(last_id_);
     }
     for (std::vector<Bernoulli>* pool : {&objects_, &lost_})
       std::erase_if(*pool, [](const Bernoulli& object) { return object.life.id() < 0; });
@@ -253,15 +306,48 @@ class Pmb final : public Tracker {
 
   Options options_;
   FrontEnd front_end_;
+  Judge judge_;
   Scenery scenery_;
   std::optional<Bystanders> bystanders_;
   ClutterMap clutter_;
   std::vector<Bernoulli> objects_, lost_;
   std::int64_t last_id_ = 0;
   Time newest_{};
+  double period_ = 0;
+};
+
+/// Reports every candidate, where its filter has it. Its state holds whether it has an id, the judge's axes
+/// and the judge's input.
+class PmbCandidates final : public Pmb {
+ public:
+  struct Options : Pmb::Options {
+    void describe(OptionVisitor& option) { option("weights", weights, any_number, "Of the judge."); }
+  };
+  using Pmb::Pmb;
+
+  std::vector<Track> tracks(Time time) override {
+    constexpr auto interval = std::chrono::milliseconds(95);
+    std::vector<Track> result;
+    if (std::chrono::abs(time - reported_) < interval) return result;
+    reported_ = time;
+    for (const Bernoulli& object : objects()) {
+      const auto [along, across] = judge_axes(object);
+      Track& track = result.emplace_back(Track{{std::ssize(result) + 1, object.at(time).position}});
+      track.state = fmt::format("{:d} {:.3f} {:.3f} {:.3f} {:.3f} {:.3f}", object.life.confirmed(), along.x,
+                                along.y, across.x, across.y, fmt::join(input_of(object), " "));
+    }
+    return result;
+  }
+
+ private:
+  Time reported_{};
 };
 
 }  // namespace
+
+TrackerType pmb_candidates_type() {
+  return tracker_type<Anchored<PmbCandidates>>("pmb-candidates", "Examples for pmb's judge");
+}
 
 TrackerType pmb_type() {
   return tracker_type<Anchored<Pmb>>(

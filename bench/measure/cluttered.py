@@ -1,0 +1,112 @@
+"""Random rooms and yards in which much looks like a road user and little moves, as in real ones."""
+
+import cmath
+import math
+import random
+from typing import Any
+
+Table = dict[str, Any]
+DURATION = 12  # s
+INDOOR_KINDS = ["pedestrian"] * 6 + ["child", "trolley", "wheelchair", "robot", "robot", "forklift"]
+OUTDOOR_KINDS = ["pedestrian"] * 3 + ["bicycle"] * 2 + ["car"] * 4 + ["van", "truck", "bus", "e-scooter", "motorcycle"]
+
+
+def pair(place: complex) -> list[float]:
+    return [round(place.real, 3), round(place.imag, 3)]
+
+
+class Site:
+    """A square of half-width `reach`, with free ways for the carrier and for those who move."""
+
+    def __init__(self, draw: random.Random, indoors: bool) -> None:
+        self.draw, self.indoors = draw, indoors
+        self.reach = draw.uniform(5, 14) if indoors else draw.uniform(25, 55)
+        self.ways: list[tuple[complex, float]] = []  # Places that stay free, and their radii.
+        self.actors: list[Table] = []
+        self.obstacles: list[Table] = []
+
+    def anywhere(self) -> complex:
+        return self.reach * complex(self.draw.uniform(-1, 1), self.draw.uniform(-1, 1))
+
+    def is_free(self, place: complex, radius: float) -> bool:
+        return all(abs(place - centre) > radius + room for centre, room in self.ways)
+
+    def add_mover(self, name: str, kind: str, start: complex) -> None:
+        draw = self.draw
+        on_road = kind in ("car", "van", "truck", "bus", "motorcycle")
+        pace = (2, 12) if on_road else (2, 6) if kind in ("bicycle", "e-scooter") else (0.4, 1.8)
+        speed, room = draw.uniform(*pace), 1.5 if on_road else 0.7 if kind == "forklift" else 0.3
+        path, heading = [start], cmath.phase(-start) + draw.uniform(-1, 1)
+        for _ in range(4):
+            step = cmath.rect(speed * DURATION / 3, heading)
+            self.ways += [(path[-1] + step * i / 20, room) for i in range(21)]
+            path.append(path[-1] + step)
+            heading += draw.gauss(0, 0.5 if on_road else 1.1)
+        actor = {"id": name, "kind": kind, "path": list(map(pair, path)), "speed": speed}
+        if name == "ego" and self.indoors:
+            actor["turn_radius"] = draw.choice([0, 0.7, 2])
+        elif kind == "robot" and draw.random() < 0.5:
+            actor |= {"length": draw.uniform(0.3, 0.6), "width": 0.25, "speed": 1.5 * speed, "turn_radius": 1.5}
+        elif draw.random() < 0.25:
+            actor |= {"start": draw.uniform(1, 6), "initial_speed": 0}
+        if kind == "pedestrian" and draw.random() < 0.3:
+            wall = [pair(end + cmath.rect(draw.uniform(0.35, 0.6), cmath.phase(path[1] - start)) * 1j) for end in path[:2]]
+            self.obstacles.append({"wall": wall})
+        self.actors.append(actor)
+
+    def surface(self) -> Table:
+        """Many are dark, shiny or thin, and answer only now and then."""
+        draw = self.draw
+        material = draw.choice(["matte"] * 5 + ["metal", "metal", "glass", "fence", "vegetation"])
+        dark = {"reflectivity": draw.choice([0.01, 0.02, 0.05])} if draw.random() < 0.3 else {}
+        return {"material": material, "height": 2, **dark}
+
+    def add_fixture(self) -> None:
+        draw, place, what = self.draw, self.anywhere(), self.draw.random()
+        size = draw.uniform(0.2, 2.5) if self.indoors else draw.uniform(0.4, 7)
+        along = cmath.rect(size, draw.uniform(0, math.pi))
+        if not self.is_free(place, 0.4 if what < 0.3 else 0.6 * size):
+            return
+        if what < 0.15:
+            kind = draw.choice(INDOOR_KINDS if self.indoors else OUTDOOR_KINDS)
+            stand = {"position": pair(place), "yaw_deg": draw.uniform(0, 360)}
+            if self.is_free(place, 0.6 if self.indoors else 3):
+                self.actors.append({"id": f"still-{len(self.actors)}", "kind": kind, **stand})
+        elif what < 0.3:
+            self.obstacles.append({"circle": {"center": pair(place), "radius": draw.uniform(0.03, 0.3)}, **self.surface()})
+        elif what < 0.55:
+            # The legs of furniture, or railings.
+            leg, surface = draw.uniform(0.008, 0.05), self.surface()
+            for _ in range(draw.randint(2, 10)):
+                at = place + along * complex(draw.uniform(-0.5, 0.5), draw.uniform(-0.25, 0.25))
+                self.obstacles.append({"circle": {"center": pair(at), "radius": leg}, **surface})
+        elif what < 0.8:
+            box = {"center": pair(place), "size": [size, size * draw.uniform(0.1, 0.7)], "yaw_deg": draw.uniform(0, 180)}
+            self.obstacles.append({"box": box, **self.surface()})
+        elif what < 0.9 and not self.indoors:
+            bush = {"material": "vegetation", "density": draw.choice([0.1, 0.4, 2]), "height": 2}
+            self.obstacles.append({"circle": {"center": pair(place), "radius": size / 3}, **bush})
+        elif all(self.is_free(place + along * i / 2, 0.3 * size) for i in range(-4, 5)):
+            self.obstacles.append({"wall": [pair(place - 2 * along), pair(place + 2 * along)], **self.surface()})
+
+
+def cluttered_scene(draw: random.Random) -> Table:
+    site = Site(draw, indoors=draw.random() < 0.6)
+    carried = draw.random() < 0.85
+    site.ways.append((0j, 0.5))
+    if carried:
+        site.add_mover("ego", "robot" if site.indoors else "car", 0.4 * site.anywhere())
+    for number in range(draw.choice([0, 1, 2, 4, 6])):
+        site.add_mover(f"mover-{number}", draw.choice(INDOOR_KINDS if site.indoors else OUTDOOR_KINDS), 0.7 * site.anywhere())
+    for _ in range(draw.choice([20, 60, 120, 200])):
+        site.add_fixture()
+    scanner = {"id": "scanner", "model": draw.choice(["sick-tim571", "sick-lms111"] if site.indoors else ["sick-lms511"])}
+    mount = {"mount": {"z": draw.uniform(0.15, 0.5 if site.indoors else 1)}, **({"on": "ego"} if carried else {})}
+    return {
+        "format": 2,
+        "duration": DURATION,
+        "weather": {"rooted_foliage": draw.random() < 0.5},
+        "actor": site.actors,
+        "obstacle": site.obstacles,
+        "sensor": [{**scanner, "fov_deg": draw.choice([180, 270, 360]), **mount}],
+    }
