@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float32]
 WEIGHTS = ROOT / "trackers/src/pmb/judge_weights.inc"
-WIDTHS = [72, 40, 24, 5]  # As in judge.cpp.
+WIDTHS = [76, 40, 24, 5]  # As in judge.cpp.
 TRAIL, TRAVEL = 10, 42  # Of the inputs: whether it has lately left its trail, and how far it has come.
-FIRST_SEED, ROUNDS, SEEDS, VARIANTS = 2000, 4, 1, 2
+FIRST_SEED, ROUNDS, SEEDS, VARIANTS = 2000, 3, 1, 2
 STEPS, BATCH, LEARNING_RATE, DECAY = 30000, 512, 4e-3, 0.03
 SMALL, SMALL_GATE, LARGE_GATE = 1.3, 0.75, 2  # m
 DEGREES = 5  # Of Student's t, which the offsets follow.
@@ -69,13 +69,12 @@ def examples_of(run: Path) -> Array:
         if row["id"] and (row["id"] in moved or abs(complex(float(row["vx"]), float(row["vy"]))) > 0.1):
             moved.add(row["id"])
             truth[row["time"]].append(row)
+        candidates = [row for frame in frames.values() for row in frame]
     labels = np.array([own for time, frame in frames.items() for own in label(frame, truth[time])]).reshape(-1, 3)
-    text = " ".join(row["state"] for frame in frames.values() for row in frame)
-    states = np.fromstring(text, sep=" ").reshape(-1, 5 + WIDTHS[0])
-    offsets = [(labels[:, 1:] * states[:, i : i + 2]).sum(axis=1) for i in (1, 3)]
-    return np.column_stack([labels[:, 0], *offsets, states[:, 5:]]).astype(np.float32)
-
-
+    inputs = np.fromstring(" ".join(row["state"][2:] for row in candidates), sep=" ").reshape(-1, WIDTHS[0])
+    vx, vy, yaw = (np.array([float(row[key]) for row in candidates]) for key in ("vx", "vy", "yaw"))
+    offsets = [labels[:, 1] * x + labels[:, 2] * y for x, y in ((vx, vy), (np.cos(yaw), np.sin(yaw)))]
+    return np.column_stack([labels[:, 0], *offsets, inputs]).astype(np.float32)
 def gather(layers: list[Array], seed: int) -> Array:
     scenes, out = new_folder(), new_folder()
     write_scenes(scenes, seed, VARIANTS)

@@ -26,8 +26,11 @@ class FrontEnd {
   /// A lidar measurement with its motion evidence. Hand it to remember() once its moving points are marked.
   [[nodiscard]] PlanarScan labelled_scan(const Measurement& measurement) const {
     PlanarScan scan(measurement, sensor(measurement));
-    evidence_[measurement.sensor].label(scan);
+    label(measurement, scan);
     return scan;
+  }
+  void label(const Measurement& measurement, PlanarScan& scan) const {
+    evidence_[measurement.sensor].label(scan);
   }
   void remember(const Measurement& measurement, PlanarScan scan) {
     evidence_[measurement.sensor].remember(std::move(scan));

@@ -112,6 +112,20 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
   }
 }
 
+void PlanarScan::move_by(const Pose2& new_from_old) {
+  const Vec2 axis = unit_vector(new_from_old.yaw);
+  const auto moved = [&](Vec2 place) { return new_from_old.position + rotate(place, axis); };
+  sensor = moved_by(new_from_old, sensor);
+  for (ScanPoint& point : points) point.position = moved(point.position);
+  for (Beam& beam : beams_) {
+    beam.origin = moved(beam.origin);
+    beam.direction = rotate(beam.direction, axis);
+  }
+  world_tilt_ = rotate(world_tilt_, axis);
+  middle_origin_ = moved(middle_origin_);
+  middle_axis_ = rotate(middle_axis_, axis);
+}
+
 /// Their neighbours speak for a few failed beams, but not for a whole sector.
 void PlanarScan::hide_failed_sectors() {
   constexpr double widest = to_radians(10);

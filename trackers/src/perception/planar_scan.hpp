@@ -38,6 +38,12 @@ struct ScanPoint {
   bool moving = false;  ///< Set by the tracker for returns of objects that it follows.
 };
 
+inline Motion moved_by(const Pose2& new_from_old, Motion motion) {
+  motion.pose = new_from_old * motion.pose;
+  motion.velocity = rotate(motion.velocity, unit_vector(new_from_old.yaw));
+  return motion;
+}
+
 /// A lidar scan reduced to one return per bearing, counter-clockwise, without ground and speckle.
 class PlanarScan {
  public:
@@ -47,6 +53,9 @@ class PlanarScan {
   };
 
   PlanarScan(const Measurement& measurement, const SensorInfo& info);
+
+  /// Gives it in another frame.
+  void move_by(const Pose2& new_from_old);
 
   /// A place is clear only if every beam within `tolerance` of it, and the next on either side, passes it by
   /// more than `margin`.

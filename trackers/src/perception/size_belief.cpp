@@ -11,10 +11,12 @@ struct Usual {
   double slow_share, fast_share;  ///< Of the traffic below and above a cyclist's top speed.
 };
 
-constexpr std::array<Usual, 6> usual_vehicles{
+constexpr std::array<Usual, 8> usual_vehicles{
     {{ObjectClass::bicycle, {1.8, 0.6}, {0.2, 0.15}, 0.2, 0.01},
      {ObjectClass::motorcycle, {2.1, 0.8}, {0.25, 0.15}, 0.03, 0.06},
-     {ObjectClass::car, {4.5, 1.8}, {0.3, 0.1}, 0.55, 0.63},
+     {ObjectClass::forklift, {2.6, 1.15}, {0.4, 0.1}, 0.1, 0.001},
+     {ObjectClass::car, {3.3, 1.6}, {0.4, 0.1}, 0.04, 0.05},
+     {ObjectClass::car, {4.45, 1.8}, {0.35, 0.1}, 0.51, 0.58},
      {ObjectClass::van, {5.3, 2.0}, {0.45, 0.1}, 0.13, 0.16},
      {ObjectClass::truck, {10, 2.5}, {1.8, 0.1}, 0.07, 0.11},
      {ObjectClass::truck, {16.5, 2.5}, {2, 0.1}, 0.02, 0.03}}};

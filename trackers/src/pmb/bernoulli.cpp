@@ -54,6 +54,7 @@ void Bernoulli::weigh(const Claim& claim, const PlanarScan& scan, double period)
   found[left_its_trail] = life.still(scan.time) <= 0 ? 1 : 0;
   found[misfit] = squash(surprise, 0.1, 3);
   cues.add(found, period);
+  moving_time += found[left_its_trail] * period;
   if (refutes_size(scan, period)) body.forget_size();
 }
 

@@ -16,6 +16,7 @@ struct View {
   Motion sensor;
   double beam_step = 0;       ///< rad; 0 for a detector.
   double position_error = 0;  ///< m
+  double unrest = 0;          ///< Of the whole scan.
 };
 
 /// What the judge makes of a candidate.
@@ -34,7 +35,8 @@ struct Bernoulli : ExtendedTarget {
   CueMemory cues;
   Verdict verdict;
   int hits = 1;
-  double hollow = 0;  ///< How long beams have passed through its outline, s.
+  double moving_time = 0;  ///< In which it was seen to leave its trail, s.
+  double hollow = 0;       ///< How long beams have passed through its outline, s.
   LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;

@@ -74,6 +74,11 @@ void CueMemory::add(const Cues& cues, double period) {
   }
 }
 
+double unrest_of(const PlanarScan& scan) {
+  const auto firm = std::ranges::count(scan.points, Evidence::firm, &ScanPoint::evidence);
+  return static_cast<double>(firm) / std::max(1.0, static_cast<double>(scan.points.size()));
+}
+
 double shelter_around(const PlanarScan& scan, Vec2 place) {
   constexpr double stride = 0.8;  // m
   const Vec2 sight = unit_vector(angle_of(place - scan.sensor.pose.position));

@@ -49,6 +49,10 @@ class CueMemory {
 /// The share of the ground around a place that the scan does not show, from which someone may have stepped.
 double shelter_around(const PlanarScan& scan, Vec2 place);
 
+/// The share of returns that lie in space seen to be free. It is high when the pose is poor or the scenery
+/// flickers.
+double unrest_of(const PlanarScan& scan);
+
 /// Maps 0 to 0 and `most` to 1 on a logarithmic scale whose unit is `fine`, and keeps the sign. It saturates,
 /// so that nothing lies beyond what the judge was fitted on.
 inline double squash(double value, double fine, double most) {

@@ -107,6 +107,10 @@ JudgeInput describe_to_judge(const Bernoulli& object, std::span<const Bernoulli>
              10),
       squash(object.life.doubt() / period, 0.25, 10),
       object.shelter,
+      squash(view.unrest, 0.01, 0.5),
+      squash(object.moving_time, 0.1, 4),
+      squash(object.firm_scans, 1, 30),
+      std::min(1.0, object.moving_time / (period + to_seconds(now - object.started))),
       squash(rival_distance, 0.3, 4),
       squash(rival_speed, 0.5, 10),
   });

@@ -6,6 +6,7 @@
 
 #include "pmb/bystanders.hpp"
 #include "pmb/judge.hpp"
+#include "pmb/map_frame.hpp"
 #include "pmb/scenery.hpp"
 #include "registry.hpp"
 
@@ -26,7 +27,7 @@ class Pmb : public Tracker {
   struct Options {
     double gate = 3.5;
     double min_existence = 0.5;
-    double confirm_existence = 0.9;
+    double confirm_existence = 0.85;
     double max_sigma = 3;
     double memory = 12;
     bool use_radar = true;
@@ -35,7 +36,7 @@ class Pmb : public Tracker {
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
     LifecycleOptions lifecycle{
-        .confirm_score = 0, .confirm_distance = 0, .max_absence = 60, .max_coast = 2, .max_unproven = 50};
+        .confirm_score = 0, .confirm_distance = 0, .max_absence = 60, .max_coast = 3.5, .max_unproven = 50};
     std::vector<double> weights;  ///< Of the judge, while it is being fitted.
 
     void describe(OptionVisitor& option) {
@@ -61,7 +62,7 @@ class Pmb : public Tracker {
   static bool supports(const Rig& rig) { return gives_objects(rig); }
 
   Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
-      : options_(options), front_end_(rig, options.motion), judge_(options.weights) {
+      : options_(options), front_end_(rig, options.motion), judge_(options.weights), frame_(rig) {
     const auto is_vehicle = [](const Platform& platform) { return platform.length > 2; };
     if (options.bystanders && std::none_of(rig.platforms.begin(), rig.platforms.end(), is_vehicle))
       bystanders_.emplace(front_end_.slowest_period());
@@ -76,12 +77,17 @@ class Pmb : public Tracker {
     predict(time, period);
     newest_ = time;
     if (std::holds_alternative<LidarScan>(measurement.data)) {
-      PlanarScan scan = front_end_.labelled_scan(measurement);
+      PlanarScan scan(measurement, sensor);
+      frame_.place(scan, measurement.sensor);
+      front_end_.label(measurement, scan);
       if (bystanders_ && sees_legs(sensor)) bystanders_->update(scan, period);
       update_from_scan(scan, period);
+      frame_.learn(scan, measurement.sensor);
       front_end_.remember(measurement, std::move(scan));
     } else {
-      update_from_detections(measurement, sensor);
+      Measurement placed = measurement;
+      placed.sensor_motion = moved_by(frame_.map_from_world(), placed.sensor_motion);
+      update_from_detections(placed, sensor);
     }
     for (Bernoulli& object : objects_) object.settle(time, period);
     std::erase_if(objects_, [&](const Bernoulli& object) { return object.body.is_scenery(); });
@@ -103,10 +109,19 @@ class Pmb : public Tracker {
       if (track.score >= options_.min_existence && !vague) result.push_back(std::move(track));
     }
     if (bystanders_) bystanders_->add_to(result, time, last_id_);
+    for (Track& track : result) move_to_world(track);
     return result;
   }
 
  protected:
+  void move_to_world(Track& track) const {
+    const Pose2 world_from_map = inverse(frame_.map_from_world());
+    const Vec2 axis = unit_vector(world_from_map.yaw);
+    track.position = world_from_map * track.position;
+    if (track.velocity) track.velocity = rotate(*track.velocity, axis);
+    if (track.yaw) track.yaw = wrap_angle(*track.yaw + world_from_map.yaw);
+    if (track.position_covariance) track.position_covariance = turned(*track.position_covariance, axis);
+  }
   [[nodiscard]] const std::vector<Bernoulli>& objects() const { return objects_; }
   [[nodiscard]] JudgeInput input_of(const Bernoulli& object) const {
     return describe_to_judge(object, objects_, newest_, period_);
@@ -140,6 +155,7 @@ class Pmb : public Tracker {
   static void inherit(Bernoulli& heir, const Bernoulli& other) {
     if (other.life.confirmed())
       heir.named = heir.life.confirmed() ? std::min(heir.named, other.named) : other.named;
+    heir.moving_time = std::max(heir.moving_time, other.moving_time);
     heir.life.inherit(other.life);
     heir.body.inherit(other.body);
   }
@@ -168,7 +184,7 @@ class Pmb : public Tracker {
   void update_from_scan(PlanarScan& scan, double period) {
     std::vector<Segment> segments = find_segments(scan, options_.segmentation);
     scenery_.relabel(scan, segments);
-    const View view{scan.sensor, scan.spacing(1), scan.position_error};
+    const View view{scan.sensor, scan.spacing(1), scan.position_error, unrest_of(scan)};
     std::vector<Claimant> claimants;
     std::vector<double> detections;
     for (const Bernoulli& object : objects_) {
@@ -307,6 +323,7 @@ class Pmb : public Tracker {
   Options options_;
   FrontEnd front_end_;
   Judge judge_;
+  MapFrame frame_;
   Scenery scenery_;
   std::optional<Bystanders> bystanders_;
   ClutterMap clutter_;
@@ -316,8 +333,8 @@ class Pmb : public Tracker {
   double period_ = 0;
 };
 
-/// Reports every candidate, where its filter has it. Its state holds whether it has an id, the judge's axes
-/// and the judge's input.
+/// Reports every candidate, where its filter has it. Its velocity and yaw are the judge's two axes, and its
+/// state holds whether it has an id and the judge's input.
 class PmbCandidates final : public Pmb {
  public:
   struct Options : Pmb::Options {
@@ -332,9 +349,10 @@ class PmbCandidates final : public Pmb {
     reported_ = time;
     for (const Bernoulli& object : objects()) {
       const auto [along, across] = judge_axes(object);
-      Track& track = result.emplace_back(Track{{std::ssize(result) + 1, object.at(time).position}});
-      track.state = fmt::format("{:d} {:.3f} {:.3f} {:.3f} {:.3f} {:.3f}", object.life.confirmed(), along.x,
-                                along.y, across.x, across.y, fmt::join(input_of(object), " "));
+      Track& track = result.emplace_back(
+          Track{{std::ssize(result) + 1, object.at(time).position, along, angle_of(across)}});
+      move_to_world(track);
+      track.state = fmt::format("{:d} {:.3f}", object.life.confirmed(), fmt::join(input_of(object), " "));
     }
     return result;
   }

@@ -1,0 +1,111 @@
+#include "pmb/map_frame.hpp"
+
+#include <Eigen/Cholesky>
+
+namespace trackbench::trackers {
+namespace {
+
+constexpr double key_interval = 0.6;  // s
+constexpr std::size_t most_keys = 2;
+constexpr std::size_t matched_returns = 64;  // Of each scan, for each key.
+// How far the pose may slip between scans. Wider lets a scan of little scenery pull it astray.
+constexpr double slip = 0.03, slip_angle = to_radians(1);  // m, rad
+
+/// A return, and the stretch of background on which it should lie.
+struct Pairing {
+  Vec2 arm;  ///< From the sensor.
+  Vec2 normal;
+  double distance;  ///< Along the normal, m.
+  double range;
+};
+
+std::optional<Pairing> pair_with(const PlanarScan& key, const ScanPoint& point, Vec2 sensor) {
+  constexpr double reach = 0.15, reach_angle = to_radians(2);  // m, rad
+  const double limit = reach + reach_angle * point.range;
+  const auto [first, last] = key.points_towards(point.position, limit);
+  int nearest = -1;
+  double least = limit * limit;
+  for (int i = std::max(first, 1); i < last && i + 1 < std::ssize(key.points); ++i) {
+    const Vec2 offset = key.points[i].position - point.position;
+    if (dot(offset, offset) >= least) continue;
+    least = dot(offset, offset);
+    nearest = i;
+  }
+  if (nearest < 0 || key.points[nearest].evidence != Evidence::background || key.points[nearest].moving)
+    return std::nullopt;
+  // The surface's direction comes from a chord that is long beside the noise, and must be straight.
+  const Vec2 middle = key.points[nearest].position;
+  const int half = std::clamp(static_cast<int>(reach / key.spacing(point.range)), 1, 8);
+  if (nearest < half || nearest + half >= std::ssize(key.points)) return std::nullopt;
+  const Vec2 before = middle - key.points[nearest - half].position,
+             after = key.points[nearest + half].position - middle;
+  const double length = norm(before + after), shortest = std::min(norm(before), norm(after));
+  constexpr double most_uneven = 4;
+  if (length > most_uneven * shortest || length == 0) return std::nullopt;
+  const Vec2 normal = left_of(before + after) / length;
+  if (std::abs(dot(normal, before)) > 0.02 + 3 * key.range_sigma) return std::nullopt;
+  return Pairing{point.position - sensor, normal, dot(normal, middle - point.position), point.range};
+}
+
+}  // namespace
+
+MapFrame::MapFrame(const Rig& rig) {
+  const auto is_fixed = [](const SensorInfo& sensor) { return !sensor.platform; };
+  if (rig.platforms.size() != 1 || std::ranges::any_of(rig.sensors, is_fixed)) return;
+  for (int i = 0; i < std::ssize(rig.sensors); ++i) {
+    if (rig.sensors[i].kind == SensorKind::lidar &&
+        (guide_ < 0 || rig.sensors[i].field_of_view > rig.sensors[guide_].field_of_view))
+      guide_ = i;
+  }
+}
+
+Pose2 MapFrame::match(const PlanarScan& scan) const {
+  std::vector<Pairing> pairings;
+  for (const PlanarScan& key : keys_) {
+    for (std::size_t i = 0; i < scan.points.size(); i += 1 + scan.points.size() / matched_returns) {
+      if (const auto pairing = pair_with(key, scan.points[i], scan.sensor.pose.position))
+        pairings.push_back(*pairing);
+    }
+  }
+  // Reweighted least squares, with Geman and McClure's weights at a falling scale.
+  Eigen::Vector3d step = Eigen::Vector3d::Zero();
+  for (const double scale : {4.0, 2.0, 1.0, 1.0}) {
+    Eigen::Matrix3d information =
+        Eigen::Vector3d(slip, slip, slip_angle).cwiseAbs2().cwiseInverse().asDiagonal();
+    Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+    for (const auto& [arm, normal, distance, range] : pairings) {
+      constexpr double roughness = 0.04,
+                       roughness_angle = 0.003;  // Of a surface as two scans see it: m, rad.
+      const Eigen::Vector3d slope(normal.x, normal.y, cross(arm, normal));
+      const double sigma = roughness + roughness_angle * range,
+                   error = (distance - slope.dot(step)) / (scale * sigma);
+      const double root = 1 / (sigma * (1 + error * error));
+      information += root * root * slope * slope.transpose();
+      pull += root * root * distance * slope;
+    }
+    step = information.ldlt().solve(pull);
+  }
+  return {{step.x(), step.y()}, step.z()};
+}
+
+void MapFrame::place(PlanarScan& scan, int sensor) {
+  if (guide_ < 0) return;
+  scan.move_by(map_from_world_);
+  std::erase_if(keys_, [&](const PlanarScan& key) {
+    return std::abs(to_seconds(scan.time - key.time)) > (most_keys + 1) * key_interval;
+  });
+  if (sensor != guide_) return;
+  const Pose2 about_sensor{scan.sensor.pose.position, 0};
+  const Pose2 step = about_sensor * match(scan) * inverse(about_sensor);
+  scan.move_by(step);
+  map_from_world_ = step * map_from_world_;
+}
+
+void MapFrame::learn(const PlanarScan& scan, int sensor) {
+  if (sensor != guide_ || (!keys_.empty() && to_seconds(scan.time - keys_.back().time) < key_interval))
+    return;
+  keys_.push_back(scan);
+  if (keys_.size() > most_keys) keys_.pop_front();
+}
+
+}  // namespace trackbench::trackers
