@@ -1,13 +1,14 @@
 """Random rooms and yards in which much looks like a road user and little moves, as in real ones."""
 
 import cmath
+import itertools
 import math
 import random
 from typing import Any
 
 Table = dict[str, Any]
 DURATION = 12  # s
-INDOOR_KINDS = ["pedestrian"] * 6 + ["child", "trolley", "wheelchair", "robot", "robot", "forklift"]
+INDOOR_KINDS = ["pedestrian"] * 6 + ["robot"] * 4 + ["child", "trolley", "wheelchair", "forklift"]
 OUTDOOR_KINDS = ["pedestrian"] * 3 + ["bicycle"] * 2 + ["car"] * 4 + ["van", "truck", "bus", "e-scooter", "motorcycle"]
 
 
@@ -22,6 +23,7 @@ class Site:
         self.draw, self.indoors = draw, indoors
         self.reach = draw.uniform(5, 14) if indoors else draw.uniform(25, 55)
         self.ways: list[tuple[complex, float]] = []  # Places that stay free, and their radii.
+        self.walls: list[tuple[list[complex], float]] = []  # Paths, and how far to their left a wall runs.
         self.actors: list[Table] = []
         self.obstacles: list[Table] = []
 
@@ -31,28 +33,45 @@ class Site:
     def is_free(self, place: complex, radius: float) -> bool:
         return all(abs(place - centre) > radius + room for centre, room in self.ways)
 
+    def keep_free(self, path: list[complex], room: float) -> None:
+        for start, end in itertools.pairwise(path):
+            self.ways += [(start + (end - start) * i / 20, room) for i in range(21)]
+
     def add_mover(self, name: str, kind: str, start: complex) -> None:
         draw = self.draw
         on_road = kind in ("car", "van", "truck", "bus", "motorcycle")
         pace = (2, 12) if on_road else (2, 6) if kind in ("bicycle", "e-scooter") else (0.4, 1.8)
+        pace = (0.4, 3) if kind == "robot" else pace
         speed, room = draw.uniform(*pace), 1.5 if on_road else 0.7 if kind == "forklift" else 0.3
         path, heading = [start], cmath.phase(-start) + draw.uniform(-1, 1)
         for _ in range(4):
-            step = cmath.rect(speed * DURATION / 3, heading)
-            self.ways += [(path[-1] + step * i / 20, room) for i in range(21)]
-            path.append(path[-1] + step)
+            path.append(path[-1] + cmath.rect(speed * DURATION / 3, heading))
             heading += draw.gauss(0, 0.5 if on_road else 1.1)
+        self.keep_free(path, room)
         actor = {"id": name, "kind": kind, "path": list(map(pair, path)), "speed": speed}
         if name == "ego" and self.indoors:
             actor["turn_radius"] = draw.choice([0, 0.7, 2])
         elif kind == "robot" and draw.random() < 0.5:
-            actor |= {"length": draw.uniform(0.3, 0.6), "width": 0.25, "speed": 1.5 * speed, "turn_radius": 1.5}
+            actor |= {"length": draw.uniform(0.3, 0.6), "width": 0.25, "turn_radius": 1.5}
         elif draw.random() < 0.25:
             actor |= {"start": draw.uniform(1, 6), "initial_speed": 0}
-        if kind == "pedestrian" and draw.random() < 0.3:
-            wall = [pair(end + cmath.rect(draw.uniform(0.35, 0.6), cmath.phase(path[1] - start)) * 1j) for end in path[:2]]
-            self.obstacles.append({"wall": wall})
+        if name == "ego" and draw.random() < 0.5:
+            for side in (-1, 1):
+                self.walls.append((path, side * draw.uniform(0.7, 2.5) * (1 if self.indoors else 4)))
+        elif kind == "pedestrian" and draw.random() < 0.4:
+            self.walls.append((path, draw.choice([-1, 1]) * draw.uniform(0.33, 0.6)))
         self.actors.append(actor)
+
+    def add_companion(self, kind: str) -> None:
+        """It keeps beside the carrier, as the spot where a wall starts to answer does too."""
+        ego, apart = self.actors[0], self.draw.uniform(0.8, 4) * (1 if self.indoors else 4)
+        shift = cmath.rect(apart, self.draw.uniform(0, 2 * math.pi))
+        path = [complex(*point) + shift for point in ego["path"]]
+        self.keep_free(path, 0.3 if self.indoors else 1.5)
+        actor = {"id": "companion", "kind": kind, "path": list(map(pair, path))}
+        if kind == "robot":
+            actor |= {"length": self.draw.uniform(0.3, 0.9), "width": 0.25, "turn_radius": 1}
+        self.actors.append({**actor, "speed": ego["speed"] * self.draw.uniform(0.85, 1.15)})
 
     def surface(self) -> Table:
         """Many are dark, shiny or thin, and answer only now and then."""
@@ -60,6 +79,18 @@ class Site:
         material = draw.choice(["matte"] * 5 + ["metal", "metal", "glass", "fence", "vegetation"])
         dark = {"reflectivity": draw.choice([0.01, 0.02, 0.05])} if draw.random() < 0.3 else {}
         return {"material": material, "height": 2, **dark}
+
+    def add_wall(self, path: list[complex], offset: float) -> None:
+        """In pieces, with doors, recesses and changes of surface, and open wherever a way crosses it."""
+        for start, end in itertools.pairwise(path):
+            count, surface = math.ceil(abs(end - start) / (1 if self.indoors else 4)), self.surface()
+            step = (end - start) / count
+            for i in range(count):
+                aside = offset + math.copysign(self.draw.choice([0] * 6 + [0.1, 0.5]), offset)
+                ends = [start + step * (i + j + 1j * aside / abs(step)) for j in (0, 1)]
+                surface = self.surface() if self.draw.random() < 0.15 else surface
+                if all(self.is_free(at, 0) for at in (*ends, sum(ends) / 2)):
+                    self.obstacles.append({"wall": list(map(pair, ends)), **surface})
 
     def add_fixture(self) -> None:
         draw, place, what = self.draw, self.anywhere(), self.draw.random()
@@ -73,7 +104,9 @@ class Site:
             if self.is_free(place, 0.6 if self.indoors else 3):
                 self.actors.append({"id": f"still-{len(self.actors)}", "kind": kind, **stand})
         elif what < 0.3:
-            self.obstacles.append({"circle": {"center": pair(place), "radius": draw.uniform(0.03, 0.3)}, **self.surface()})
+            self.obstacles.append(
+                {"circle": {"center": pair(place), "radius": draw.uniform(0.03, 0.3)}, **self.surface()}
+            )
         elif what < 0.55:
             # The legs of furniture, or railings.
             leg, surface = draw.uniform(0.008, 0.05), self.surface()
@@ -81,7 +114,11 @@ class Site:
                 at = place + along * complex(draw.uniform(-0.5, 0.5), draw.uniform(-0.25, 0.25))
                 self.obstacles.append({"circle": {"center": pair(at), "radius": leg}, **surface})
         elif what < 0.8:
-            box = {"center": pair(place), "size": [size, size * draw.uniform(0.1, 0.7)], "yaw_deg": draw.uniform(0, 180)}
+            box = {
+                "center": pair(place),
+                "size": [size, size * draw.uniform(0.1, 0.7)],
+                "yaw_deg": draw.uniform(0, 180),
+            }
             self.obstacles.append({"box": box, **self.surface()})
         elif what < 0.9 and not self.indoors:
             bush = {"material": "vegetation", "density": draw.choice([0.1, 0.4, 2]), "height": 2}
@@ -96,11 +133,20 @@ def cluttered_scene(draw: random.Random) -> Table:
     site.ways.append((0j, 0.5))
     if carried:
         site.add_mover("ego", "robot" if site.indoors else "car", 0.4 * site.anywhere())
-    for number in range(draw.choice([0, 1, 2, 4, 6])):
-        site.add_mover(f"mover-{number}", draw.choice(INDOOR_KINDS if site.indoors else OUTDOOR_KINDS), 0.7 * site.anywhere())
-    for _ in range(draw.choice([20, 60, 120, 200])):
+        if draw.random() < 0.5:
+            site.add_companion(draw.choice(["robot", "pedestrian"] if site.indoors else ["car", "van", "bicycle"]))
+    for number in range(draw.choice([0, 2, 3, 5, 8])):
+        site.add_mover(
+            f"mover-{number}", draw.choice(INDOOR_KINDS if site.indoors else OUTDOOR_KINDS), 0.7 * site.anywhere()
+        )
+    for path, offset in site.walls:
+        site.add_wall(path, offset)
+    for _ in range(draw.choice([5, 20, 60, 120, 200])):
         site.add_fixture()
-    scanner = {"id": "scanner", "model": draw.choice(["sick-tim571", "sick-lms111"] if site.indoors else ["sick-lms511"])}
+    scanner = {
+        "id": "scanner",
+        "model": draw.choice(["sick-tim571", "sick-lms111"] if site.indoors else ["sick-lms511"]),
+    }
     mount = {"mount": {"z": draw.uniform(0.15, 0.5 if site.indoors else 1)}, **({"on": "ego"} if carried else {})}
     return {
         "format": 2,

@@ -19,10 +19,12 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float32]
 WEIGHTS = ROOT / "trackers/src/pmb/judge_weights.inc"
-WIDTHS = [76, 40, 24, 5]  # As in judge.cpp.
+WIDTHS = [77, 40, 24, 5]  # As in judge.cpp.
 TRAIL, TRAVEL = 10, 42  # Of the inputs: whether it has lately left its trail, and how far it has come.
-FIRST_SEED, ROUNDS, SEEDS, VARIANTS = 2000, 3, 1, 2
-STEPS, BATCH, LEARNING_RATE, DECAY = 30000, 512, 4e-3, 0.03
+FIRST_SEED, VARIANTS = 2000, 2
+# Of each round. They vary, or the judge would learn that what has no id yet never deserves one.
+CONFIRMS = [0.5, 0.97, 0.7, 0.9]
+STEPS, BATCH, LEARNING_RATE, DECAY = 50000, 512, 4e-3, 0.03
 SMALL, SMALL_GATE, LARGE_GATE = 1.3, 0.75, 2  # m
 DEGREES = 5  # Of Student's t, which the offsets follow.
 
@@ -69,17 +71,19 @@ def examples_of(run: Path) -> Array:
         if row["id"] and (row["id"] in moved or abs(complex(float(row["vx"]), float(row["vy"]))) > 0.1):
             moved.add(row["id"])
             truth[row["time"]].append(row)
-        candidates = [row for frame in frames.values() for row in frame]
+    candidates = [row for frame in frames.values() for row in frame]
     labels = np.array([own for time, frame in frames.items() for own in label(frame, truth[time])]).reshape(-1, 3)
     inputs = np.fromstring(" ".join(row["state"][2:] for row in candidates), sep=" ").reshape(-1, WIDTHS[0])
     vx, vy, yaw = (np.array([float(row[key]) for row in candidates]) for key in ("vx", "vy", "yaw"))
     offsets = [labels[:, 1] * x + labels[:, 2] * y for x, y in ((vx, vy), (np.cos(yaw), np.sin(yaw)))]
     return np.column_stack([labels[:, 0], *offsets, inputs]).astype(np.float32)
-def gather(layers: list[Array], seed: int) -> Array:
+
+
+def gather(layers: list[Array], seed: int, confirm: float) -> Array:
     scenes, out = new_folder(), new_folder()
     write_scenes(scenes, seed, VARIANTS)
     (out / "t.toml").write_text(f"tracker = 'pmb-candidates'\noptions.weights = [{', '.join(flat(layers))}]")
-    flags = [f"--tracker={out / 't.toml'}", f"--seed={seed}", f"--seeds={SEEDS}", "--save-tracks"]
+    flags = [f"--tracker={out / 't.toml'}", f"--seed={seed}", f"--set=confirm_existence={confirm}", "--save-tracks"]
     output_of(PROGRAM.with_name("pmb_candidates"), "run", scenes, *flags, "--out", out)
     with ProcessPoolExecutor() as pool:
         examples = np.concatenate(list(pool.map(examples_of, sorted(out.glob("runs/*")))))
@@ -134,9 +138,9 @@ def write(layers: list[Array]) -> None:
 if __name__ == "__main__":
     judge = first_judge()
     gathered = []
-    for number in range(ROUNDS):
-        gathered.append(gather(judge, FIRST_SEED + 100 * number))
+    for number, confirm in enumerate(CONFIRMS):
+        gathered.append(gather(judge, FIRST_SEED + 100 * number, confirm))
         print(f"round {number + 1}: {len(gathered[-1])} examples, {gathered[-1][:, 0].mean():.0%} real", flush=True)
         # The first rule's examples only serve to get started.
-        judge = fit(np.concatenate(gathered[min(number, 1) :]), STEPS if number == ROUNDS - 1 else STEPS // 5)
+        judge = fit(np.concatenate(gathered[min(number, 1) :]), STEPS if number == len(CONFIRMS) - 1 else STEPS // 10)
     write(judge)

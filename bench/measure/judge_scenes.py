@@ -6,11 +6,11 @@ import random
 import tomllib
 from pathlib import Path
 
-
 from cluttered import Table, cluttered_scene
 from common import ROOT
+
 SUITES = ["everyday", "standard", "varied"]  # Never held-out.
-CLUTTERED = 150
+CLUTTERED = 200
 SCANNERS = ["sick-tim571", "sick-lms111", "sick-lms200", "sick-lms291", "sick-lms511"]
 
 
@@ -25,6 +25,7 @@ def other_scanner(scanner: Table, draw: random.Random) -> None:
     scanner["step_deg"] = draw.choice([0.25, 0.5, 0.5, 1])
     scanner["dropout"] = draw.choice([0, 0, 0.02, 0.15])
     scanner["reports_times"] = draw.random() < 0.5
+    scanner["clock_error"] = draw.choice([0.004, 0.004, 0.02, 0.05])
     scanner["range_scale"] = draw.choice([1, 1, 0.96])
 
 

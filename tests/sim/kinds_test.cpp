@@ -47,6 +47,21 @@ TEST_CASE("a robot turns on the spot, and a forklift reverses") {
   CHECK(norm(shunting.state(0).motion.pose.position - Vec2{1, 0}) < 0.01);
 }
 
+TEST_CASE("a forklift beside its route stays there when it reverses") {
+  const auto scenario =
+      scenario_of(lone("forklift",
+                       "path = [[0, 0], [8, 0], [1, 0]]\nspeed = 2\n[[event]]\nactor = 'a'\n"
+                       "when.time = 1\nlane_change = 1.5\nover = 2"));
+  sim::World world(scenario);
+  Vec2 summed;
+  for (int step = 1; step < 1500; ++step) {
+    world.advance_to(from_seconds(step * 0.01));
+    summed += 0.01 * world.state(0).motion.velocity;
+    CHECK(norm(world.state(0).motion.pose.position - summed) < 0.05);
+  }
+  CHECK(norm(summed - Vec2{1, 1.5}) < 0.05);
+}
+
 TEST_CASE("a robot halts for someone in its way") {
   const auto scenario =
       scenario_of(lone("robot",
@@ -109,16 +124,3 @@ TEST_CASE("CommonRoad's buildings stand, and its predicted occupancies move") {
 
 }  // namespace
 }  // namespace trackbench::test
-
-TEST_CASE("a forklift beside its route stays there when it reverses") {
-  const auto scenario = scenario_of(lone("forklift", "path = [[0, 0], [8, 0], [1, 0]]\nspeed = 2\n[[event]]\nactor = 'a'\n"
-                                                     "when.time = 1\nlane_change = 1.5\nover = 2"));
-  sim::World world(scenario);
-  Vec2 summed;
-  for (int step = 1; step < 1500; ++step) {
-    world.advance_to(from_seconds(step * 0.01));
-    summed += 0.01 * world.state(0).motion.velocity;
-    CHECK(norm(world.state(0).motion.pose.position - summed) < 0.05);
-  }
-  CHECK(norm(summed - Vec2{1, 1.5}) < 0.05);
-}

@@ -107,6 +107,9 @@ JudgeInput describe_to_judge(const Bernoulli& object, std::span<const Bernoulli>
              10),
       squash(object.life.doubt() / period, 0.25, 10),
       object.shelter,
+      object.life.confirmed()
+          ? squash(0.2 + std::max(0.0, to_seconds(object.last.time - object.named)), 0.2, 4)
+          : 0,
       squash(view.unrest, 0.01, 0.5),
       squash(object.moving_time, 0.1, 4),
       squash(object.firm_scans, 1, 30),

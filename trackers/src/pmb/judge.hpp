@@ -6,7 +6,7 @@
 
 namespace trackbench::trackers {
 
-inline constexpr int judge_inputs = 2 * cue_count + 40;
+inline constexpr int judge_inputs = 2 * cue_count + 41;
 using JudgeInput = std::array<double, judge_inputs>;
 
 /// What a candidate is judged by: its cues, its motion, its outline, its neighbours and the sensor's state.

@@ -338,7 +338,10 @@ class Pmb : public Tracker {
 class PmbCandidates final : public Pmb {
  public:
   struct Options : Pmb::Options {
-    void describe(OptionVisitor& option) { option("weights", weights, any_number, "Of the judge."); }
+    void describe(OptionVisitor& option) {
+      Pmb::Options::describe(option);
+      option("weights", weights, any_number, "Of the judge.");
+    }
   };
   using Pmb::Pmb;
 
