@@ -23,9 +23,10 @@ WIDTHS = [77, 40, 24, 5]  # As in judge.cpp.
 TRAIL, TRAVEL = 10, 42  # Of the inputs: whether it has lately left its trail, and how far it has come.
 FIRST_SEED, VARIANTS = 2000, 2
 # Of each round. They vary, or the judge would learn that what has no id yet never deserves one.
-CONFIRMS = [0.5, 0.97, 0.7, 0.9]
-STEPS, BATCH, LEARNING_RATE, DECAY = 50000, 512, 4e-3, 0.03
+CONFIRMS = [0.5, 0.97, 0.7, 0.9, 0.85]
+STEPS, BATCH, LEARNING_RATE, DECAY = 70000, 512, 4e-3, 0.03
 SMALL, SMALL_GATE, LARGE_GATE = 1.3, 0.75, 2  # m
+BLUR = 0.15  # Noise on each input, in its deviations, so that the judge leans on no detail of the simulation.
 DEGREES = 5  # Of Student's t, which the offsets follow.
 
 
@@ -110,10 +111,11 @@ def fit(examples: Array, steps: int) -> list[Array]:
         (random.normal(size=(inputs + 1, width)) / np.sqrt(2 * inputs)).astype(np.float32)
         for inputs, width in itertools.pairwise(WIDTHS)
     ]
+    noise = random.standard_normal((20 * BATCH, WIDTHS[0]), np.float32)
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
     for step in range(steps):
         batch = examples[random.integers(len(examples), size=BATCH)]
-        values = [(batch[:, 3:] - middle) / scale]
+        values = [(batch[:, 3:] - middle) / scale + BLUR * noise[random.integers(len(noise), size=BATCH)]]
         for layer in layers:
             sums = values[-1] @ layer[1:] + layer[0]
             values.append(sums if layer is layers[-1] else np.maximum(sums, 0))
@@ -142,5 +144,5 @@ if __name__ == "__main__":
         gathered.append(gather(judge, FIRST_SEED + 100 * number, confirm))
         print(f"round {number + 1}: {len(gathered[-1])} examples, {gathered[-1][:, 0].mean():.0%} real", flush=True)
         # The first rule's examples only serve to get started.
-        judge = fit(np.concatenate(gathered[min(number, 1) :]), STEPS if number == len(CONFIRMS) - 1 else STEPS // 10)
+        judge = fit(np.concatenate(gathered[min(number, 1) :]), STEPS if number == len(CONFIRMS) - 1 else STEPS // 15)
     write(judge)

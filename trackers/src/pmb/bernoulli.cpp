@@ -73,6 +73,13 @@ bool Bernoulli::refutes_size(const PlanarScan& scan, double period) {
   return true;
 }
 
+bool Bernoulli::moves_plainly() const {
+  constexpr double least_time = 0.6, least_way = 0.6;  // s, m
+  constexpr double most_scans = 0.6;
+  return moving_time > least_time && life.furthest() > least_way &&
+         cues.lasting[left_its_trail] > most_scans && cues.recent[was_hit] > most_scans;
+}
+
 void Bernoulli::remember(Time now) {
   ++hits;
   last = {std::max(now, time), filter.estimate()};

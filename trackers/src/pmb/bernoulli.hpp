@@ -53,6 +53,8 @@ struct Bernoulli : ExtendedTarget {
   /// Call after take().
   void weigh(const Claim& claim, const PlanarScan& scan, double period);
   void remember(Time now);
+  /// Whether it is in touch, and has for a while been leaving the places where it was.
+  [[nodiscard]] bool moves_plainly() const;
 
  private:
   /// Whether beams have now passed through its outline for so long that its size must be wrong.

@@ -13,11 +13,17 @@
 namespace trackbench::trackers {
 namespace {
 
-/// It shows motion, or is small and has come into view with no earlier scan to say that it stands.
-bool may_be_new(const Segment& segment) {
-  constexpr double largest_unproven = 2;  // m
-  return segment.shows_motion() ||
-         (segment.background == 0 && segment.extent < largest_unproven && segment.points.size() > 1);
+/// It shows motion, or stands alone with no earlier scan to say that it has stood there.
+bool may_be_new(const PlanarScan& scan, const Segment& segment) {
+  constexpr double largest_unproven = 2, elbow_room = 1;  // m
+  if (segment.shows_motion()) return true;
+  if (segment.background > 0 || segment.extent > largest_unproven || segment.points.size() < 2) return false;
+  const auto [first, last] = std::ranges::minmax(segment.points);
+  const auto crowds = [&](int end, int next) {
+    return next >= 0 && next < std::ssize(scan.points) &&
+           norm(scan.points[next].position - scan.points[end].position) < elbow_room;
+  };
+  return !crowds(first, first - 1) && !crowds(last, last + 1);
 }
 
 /// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the
@@ -36,7 +42,7 @@ class Pmb : public Tracker {
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
     LifecycleOptions lifecycle{
-        .confirm_score = 0, .confirm_distance = 0, .max_absence = 60, .max_coast = 3.5, .max_unproven = 50};
+        .confirm_score = 0, .confirm_distance = 0.2, .max_absence = 60, .max_coast = 3.5, .max_unproven = 50};
     std::vector<double> weights;  ///< Of the judge, while it is being fitted.
 
     void describe(OptionVisitor& option) {
@@ -93,7 +99,7 @@ class Pmb : public Tracker {
     std::erase_if(objects_, [&](const Bernoulli& object) { return object.body.is_scenery(); });
     merge_duplicates(objects_, time, period, inherit);
     period_ = period;
-    for (Bernoulli& object : objects_) object.verdict = judge_(input_of(object), judge_axes(object));
+    for (Bernoulli& object : objects_) judge(object);
     label(time);
   }
 
@@ -141,6 +147,14 @@ class Pmb : public Tracker {
                 estimate.position_covariance};
     object.body.describe(track);
     return track;
+  }
+
+  /// In a world unlike its examples, the judge may doubt what plainly moves. There the mere rate counts.
+  void judge(Bernoulli& object) const {
+    constexpr double real_among_plain_movers = 0.9;  // The examples have a little more.
+    object.verdict = judge_(input_of(object), judge_axes(object));
+    if (object.moves_plainly())
+      object.verdict.probability = std::max(object.verdict.probability, real_among_plain_movers);
   }
 
   /// A candidate that is refuted would only keep returns from the background and from its neighbours.
@@ -215,7 +229,7 @@ class Pmb : public Tracker {
       object.remember(scan.time);
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
-      if (!may_be_new(segment)) continue;
+      if (!may_be_new(scan, segment)) continue;
       objects_.push_back(
           {ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle), 0.3, view,
            shelter_around(scan, segment.centroid)});
@@ -292,7 +306,7 @@ class Pmb : public Tracker {
     for (Bernoulli& object : objects_) {
       const bool earned = object.verdict.probability >= options_.confirm_existence &&
                           object.life.meets_options(object.filter.estimate().position);
-      const bool plain = object.firm_scans >= 3 && to_seconds(time - object.started) > 0.1;
+      const bool plain = object.verdict.probability >= options_.min_existence && object.started < time;
       if (object.life.confirmed() || !(earned || plain) || object.life.unseen(time) > 0) continue;
       Bernoulli* best = nullptr;
       double highest = 0;
