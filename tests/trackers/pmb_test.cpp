@@ -1,5 +1,7 @@
 #include "association/belief_propagation.hpp"
 #include "filters/imm.hpp"
+#include "perception/front_end.hpp"
+#include "pmb/map_frame.hpp"
 #include "support/catch.hpp"
 #include "tracked.hpp"
 
@@ -77,6 +79,39 @@ TEST_CASE("pmb keeps an object that is hidden, and soon drops one whose place is
   CHECK(last_report(Recorded(scene).track(builtin("pmb"), "max_sigma = 50\nlifecycle.max_coast = 6")) < 3.5);
   const Recorded hidden(scene + "[[obstacle]]\nwall = [[6, -2], [6, 20]]");
   CHECK(last_report(hidden.track(builtin("pmb"), "max_sigma = 50\nlifecycle.max_coast = 6")) > 4.5);
+}
+
+TEST_CASE("pmb tracks a lone walker on open ground from a turning carrier, and knows its error") {
+  const Recorded recorded(R"(duration = 9
+    actor = [{id = "ego", kind = "car", path = [[0, 0], [9, 0], [9, -14], [-9, -14]], speed = 3, turn_radius = 6},
+             {id = "a", kind = "pedestrian", path = [[17, 1], [13, -16]], speed = 1.3}]
+    sensor = [{id = "s", model = "sick-lms111", on = "ego", rate = 8, fov_deg = 360, mount.z = 0.9}])");
+  const auto scores = recorded.scores(builtin("pmb"));
+  CHECK(*scores.find("hota") > 0.75);
+  CHECK(*scores.find("nees") < 4);
+}
+
+TEST_CASE("the map's frame undoes an error of the pose") {
+  const Recorded recorded(R"(duration = 3
+    actor = [{id = "ego", kind = "robot", path = [[0, 0], [9, 0]], speed = 1}]
+    obstacle = [{wall = [[-4, -5], [11, -5], [11, 6], [-4, 6], [-4, -5]]}]
+    sensor = [{id = "s", model = "sick-lms111", on = "ego", rate = 10}])");
+  const Pose2 jump{{0.06, -0.04}, to_radians(0.8)};
+  trackers::MapFrame frame(recorded.rig);
+  trackers::FrontEnd front_end(recorded.rig, {});
+  for (Measurement measurement : recorded.measurements) {
+    if (!front_end.listens_to(measurement)) continue;
+    if (to_seconds(measurement.time) > 2)
+      measurement.sensor_motion = trackers::moved_by(jump, measurement.sensor_motion);
+    trackers::PlanarScan scan(measurement, front_end.sensor(measurement));
+    frame.place(scan, measurement.sensor);
+    front_end.label(measurement, scan);
+    frame.learn(scan, measurement.sensor);
+    front_end.remember(measurement, std::move(scan));
+  }
+  const Pose2 left = frame.map_from_world() * jump;
+  CHECK(norm(left.position) < 0.015);
+  CHECK(std::abs(left.yaw) < to_radians(0.15));
 }
 
 TEST_CASE("pmb gives a walker back their id after eight seconds behind a wall") {

@@ -3,7 +3,6 @@
 #include "anchored.hpp"
 #include "association/jpda.hpp"
 #include "perception/front_end.hpp"
-
 #include "pmb/bystanders.hpp"
 #include "pmb/judge.hpp"
 #include "pmb/map_frame.hpp"
@@ -26,15 +25,15 @@ bool may_be_new(const PlanarScan& scan, const Segment& segment) {
   return !crowds(first, first - 1) && !crowds(last, last + 1);
 }
 
-/// A Poisson multi-Bernoulli filter of extended objects. Undetected objects are the Poisson part, and the
-/// source of each new Bernoulli.
+/// A multi-Bernoulli filter of extended objects, in the frame of the scenery. A judge gives each candidate's
+/// probability of being a real mover, and that decides what is reported.
 class Pmb : public Tracker {
  public:
   struct Options {
     double gate = 3.5;
     double min_existence = 0.5;
     double confirm_existence = 0.85;
-    double max_sigma = 3;
+    double max_sigma = 1.8;
     double memory = 12;
     bool use_radar = true;
     bool bystanders = true;
@@ -149,12 +148,14 @@ class Pmb : public Tracker {
     return track;
   }
 
-  /// In a world unlike its examples, the judge may doubt what plainly moves. There the mere rate counts.
+  /// In a world unlike its examples, the judge may doubt what plainly moves. So that raises its odds.
   void judge(Bernoulli& object) const {
     constexpr double real_among_plain_movers = 0.9;  // The examples have a little more.
+    constexpr double benefit = 10;  // Higher loses fewer real objects, and lets in more ghosts.
     object.verdict = judge_(input_of(object), judge_axes(object));
-    if (object.moves_plainly())
-      object.verdict.probability = std::max(object.verdict.probability, real_among_plain_movers);
+    double& chance = object.verdict.probability;
+    if (object.moves_plainly() && chance < real_among_plain_movers)
+      chance = std::min(real_among_plain_movers, benefit * chance / (benefit * chance + 1 - chance));
   }
 
   /// A candidate that is refuted would only keep returns from the background and from its neighbours.
