@@ -5,7 +5,7 @@ import statistics
 from common import metric, new_folder, run, runs_in, table, trackbench
 
 FAULTS = ["gate=1.5", "filter.acceleration_noise=0.03", "lifecycle.confirm_distance=2.5", "lifecycle.max_coast=0.3"]
-SUITE = "varied"
+SUITE = "smoke"
 
 
 def hota(*flags: object) -> float:

@@ -38,6 +38,7 @@ def test_the_first_scenario(tmp_path, monkeypatch):
     ("page", "made"),
     [
         ("stress", "compared/results.csv"),
+        ("tune", "compared/results.csv"),
         ("clusters", "results/results.csv"),
         ("detection", "found/curves.csv"),
     ],
