@@ -85,7 +85,9 @@ void read_kind_table(Section& section, Kinds& kinds) {
   spreads.finish();
   read_surface(section, kind);
   kind.pitch_deg = section.number("pitch_deg", between(0, 2), kind.pitch_deg);
-  kind.turn_radius = section.number("turn_radius", between(0, 1e5), kind.drive == Drive::spins && section.find("drive") != nullptr ? 0 : kind.turn_radius);
+  kind.turn_radius =
+      section.number("turn_radius", between(0, 1e5),
+                     kind.drive == Drive::spins && section.find("drive") != nullptr ? 0 : kind.turn_radius);
   kind.pivot = section.number("pivot", between(0, kind.length / 2), kind.pivot * kind.length) / kind.length;
   if (section.find("shape") != nullptr) kind.shapes.clear();
   for (Section& shape : section.tables("shape")) kind.shapes.push_back(read_shape(shape, kind));

@@ -178,10 +178,9 @@ void add_wanderers(Section& table, Scenario& scenario) {
       actor.waypoints = Wander{scenario, space, actor}.find_path(time, range, random);
     }
     if (!lasts())
-      table.fail(
-          "count",
-          fmt::format(
-              "on seed {}, the scans show no room for number {} to move for 2 s; ask for fewer, smaller or slower ones, or a wider range", scenario.seed, number + 1));
+      table.fail("count", fmt::format("on seed {}, the scans show no room for number {} to move for 2 s; ask "
+                                      "for fewer, smaller or slower ones, or a wider range",
+                                      scenario.seed, number + 1));
     actor.spawner = id;
     actor.id = fmt::format("{}-{}", id, number + 1);
     actor.appears = actor.waypoints.front().time;

@@ -87,7 +87,8 @@ class Shuttle final : public RouteMover {
       body.centre = other.motion.pose.position + lead / 2;
       body.half.x += norm(lead) / 2;
       const auto clearance = [&](double distance) {
-        const Vec2 front = actor_.route->at(along_ + distance) * Vec2{nose, lane_offset(surroundings.time)} + carried_;
+        const Vec2 front =
+            actor_.route->at(along_ + distance) * Vec2{nose, lane_offset(surroundings.time)} + carried_;
         return norm(front - nearest_core_point(body, front)) - body.radius - actor_.width / 2;
       };
       // Whoever it is leaving behind, or is already in the way of, is no reason to halt.
