@@ -68,7 +68,7 @@ class Site:
         shift = cmath.rect(apart, self.draw.uniform(0, 2 * math.pi))
         path = [complex(*point) + shift for point in ego["path"]]
         self.keep_free(path, 0.3 if self.indoors else 1.5)
-        actor = {"id": "companion", "kind": kind, "path": list(map(pair, path))}
+        actor: Table = {"id": "companion", "kind": kind, "path": list(map(pair, path))}
         if kind == "robot":
             actor |= {"length": self.draw.uniform(0.3, 0.9), "width": 0.25, "turn_radius": 1}
         self.actors.append({**actor, "speed": ego["speed"] * self.draw.uniform(0.85, 1.15)})

@@ -32,7 +32,7 @@ DEGREES = 5  # Of Student's t, which the offsets follow.
 
 def first_judge() -> list[Array]:
     """A rule to start from: believe in what has come some way and shows motion."""
-    layers = [np.zeros((inputs + 1, width), np.float32) for inputs, width in itertools.pairwise(WIDTHS)]
+    layers: list[Array] = [np.zeros((inputs + 1, width), np.float32) for inputs, width in itertools.pairwise(WIDTHS)]
     layers[0][[1 + TRAIL, 1 + TRAVEL], 0] = 3, 9
     layers[1][1, 0] = layers[2][1, 0] = 1
     layers[2][0, 0] = -5

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from common import metric, place, rows, run, runs_in, table
+from common import Row, metric, place, rows, run, runs_in, table
 from scipy.optimize import linear_sum_assignment
 
 GATE = 2  # m
@@ -14,7 +14,8 @@ BINS = [0.5, 0.6, 0.7, 0.8, 0.9, 1.01]
 
 def judged_tracks(folder: Path) -> list[tuple[float, bool]]:
     """Each row's score, and whether it pairs with an actor, scored or not."""
-    tracks, truth = defaultdict(list), defaultdict(list)
+    tracks: dict[str, list[Row]] = defaultdict(list)
+    truth: dict[str, list[Row]] = defaultdict(list)
     for frames, name in ((tracks, "tracks-pmb.csv"), (truth, "truth.csv")):
         for row in rows(folder / name):
             if row["id"]:

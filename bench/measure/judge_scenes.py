@@ -37,7 +37,7 @@ def poor_pose(carrier: str, draw: random.Random) -> Table:
 
 
 def detector(scanner: Table, draw: random.Random) -> Table:
-    place = {key: scanner[key] for key in ("id", "on", "mount") if key in scanner}
+    place: Table = {key: scanner[key] for key in ("id", "on", "mount") if key in scanner}
     if draw.random() < 0.4:
         return {**place, "id": "radar", "model": "ars300-near"}
     quality = {"sigma": draw.choice([0.05, 0.2, 0.4]), "detection_probability": draw.choice([0.7, 0.9, 1])}
