@@ -52,7 +52,7 @@ void Bernoulli::weigh(const Claim& claim, const PlanarScan& scan, double period)
   scanned = scan.time;
   Cues found = cues_of(scan, returns);
   found[left_its_trail] = life.still(scan.time) <= 0 ? 1 : 0;
-  found[misfit] = squash(surprise, 0.1, 3);
+  found[fix_surprise] = squash(surprise, 0.1, 3);
   cues.add(found, period);
   moving_time += found[left_its_trail] * period;
   if (refutes_size(scan, period)) body.forget_size();

@@ -25,13 +25,13 @@ enum Cue : std::uint8_t {
   near_flank_depth,  ///< How far the nearer of the two returns beside it lies behind it; negative in front.
   far_flank_depth,
   scenery_closeness,
-  misfit,
+  fix_surprise,
   cue_count
 };
 
 using Cues = std::array<double, cue_count>;
 
-/// Of returns that a candidate has taken. It leaves `left_its_trail` and `misfit` to the caller.
+/// Of returns that a candidate has taken. It leaves `left_its_trail` and `fix_surprise` to the caller.
 Cues cues_of(const PlanarScan& scan, const Segment& returns);
 Cues cues_of_miss(Sight sight);
 
