@@ -84,6 +84,13 @@ void add_request(CLI::App& app, Request& request) {
       ->capture_default_str();
 }
 
+void add_one_tracker(CLI::App& app, Request& request) {
+  app.add_option("--tracker", request.trackers, "A name or a tracker file")
+      ->required()
+      ->expected(1)
+      ->allow_extra_args(false);
+}
+
 void add_samples(CLI::App& app, recordings::SampleRequest& samples) {
   app.add_option("inputs", samples.inputs,
                  "Generated data sets, KITTI folders, tables of boxes, images or recordings")

@@ -24,6 +24,7 @@ void add_rate(CLI::App& app, std::optional<double>& rate);
 void add_duration(CLI::App& app, std::optional<double>& duration);
 void add_jobs(CLI::App& app, int& jobs);
 void add_request(CLI::App& app, Request& request);
+void add_one_tracker(CLI::App& app, Request& request);
 void add_samples(CLI::App& app, recordings::SampleRequest& samples);
 
 }  // namespace trackbench::cli

@@ -13,10 +13,7 @@ struct StressCommand {
 
   explicit StressCommand(CLI::App& app) {
     app.add_option("scenario", job.request.inputs, "A path or a bundled name")->required()->expected(1);
-    app.add_option("--tracker", job.request.trackers, "A name or a tracker file")
-        ->required()
-        ->expected(1)
-        ->allow_extra_args(false);
+    add_one_tracker(app, job.request);
     add_repeated(app, "--set", job.request.settings,
                  "KEY=VALUE for a parameter, a scenario key or a tracker option");
     app.add_option("--metric", job.metric, "What to make worst")->capture_default_str();

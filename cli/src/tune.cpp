@@ -14,10 +14,7 @@ struct TuneCommand {
   explicit TuneCommand(CLI::App& app) {
     add_request(app, job.request);
     app.get_option("--seeds")->description("Seeds to tune on; 2 by default");
-    app.add_option("--tracker", job.request.trackers, "A name or a tracker file")
-        ->required()
-        ->expected(1)
-        ->allow_extra_args(false);
+    add_one_tracker(app, job.request);
     add_repeated(app, "--vary", job.varied,
                  "An option to search, as KEY or KEY=LOW,HIGH[,whole]; by default every number");
     app.add_option("--metric", job.metric, "What to make best")->capture_default_str();

@@ -6,6 +6,7 @@ namespace trackbench::trackers {
 namespace {
 
 constexpr double highest_score = 20;
+constexpr double bridged_periods = 2.5;     // However slow the sensor, a track outlives two of its periods.
 constexpr double log_clutter_density = -6;  // Per square metre.
 
 }  // namespace
@@ -53,7 +54,7 @@ void Lifecycle::miss(Time time, Sight sight, double period) {
 }
 
 void Lifecycle::number(std::int64_t& last_id) {
-  if (earned_ && id_ == 0) id_ = ++last_id;
+  if (earned_) admit(last_id);
 }
 
 void Lifecycle::inherit(const Lifecycle& other) {
@@ -63,17 +64,21 @@ void Lifecycle::inherit(const Lifecycle& other) {
 }
 
 bool Lifecycle::overdue(Time now, double period) const {
-  if (!confirmed()) return unseen(now) > std::max(0.2, 2.5 * period);
+  constexpr double candidate_coast = 0.2;  // Longer lets clutter chain into tracks, s.
+  if (!confirmed()) return unseen(now) > std::max(candidate_coast, bridged_periods * period);
   return absence_ > std::max(options_.max_absence, 3.5 * period) ||
-         unseen(now) > std::max(options_.max_coast, 2.5 * period) ||
+         unseen(now) > std::max(options_.max_coast, bridged_periods * period) ||
          unproven_distance_ >
              std::clamp(furthest_, std::min(20.0, options_.max_unproven), options_.max_unproven);
 }
 
 bool Lifecycle::expired(Time now, double period) const {
   // What stopped before it had gone a metre was more likely never moving.
+  constexpr double proving_way = 1;                          // m
+  constexpr double unproved_rest = 2, candidate_rest = 0.6;  // Longer keeps slow starters, and ghosts, s.
   return overdue(now, period) ||
-         (confirmed() ? furthest_ < 1 && still(now) > 2 : still(now) > std::max(0.6, 2.5 * period));
+         (confirmed() ? furthest_ < proving_way && still(now) > unproved_rest
+                      : still(now) > std::max(candidate_rest, bridged_periods * period));
 }
 
 bool Lifecycle::reported(Time now) const {

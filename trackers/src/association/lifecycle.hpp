@@ -53,7 +53,6 @@ class Lifecycle {
   /// Gives up its id to an heir; id() is then negative.
   void disown() { id_ = -1; }
 
-  [[nodiscard]] bool earned() const { return earned_; }
   [[nodiscard]] bool confirmed() const { return id_ > 0; }
   [[nodiscard]] std::int64_t id() const { return id_; }
   /// How far it has been seen to get from where it started, m.
