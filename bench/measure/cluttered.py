@@ -21,7 +21,9 @@ class Site:
 
     def __init__(self, draw: random.Random, indoors: bool) -> None:
         self.draw, self.indoors = draw, indoors
-        self.reach = draw.uniform(5, 14) if indoors else draw.uniform(25, 55)
+        self.reach = draw.uniform(4, 12) if indoors else draw.uniform(25, 55)
+        self.height = draw.uniform(0.15, 0.5 if indoors else 1)  # Of the scanner.
+        self.slope = draw.uniform(-0.02, 0.035) if indoors and draw.random() < 0.5 else 0  # Of its beams.
         self.ways: list[tuple[complex, float]] = []  # Places that stay free, and their radii.
         self.walls: list[tuple[list[complex], float]] = []  # Paths, and how far to their left a wall runs.
         self.actors: list[Table] = []
@@ -49,6 +51,8 @@ class Site:
             heading += draw.gauss(0, 0.5 if on_road else 1.1)
         self.keep_free(path, room)
         actor = {"id": name, "kind": kind, "path": list(map(pair, path)), "speed": speed}
+        if kind == "pedestrian" and draw.random() < 0.5:
+            actor |= self.build()
         if name == "ego" and self.indoors:
             actor["turn_radius"] = draw.choice([0, 0.7, 2])
         elif kind == "robot" and draw.random() < 0.5:
@@ -73,12 +77,28 @@ class Site:
             actor |= {"length": self.draw.uniform(0.3, 0.9), "width": 0.25, "turn_radius": 1}
         self.actors.append({**actor, "speed": ego["speed"] * self.draw.uniform(0.85, 1.15)})
 
+    def add_bystander(self) -> None:
+        place = self.draw.choice(self.ways)[0] + cmath.rect(self.draw.uniform(1, 4), self.draw.uniform(0, 2 * math.pi))
+        if self.is_free(place, 0.3):
+            self.ways.append((place, 0.3))
+            stand = {"position": pair(place), "yaw_deg": self.draw.uniform(0, 360)}
+            self.actors.append({"id": f"still-{len(self.actors)}", "kind": "pedestrian", **stand, **self.build()})
+
+    def build(self) -> Table:
+        """Real legs are often thinner, darker or further apart than the usual walker's."""
+        draw = self.draw
+        dark = {"reflectivity": draw.choice([0.02, 0.04])} if draw.random() < 0.3 else {}
+        return {"width": draw.uniform(0.3, 0.85), "height": draw.uniform(1.1, 1.9), **dark}
+
     def surface(self) -> Table:
         """Many are dark, shiny or thin, and answer only now and then."""
         draw = self.draw
         material = draw.choice(["matte"] * 5 + ["metal", "metal", "glass", "fence", "vegetation"])
         dark = {"reflectivity": draw.choice([0.01, 0.02, 0.05])} if draw.random() < 0.3 else {}
-        return {"material": material, "height": 2, **dark}
+        # Sloping beams meet a seat or a shelf only within some range, so its edge seems to move with the scanner.
+        level = max(0.02, self.height + self.slope * draw.uniform(1, 9))
+        grazed = {draw.choice(["height", "bottom"]): level} if self.slope and draw.random() < 0.5 else {}
+        return {"material": material, "height": 2, **dark, **grazed}
 
     def add_wall(self, path: list[complex], offset: float) -> None:
         """In pieces, with doors, recesses and changes of surface, and open wherever a way crosses it."""
@@ -109,10 +129,13 @@ class Site:
             )
         elif what < 0.55:
             # The legs of furniture, or railings.
-            leg, surface = draw.uniform(0.008, 0.05), self.surface()
+            leg, surface = draw.uniform(0.008, draw.choice([0.03, 0.07])), self.surface()
             for _ in range(draw.randint(2, 10)):
                 at = place + along * complex(draw.uniform(-0.5, 0.5), draw.uniform(-0.25, 0.25))
-                self.obstacles.append({"circle": {"center": pair(at), "radius": leg}, **surface})
+                sides = [draw.uniform(1, 4) * leg, 2 * leg]
+                square = {"box": {"center": pair(at), "size": sides, "yaw_deg": draw.uniform(0, 180)}}
+                outline: Table = square if what < 0.42 else {"circle": {"center": pair(at), "radius": leg}}
+                self.obstacles.append({**outline, **surface})
         elif what < 0.8:
             box = {
                 "center": pair(place),
@@ -127,6 +150,29 @@ class Site:
             self.obstacles.append({"wall": [pair(place - 2 * along), pair(place + 2 * along)], **self.surface()})
 
 
+def arena_scene(draw: random.Random) -> Table:
+    """Model vehicles that race each other between posts, at arm's length."""
+    site = Site(draw, indoors=True)
+    site.reach = draw.uniform(2.5, 5)
+    radius, speed, turn = site.reach * draw.uniform(0.4, 0.7), draw.uniform(0.7, 2.5), draw.choice([-1, 1])
+    for number in range(draw.choice([2, 2, 3])):
+        lane, ahead = radius + 0.55 * [0, 1, -1][number] * turn, draw.uniform(-0.8, 0.8)
+        path = [cmath.rect(max(lane, 0.4), ahead + i * math.pi / 2) for i in range(20)]
+        site.keep_free(path[:5], 0.15)
+        if number and draw.random() < 0.4:
+            path.reverse()
+        length = draw.uniform(0.3, 0.7)
+        size = {"length": length, "width": length * draw.uniform(0.4, 0.7), "turn_radius": draw.uniform(0.3, 0.7) * lane}
+        pace = {"speed": speed * lane / radius * draw.uniform(0.7, 1.3), "start": draw.uniform(0, 2), "initial_speed": 0}
+        name = f"model-{number}" if number else "ego"
+        paint = {"reflectivity": draw.choice([0.01, 0.05, 0.3])}
+        site.actors.append({"id": name, "kind": "robot", "path": list(map(pair, path)), **size, **pace, **paint})
+    for _ in range(draw.choice([5, 20, 50])):
+        site.add_fixture()
+    scanner = {"id": "scanner", "model": "sick-tim571", "on": "ego", "fov_deg": 360, "mount": {"z": 0.15}}
+    return {"format": 2, "duration": DURATION, "actor": site.actors, "obstacle": site.obstacles, "sensor": [scanner]}
+
+
 def cluttered_scene(draw: random.Random) -> Table:
     site = Site(draw, indoors=draw.random() < 0.6)
     carried = draw.random() < 0.85
@@ -139,6 +185,8 @@ def cluttered_scene(draw: random.Random) -> Table:
         site.add_mover(
             f"mover-{number}", draw.choice(INDOOR_KINDS if site.indoors else OUTDOOR_KINDS), 0.7 * site.anywhere()
         )
+    for _ in range(draw.choice([0, 0, 4, 10]) if site.indoors else 0):
+        site.add_bystander()
     for path, offset in site.walls:
         site.add_wall(path, offset)
     for _ in range(draw.choice([5, 20, 60, 120, 200])):
@@ -146,8 +194,9 @@ def cluttered_scene(draw: random.Random) -> Table:
     scanner = {
         "id": "scanner",
         "model": draw.choice(["sick-tim571", "sick-lms111"] if site.indoors else ["sick-lms511"]),
+        "elevations_deg": [math.degrees(site.slope)],
     }
-    mount = {"mount": {"z": draw.uniform(0.15, 0.5 if site.indoors else 1)}, **({"on": "ego"} if carried else {})}
+    mount = {"mount": {"z": site.height}, **({"on": "ego"} if carried else {})}
     return {
         "format": 2,
         "duration": DURATION,

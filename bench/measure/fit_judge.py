@@ -4,87 +4,90 @@ Which candidates live depends on the judge. So each round gathers examples under
 on those of all rounds.
 """
 
-import itertools
+import re
 import shutil
 import textwrap
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 from common import PROGRAM, ROOT, Row, new_folder, output_of, place, rows
 from judge_scenes import write_scenes
-from numpy.typing import NDArray
+from perceptron import Array, as_text, empty, fit
 
-Array: TypeAlias = NDArray[np.float32]
-WEIGHTS = ROOT / "trackers/src/pmb/judge_weights.inc"
-WIDTHS = [77, 40, 24, 5]  # As in judge.cpp.
-TRAIL, TRAVEL = 10, 42  # Of the inputs: whether it has lately left its trail, and how far it has come.
+SOURCES = ROOT / "trackers/src/pmb"
+NATURE_WIDTHS, CENTRE_WIDTHS = [40, 24, 4], [32, 24, 4]
+GHOST, PIECE, MOVER, STANDING = range(4)  # As Judge::Nature.
 FIRST_SEED, VARIANTS = 2000, 2
 # Of each round. They vary, or the judge would learn that what has no id yet never deserves one.
-CONFIRMS = [0.5, 0.97, 0.7, 0.9, 0.85]
-STEPS, BATCH, LEARNING_RATE, DECAY = 70000, 512, 4e-3, 0.03
+SETTINGS = [(0.5, "true"), (0.97, "false"), (0.7, "true"), (0.9, "false"), (0.85, "false")]
+STEPS = 70000
 SMALL, SMALL_GATE, LARGE_GATE = 1.3, 0.75, 2  # m
-BLUR = 0.15  # Noise on each input, in its deviations, so that the judge leans on no detail of the simulation.
+NATURE_BLUR, CENTRE_BLUR = 0.15, 0.08  # So that the judge leans on no detail of the simulation.
 DEGREES = 5  # Of Student's t, which the offsets follow.
 
 
+def count_inputs() -> int:
+    states = re.findall(r"judged_states = (\d+)", (SOURCES / "judge_input.hpp").read_text())
+    cues = re.findall(r"^  \w+,", (SOURCES / "cues.hpp").read_text(), re.MULTILINE)
+    return int(states[0]) + 2 * len(cues)
+
+
 def first_judge() -> list[Array]:
-    """A rule to start from: believe in what has come some way and shows motion."""
-    layers: list[Array] = [np.zeros((inputs + 1, width), np.float32) for inputs, width in itertools.pairwise(WIDTHS)]
-    layers[0][[1 + TRAIL, 1 + TRAVEL], 0] = 3, 9
-    layers[1][1, 0] = layers[2][1, 0] = 1
-    layers[2][0, 0] = -5
+    """A rule to start from: believe in what has come some way and has shown motion, and keep what stands."""
+    layers = empty([count_inputs(), 4])
+    layers[0][0] = 0, -5, -5, -1
+    layers[0][1:3, MOVER] = 9
     return layers
 
 
-def flat(layers: list[Array]) -> list[str]:
-    return [f"{value:.4g}" for layer in layers for value in layer.ravel()]
-
-
-def label(candidates: list[Row], truth: list[Row]) -> list[list[float]]:
-    """For each candidate: whether it is real, and its true offset. An object goes to one that has an id, if it can."""
+def label(candidates: list[Row], truth: list[tuple[Row, int]]) -> list[list[float]]:
+    """For each candidate: its nature, and its true offset. An object goes to one that has an id, if it can."""
     pairs = []
-    places = [place(candidate) for candidate in candidates]
-    for j, actor in enumerate(truth):
-        centre, length = place(actor), float(actor["length"])
-        gate = SMALL_GATE if length < SMALL else max(LARGE_GATE, 0.45 * length)
-        near = ((i, centre - at) for i, at in enumerate(places) if abs(centre - at) < gate)
-        pairs += [(candidates[i]["state"][0] != "1", abs(offset), i, j, offset) for i, offset in near]
-    labels = [[0.0, 0.0, 0.0] for _ in candidates]
+    places = np.array([place(candidate) for candidate in candidates])
+    for j, (actor, _) in enumerate(truth):
+        offsets, length = place(actor) - places, float(actor["length"])
+        near = np.flatnonzero(abs(offsets) < (SMALL_GATE if length < SMALL else max(LARGE_GATE, 0.55 * length)))
+        pairs += [(candidates[i]["state"][0] != "1", abs(offsets[i]), i, j, offsets[i]) for i in near]
+    labels = [[GHOST, 0.0, 0.0] for _ in candidates]
     taken = set()
     for _, _, i, j, offset in sorted(pairs, key=lambda pair: pair[:4]):
-        if j not in taken and not labels[i][0]:
+        if j not in taken and labels[i][0] < MOVER:
             taken.add(j)
-            labels[i] = [1, offset.real, offset.imag]
+            labels[i] = [truth[j][1], offset.real, offset.imag]
+        elif labels[i][0] == GHOST and truth[j][1] == MOVER:
+            labels[i][0] = PIECE
     return labels
 
 
 def examples_of(run: Path) -> Array:
-    """Rows of: real or not, the offset along the judge's two axes, and the judge's inputs."""
+    """Rows of: the nature, the offset along the judge's two axes, and the judge's inputs."""
     truth, frames = defaultdict(list), defaultdict(list)
     for row in rows(run / "tracks-t.csv"):
         if row["id"]:
             frames[row["time"]].append(row)
     moved = set()
     for row in rows(run / "truth.csv"):
-        if row["id"] and (row["id"] in moved or abs(complex(float(row["vx"]), float(row["vy"]))) > 0.1):
+        if row["id"] and abs(complex(float(row["vx"]), float(row["vy"]))) > 0.1:
             moved.add(row["id"])
-            truth[row["time"]].append(row)
+        if row["id"] and row["time"] in frames:
+            truth[row["time"]].append((row, MOVER if row["id"] in moved else STANDING))
     candidates = [row for frame in frames.values() for row in frame]
     labels = np.array([own for time, frame in frames.items() for own in label(frame, truth[time])]).reshape(-1, 3)
-    inputs = np.fromstring(" ".join(row["state"][2:] for row in candidates), sep=" ").reshape(-1, WIDTHS[0])
+    inputs = np.fromstring(" ".join(row["state"][2:] for row in candidates), np.int16, sep=" ") / 1000
     vx, vy, yaw = (np.array([float(row[key]) for row in candidates]) for key in ("vx", "vy", "yaw"))
     offsets = [labels[:, 1] * x + labels[:, 2] * y for x, y in ((vx, vy), (np.cos(yaw), np.sin(yaw)))]
-    return np.column_stack([labels[:, 0], *offsets, inputs]).astype(np.float32)
+    return np.column_stack([labels[:, 0], *offsets, inputs.reshape(-1, count_inputs())]).astype(np.float32)
 
 
-def gather(layers: list[Array], seed: int, confirm: float) -> Array:
+def gather(layers: list[Array], seed: int, confirm: float, standing: str) -> Array:
     scenes, out = new_folder(), new_folder()
-    write_scenes(scenes, seed, VARIANTS)
-    (out / "t.toml").write_text(f"tracker = 'pmb-candidates'\noptions.weights = [{', '.join(flat(layers))}]")
-    flags = [f"--tracker={out / 't.toml'}", f"--seed={seed}", f"--set=confirm_existence={confirm}", "--save-tracks"]
+    # Standing objects make many more candidates.
+    write_scenes(scenes, seed, VARIANTS, share=0.2 if standing == "true" else 1)
+    options = f"weights = [{as_text(layers)}], confirm_existence = {confirm}, standing_objects = {standing}"
+    (out / "t.toml").write_text(f"tracker = 'pmb-candidates'\noptions = {{{options}}}")
+    flags = [f"--tracker={out / 't.toml'}", f"--seed={seed}", "--save-tracks"]
     output_of(PROGRAM.with_name("pmb_candidates"), "run", scenes, *flags, "--out", out)
     with ProcessPoolExecutor() as pool:
         examples = np.concatenate(list(pool.map(examples_of, sorted(out.glob("runs/*")))))
@@ -92,57 +95,48 @@ def gather(layers: list[Array], seed: int, confirm: float) -> Array:
     return examples
 
 
-def slopes_of(verdicts: Array, examples: Array) -> Array:
-    """Of the negative log-likelihood: Bernoulli for being real, Student's t for the offset of what is."""
-    real, sigmas = examples[:, :1], np.exp(np.clip(verdicts[:, 3:], -4, 3))
-    errors = (verdicts[:, 1:3] - examples[:, 1:3]) / sigmas
+def nature_slopes(logs: Array, natures: Array) -> Array:
+    """Of the cross-entropy."""
+    odds = np.exp(logs - logs.max(axis=1, keepdims=True))
+    slopes: Array = odds / odds.sum(axis=1, keepdims=True) - (natures == (GHOST, PIECE, MOVER, STANDING))
+    return slopes
+
+
+def centre_slopes(outputs: Array, offsets: Array) -> Array:
+    """The offset is fitted as Student's t's. The deviations are fitted as a Gaussian's, since they are read so."""
+    sigmas = np.exp(np.clip(outputs[:, 2:], -4, 3))
+    errors = (outputs[:, :2] - offsets) / sigmas
     pull = (DEGREES + 1) * errors / (DEGREES + errors**2)
-    chance = 1 / (1 + np.exp(-np.clip(verdicts[:, :1], -30, 30)))
-    # The deviations are fitted as a Gaussian's, since that is how they are read.
-    spread = 1 - np.minimum(errors**2, 50)
-    return np.hstack([chance - real, 0.1 * real * pull / np.sqrt(sigmas), 0.05 * real * spread]) / len(examples)
+    return np.hstack([pull / np.sqrt(sigmas), 0.5 * (1 - np.minimum(errors**2, 15))])
 
 
-def fit(examples: Array, steps: int) -> list[Array]:
-    """By AdamW, on standardised inputs."""
-    random = np.random.default_rng(1)
-    middle, scale = examples[:, 3:].mean(axis=0), examples[:, 3:].std(axis=0) + 0.05
-    layers = [
-        (random.normal(size=(inputs + 1, width)) / np.sqrt(2 * inputs)).astype(np.float32)
-        for inputs, width in itertools.pairwise(WIDTHS)
-    ]
-    noise = random.standard_normal((20 * BATCH, WIDTHS[0]), np.float32)
-    means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
-    for step in range(steps):
-        batch = examples[random.integers(len(examples), size=BATCH)]
-        values = [(batch[:, 3:] - middle) / scale + BLUR * noise[random.integers(len(noise), size=BATCH)]]
-        for layer in layers:
-            sums = values[-1] @ layer[1:] + layer[0]
-            values.append(sums if layer is layers[-1] else np.maximum(sums, 0))
-        slopes = slopes_of(values.pop(), batch)
-        rate = LEARNING_RATE * min(step / 200, 1 - step / steps)
-        for layer, below, mean, square in reversed(list(zip(layers, values, means, squares, strict=True))):
-            gradient = np.vstack([slopes.sum(axis=0), below.T @ slopes])
-            slopes = slopes @ layer[1:].T * (below > 0)
-            mean += 0.1 * (gradient - mean) + 1e-20
-            square += 0.01 * (gradient**2 - square) + 1e-20
-            layer -= rate * (mean / np.sqrt(square + 1e-14) + DECAY * layer)
-    layers[0][1:] /= scale[:, None]
-    layers[0][0] -= middle @ layers[0][1:]
-    return layers
+def fit_nature(examples: Array, steps: int) -> list[Array]:
+    return fit(examples[:, 3:].copy(), examples[:, :1], NATURE_WIDTHS, nature_slopes, steps, NATURE_BLUR)
 
 
-def write(layers: list[Array]) -> None:
-    numbers = textwrap.fill(", ".join(flat(layers)), 110, break_on_hyphens=False)
-    WEIGHTS.write_text(f"// Written by ./dev measure fit_judge.\n{numbers}\n")
+def fit_centre(examples: Array, steps: int) -> list[Array]:
+    real = examples[examples[:, 0] >= MOVER]
+    return fit(real[:, 3:].copy(), real[:, 1:3], CENTRE_WIDTHS, centre_slopes, steps, CENTRE_BLUR)
+
+
+def write(name: str, layers: list[Array]) -> None:
+    numbers = textwrap.fill(as_text(layers), 110, break_on_hyphens=False)
+    (SOURCES / f"{name}_weights.inc").write_text(f"// Written by ./dev measure fit_judge.\n{numbers}\n")
+
+
+def gather_rounds() -> Array:
+    gathered: list[Array] = []
+    for number, setting in enumerate(SETTINGS):
+        # The first rule's examples only serve to get started.
+        judge = fit_nature(np.concatenate(gathered[number > 1 :]), STEPS // 15) if gathered else first_judge()
+        gathered.append(gather(judge, FIRST_SEED + 100 * number, *setting))
+        print(f"round {number + 1}: examples of each nature", np.bincount(gathered[-1][:, 0].astype(int)), flush=True)
+    return np.concatenate(gathered[1:])
 
 
 if __name__ == "__main__":
-    judge = first_judge()
-    gathered = []
-    for number, confirm in enumerate(CONFIRMS):
-        gathered.append(gather(judge, FIRST_SEED + 100 * number, confirm))
-        print(f"round {number + 1}: {len(gathered[-1])} examples, {gathered[-1][:, 0].mean():.0%} real", flush=True)
-        # The first rule's examples only serve to get started.
-        judge = fit(np.concatenate(gathered[min(number, 1) :]), STEPS if number == len(CONFIRMS) - 1 else STEPS // 15)
-    write(judge)
+    everything = gather_rounds()
+    with ProcessPoolExecutor() as fitters:
+        nature, centre = (fitters.submit(fitter, everything, STEPS) for fitter in (fit_nature, fit_centre))
+        write("nature", nature.result())
+        write("centre", centre.result())

@@ -6,11 +6,11 @@ import random
 import tomllib
 from pathlib import Path
 
-from cluttered import Table, cluttered_scene
+from cluttered import Table, arena_scene, cluttered_scene
 from common import ROOT
 
 SUITES = ["everyday", "standard", "varied"]  # Never held-out.
-CLUTTERED = 200
+CLUTTERED, ARENAS = 220, 50
 SCANNERS = ["sick-tim571", "sick-lms111", "sick-lms200", "sick-lms291", "sick-lms511"]
 
 
@@ -26,7 +26,7 @@ def other_scanner(scanner: Table, draw: random.Random) -> None:
     scanner["dropout"] = draw.choice([0, 0, 0.02, 0.15])
     scanner["reports_times"] = draw.random() < 0.5
     scanner["clock_error"] = draw.choice([0.004, 0.004, 0.02, 0.05])
-    scanner["range_scale"] = draw.choice([1, 1, 0.96])
+    scanner["range_scale"] = draw.choice([1, 1, 1, 1, 1, 1, 0.97, 1.03])
 
 
 def poor_pose(carrier: str, draw: random.Random) -> Table:
@@ -70,14 +70,17 @@ def save(scene: Table, path: Path) -> None:
     path.write_text("".join(f"{key} = {as_toml(value)}\n" for key, value in scene.items() if key != "name"))
 
 
-def write_scenes(folder: Path, seed: int, variants: int) -> None:
+def write_scenes(folder: Path, seed: int, variants: int, share: float) -> None:
+    """Only `share` of them."""
     draw = random.Random(seed)
     for suite in SUITES:
         for name in tomllib.loads((ROOT / f"scenarios/suites/{suite}.toml").read_text())["scenarios"]:
             scene = tomllib.loads(next((ROOT / "scenarios/scenes").rglob(f"{name}.toml")).read_text())
-            if "sensor" not in scene or "rig" in scene:
+            if "sensor" not in scene or "rig" in scene or draw.random() > share:
                 continue
             for number in range(variants):
                 save(vary(scene, draw) if number % 2 else scene, folder / f"{name}-{number}.toml")
-    for number in range(CLUTTERED):
+    for number in range(round(share * CLUTTERED)):
         save(vary(cluttered_scene(draw), draw), folder / f"cluttered-{number}.toml")
+    for number in range(round(share * ARENAS)):
+        save(vary(arena_scene(draw), draw), folder / f"arena-{number}.toml")

@@ -22,5 +22,13 @@ TEST_CASE("the clutter map counts recent failures of like size nearby") {
   CHECK(map.rate(from_seconds(5), {0, 0}, 20) == 0);
 }
 
+TEST_CASE("legs follows a walker a hand's breadth from a wall") {
+  const Recorded recorded(R"(duration = 6
+    actor = [{id = "a", kind = "pedestrian", path = [[2.2, -3], [2.2, 3]], speed = 1}]
+    obstacle = [{wall = [[2.55, -9], [2.55, 9]]}]
+    sensor = [{id = "s", model = "sick-lms111", rate = 10, mount.z = 0.3}])");
+  CHECK(*recorded.scores(builtin("legs")).find("recall") > 0.7);
+}
+
 }  // namespace
 }  // namespace trackbench::test

@@ -2,6 +2,9 @@
 #include "filters/imm.hpp"
 #include "perception/front_end.hpp"
 #include "pmb/map_frame.hpp"
+#include "pmb/partition.hpp"
+#include "pmb/static_map.hpp"
+#include "pmb/undetected.hpp"
 #include "support/catch.hpp"
 #include "tracked.hpp"
 
@@ -112,6 +115,81 @@ TEST_CASE("the map's frame undoes an error of the pose") {
   const Pose2 left = frame.map_from_world() * jump;
   CHECK(norm(left.position) < 0.015);
   CHECK(std::abs(left.yaw) < to_radians(0.15));
+}
+
+/// Calls `visit(scan, front end)` with each labelled scan.
+void for_each_scan(const Recorded& recorded, const auto& visit) {
+  trackers::FrontEnd front_end(recorded.rig, {});
+  for (const Measurement& measurement : recorded.measurements) {
+    trackers::PlanarScan scan = front_end.labelled_scan(measurement);
+    visit(scan, front_end);
+    front_end.remember(measurement, std::move(scan));
+  }
+}
+
+TEST_CASE("undetected objects gather in shadows, spill over their edges, and are gone in open space") {
+  const Recorded recorded(R"(duration = 2
+    obstacle = [{wall = [[5, 0], [5, 3]]}, {wall = [[20, -30], [20, 30]]}]
+    sensor = [{id = "s", model = "sick-lms291", rate = 10}])");
+  for_each_scan(recorded, [](const trackers::PlanarScan& scan, const trackers::FrontEnd& scans) {
+    if (to_seconds(scan.time) < 1) return;
+    const auto share = [&](Vec2 place, auto motion) {
+      return trackers::undetected_share(scans, scan.time, place, motion);
+    };
+    CHECK(share({10, 2}, 1.4) == 1);
+    CHECK(share({10, -5}, 1.4) == within(1e-9, 0.1 * 0.1));
+    CHECK(share({10, -0.35}, Vec2{0, -1.5}) == 1);
+    CHECK(share({10, -0.35}, Vec2{0, 1.5}) < 0.02);
+  });
+}
+
+TEST_CASE("the static map grows sure of a post that answers only now and then, but not of a walker") {
+  const Recorded recorded(R"(duration = 6
+    actor = [{id = "a", kind = "pedestrian", path = [[4, -9], [4, 0]], speed = 1.3}]
+    obstacle = [{circle = {center = [3.1, 3.1], radius = 0.15}}]
+    sensor = [{id = "s", model = "sick-lms291", rate = 10, outages = [[1, 2], [2.5, 4]]}])");
+  trackers::StaticMap map;
+  float of_post = 0, of_walker = 0;
+  for_each_scan(recorded, [&](trackers::PlanarScan& scan, const trackers::FrontEnd& /*scans*/) {
+    map.recall(scan);
+    map.learn(scan);
+    for (const trackers::ScanPoint& point : scan.points) {
+      float& highest = point.position.y > 2 ? of_post : of_walker;
+      highest = std::max(highest, point.scenery);
+    }
+  });
+  CHECK(of_post > 0.8);
+  CHECK(of_walker < 0.3);
+}
+
+TEST_CASE("a walker who brushes a wall is cut from it and tracked") {
+  const Recorded recorded(R"(duration = 7
+    actor = [{id = "a", kind = "pedestrian", path = [[4.78, -6], [4.78, 5]], speed = 1.3}]
+    obstacle = [{wall = [[5, -9], [5, 9]]}]
+    sensor = [{id = "s", model = "sick-lms291", rate = 10, mount.z = 0.3}])");
+  int cuts = 0;
+  for_each_scan(recorded, [&](const trackers::PlanarScan& scan, const trackers::FrontEnd& /*scans*/) {
+    const auto segments = trackers::find_segments(scan, {});
+    cuts += trackers::cut_where_in_doubt(scan, segments).size() > segments.size() ? 1 : 0;
+  });
+  CHECK(cuts > 10);
+  CHECK(*recorded.scores(builtin("pmb")).find("hota") > 0.75);
+}
+
+TEST_CASE("with standing objects, a parked car keeps its id when it drives off") {
+  const Recorded recorded(R"(duration = 9
+    actor = [{id = "a", kind = "car", path = [[11, 4], [17, -40]], speed = 5, start = 4, initial_speed = 0}]
+    obstacle = [{wall = [[25, -40], [25, 30]]}]
+    sensor = [{id = "s", model = "sick-lms511", rate = 25, mount.z = 0.6}])");
+  const auto at = [](const Timeline<Track>& tracks, double seconds) {
+    return std::ranges::find_if(tracks, [&](const auto& frame) { return to_seconds(frame.time) >= seconds; })
+        ->objects;
+  };
+  const auto tracks = recorded.track(builtin("pmb"), "standing_objects = true");
+  REQUIRE(at(tracks, 3).size() == 1);
+  CHECK(norm(at(tracks, 3)[0].position - Vec2{11, 4}) < 1);
+  CHECK(at(tracks, 8).at(0).id == at(tracks, 3)[0].id);
+  CHECK(at(recorded.track(builtin("pmb")), 3).empty());
 }
 
 TEST_CASE("pmb gives a walker back their id after eight seconds behind a wall") {

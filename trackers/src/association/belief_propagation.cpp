@@ -7,7 +7,7 @@ namespace trackbench::trackers {
 
 Marginals associate(std::span<const Source> tracks, int measurements, std::span<const Candidate> candidates) {
   constexpr int most_rounds = 50;
-  constexpr double largest = 1e12;
+  constexpr double largest = 1e12, largest_sum = 1e100, tiny = 1e-300, converged = 1e-4;
   const std::size_t count = candidates.size();
   std::vector<std::vector<std::size_t>> by_track(tracks.size());
   for (std::size_t i = 0; i < count; ++i) by_track[candidates[i].row].push_back(i);
@@ -16,12 +16,12 @@ Marginals associate(std::span<const Source> tracks, int measurements, std::span<
   for (std::size_t i = 0; i < count; ++i) offers[i] = std::min(candidates[i].weight, largest);
   Marginals marginals{std::vector<double>(count), std::vector<double>(tracks.size())};
   double change = 1;
-  for (int round = 0; round < most_rounds && change > 1e-4; ++round) {
+  for (int round = 0; round < most_rounds && change > converged; ++round) {
     std::fill(totals.begin(), totals.end(), 1);
     for (std::size_t t = 0; t < tracks.size(); ++t) {
       const double odds = tracks[t].detection / (1 - tracks[t].detection), further = tracks[t].fragments;
       // The weight of all ways to give at least one measurement, from those of two disjoint sets.
-      const auto either = [&](double a, double b) { return std::min(a + b + further * a * b, 1e100); };
+      const auto either = [&](double a, double b) { return std::min(a + b + further * a * b, largest_sum); };
       const std::vector<std::size_t>& own = by_track[t];
       after.assign(own.size() + 1, 0);
       for (std::size_t k = own.size(); k-- > 0;) after[k] = either(after[k + 1], offers[own[k]]);
@@ -39,7 +39,7 @@ Marginals associate(std::span<const Source> tracks, int measurements, std::span<
     for (std::size_t i = 0; i < count; ++i) {
       const double total = totals[candidates[i].column];
       const double offer = std::min(candidates[i].weight, largest) / std::max(1.0, total - bids[i]);
-      change = std::max(change, std::abs(offer - offers[i]) / (offer + offers[i] + 1e-300));
+      change = std::max(change, std::abs(offer - offers[i]) / (offer + offers[i] + tiny));
       offers[i] = offer;
       marginals.pairs[i] = bids[i] / total;
     }

@@ -80,8 +80,12 @@ Claim assemble(const PlanarScan& scan, const Claimant& track, const Expectation&
   const auto local = [&](int point) {
     return unrotate(expectation.offset_of(scan.points[point]), body.axis());
   };
-  Vec2 room = body.size() + Vec2{0.7, 0.4};
-  if (body.has_heading() && body.size().y > 1.1 && norm(track.estimate.velocity) > 2.2)
+  constexpr Vec2 growth{0.7, 0.4};                    // Of a box in one scan, m.
+  constexpr double narrowest_car = 1.1, noise = 0.3;  // m
+  constexpr double brisk_speed = 2.2;                 // m/s
+  constexpr double longest_stride = 1.7 * small_radius;
+  Vec2 room = body.size() + growth;
+  if (body.has_heading() && body.size().y > narrowest_car && norm(track.estimate.velocity) > brisk_speed)
     room = {std::max(room.x, car_outline.x), std::max(room.y, car_outline.y)};
 
   Claim claim;
@@ -95,9 +99,9 @@ Claim assemble(const PlanarScan& scan, const Claimant& track, const Expectation&
     }
     Bounds grown = bounds;
     for (const int point : piece.points) grown.add(local(point));
-    const bool fits = body.is_box() ? grown.size().x <= std::max(room.x, bounds.size().x + 0.3) &&
-                                          grown.size().y <= std::max(room.y, bounds.size().y + 0.3)
-                                    : norm(grown.size()) <= 1.7 * small_radius;
+    const bool fits = body.is_box() ? grown.size().x <= std::max(room.x, bounds.size().x + noise) &&
+                                          grown.size().y <= std::max(room.y, bounds.size().y + noise)
+                                    : norm(grown.size()) <= longest_stride;
     if (!claim.points.empty() && !fits) continue;
     bounds = grown;
     claim.points.insert(claim.points.end(), piece.points.begin(), piece.points.end());
@@ -145,22 +149,26 @@ Claims assemble_claims(const PlanarScan& scan, std::span<const Segment> segments
 }
 
 bool same_object(const Claimant& a, const Claimant& b) {
+  constexpr double shoulder_to_shoulder = 0.3, touching = 0.12;  // Between two walkers' centres, m.
+  constexpr double speed_share = 0.15, significance = 4;         // Velocities that differ by less are alike.
+  constexpr double same_lane = 0.25, widest_gap = 2, gap_error = 0.1;  // m
+  constexpr double headway = 0.15;                                     // s
   const Vec2 offset = b.estimate.position - a.estimate.position;
   const Body& body = *a.body;
   const double reach = body.size().x + b.body->size().x + 2;
-  if (dot(offset, offset) > reach * reach || (!body.is_box() && dot(offset, offset) > 0.1)) return false;
+  if (dot(offset, offset) > reach * reach) return false;
   const Vec2 difference = b.estimate.velocity - a.estimate.velocity;
-  const bool alike =
-      norm(difference) < 1 + 0.15 * norm(a.estimate.velocity) ||
-      mahalanobis2(difference, a.estimate.velocity_covariance + b.estimate.velocity_covariance) < 4;
-  if (!body.is_box()) return !b.body->is_box() && norm(offset) < (alike ? 0.3 : 0.12);
+  const bool alike = norm(difference) < 1 + speed_share * norm(a.estimate.velocity) ||
+                     mahalanobis2(difference, a.estimate.velocity_covariance +
+                                                  b.estimate.velocity_covariance) < significance;
+  if (!body.is_box()) return !b.body->is_box() && norm(offset) < (alike ? shoulder_to_shoulder : touching);
   const Vec2 out = body.outside(offset);
   if (out == Vec2{} && body.has_heading() && !a.coasting && !b.confirmed) return true;
   if (!alike || !body.has_heading()) return false;
   // Traffic keeps a gap that grows with speed, so anything closer in the same lane is the same vehicle.
   const double own_length = b.body->is_box() ? b.body->size().x : 0;
   const double gap = out.x - own_length / 2;
-  return out.y < 0.25 && gap < std::min(0.15 * norm(a.estimate.velocity), 2.0) - 0.1;
+  return out.y < same_lane && gap < std::min(headway * norm(a.estimate.velocity), widest_gap) - gap_error;
 }
 
 }  // namespace trackbench::trackers

@@ -15,6 +15,7 @@ struct Claimant {
   bool coasting;
   bool parked;             ///< It came a long way and now stands, so its own returns may pass for background.
   double detection = 0.9;  ///< The chance that it exists and gives returns.
+  double usual_returns = 0;  ///< How many it has lately given; 0 if that is no guide.
 };
 
 struct Claim {

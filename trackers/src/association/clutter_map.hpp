@@ -19,11 +19,12 @@ class ClutterMap {
   /// The recent failures near a place that had at least two thirds as many returns, per second.
   double rate(Time now, Vec2 position, int returns) {
     constexpr double reach = 2;  // m
+    constexpr double most_more = 1.5;
     forget(now);
     int count = 0;
     for (const Failure& failure : failures_) {
       const Vec2 offset = failure.position - position;
-      count += 3 * failure.returns >= 2 * returns && dot(offset, offset) < reach * reach ? 1 : 0;
+      count += most_more * failure.returns >= returns && dot(offset, offset) < reach * reach ? 1 : 0;
     }
     return count / memory;
   }

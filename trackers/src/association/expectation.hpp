@@ -12,16 +12,23 @@ inline constexpr double never = std::numeric_limits<double>::infinity();
 class Expectation {
  public:
   Expectation(const Claimant& track, const PlanarScan& scan, double gate) : track_(&track) {
+    constexpr double outline_error = 0.08, per_spacing = 0.3;  // m, 1
+    // However vague a track is, it reaches no further: a vehicle or a candidate, a walker, and to a vehicle's
+    // side, m.
+    constexpr double vehicle_reach = 4.5, walker_reach = 1.5, side_reach = 1.8;
+    constexpr double longest_sweep = 0.03;  // s
+    constexpr double juniority = 4;         // The cost of having no id yet.
     const Body& body = *track.body;
-    const double floor = 0.08 + scan.position_error +
-                         0.3 * scan.spacing(norm(track.estimate.position - scan.sensor.pose.position));
+    const double floor =
+        outline_error + scan.position_error +
+        per_spacing * scan.spacing(norm(track.estimate.position - scan.sensor.pose.position));
     const Covariance2 spread = track.estimate.position_covariance + isotropic(floor);
     sigma_ = {sigma_along(spread, body.axis()), sigma_along(spread, left_of(body.axis()))};
-    const double widest = body.is_box() || !track.confirmed ? 4.5 : 1.5;
+    const double widest = body.is_box() || !track.confirmed ? vehicle_reach : walker_reach;
     reach_ = {std::min(gate * sigma_.x, widest),
-              std::min(gate * sigma_.y, body.has_heading() ? 1.8 : widest)};
-    radius_ = norm(body.size() / 2 + reach_) + 0.03 * norm(track.estimate.velocity);
-    base_cost_ = 2 * std::log(sigma_.x * sigma_.y) + (track.confirmed ? 0 : 4);
+              std::min(gate * sigma_.y, body.has_heading() ? side_reach : widest)};
+    radius_ = norm(body.size() / 2 + reach_) + longest_sweep * norm(track.estimate.velocity);
+    base_cost_ = 2 * std::log(sigma_.x * sigma_.y) + (track.confirmed ? 0 : juniority);
   }
 
   [[nodiscard]] bool is_near(const Segment& segment) const {
@@ -38,17 +45,20 @@ class Expectation {
   /// Whether a point outside the outline is no reason to grow. A standing vehicle has no other guard
   /// against its neighbours.
   [[nodiscard]] bool is_scenery(const ScanPoint& point) const {
+    constexpr double standing_speed = 0.5;  // m/s
     if (!track_->confirmed) return false;
     return point.evidence == Evidence::background ||
            (point.evidence == Evidence::none && track_->body->is_box() &&
-            norm(track_->estimate.velocity) < 0.5);
+            norm(track_->estimate.velocity) < standing_speed);
   }
 
   /// Twice the negative log-likelihood; infinite outside the gate.
   [[nodiscard]] double cost(const ScanPoint& point) const {
+    constexpr double own_if_parked = 0.4,
+                     own = 0.15;  // How far outside the outline its own returns may pass for scenery, m.
     const Vec2 out = track_->body->outside(offset_of(point));
     if (std::abs(out.x) > reach_.x || std::abs(out.y) > reach_.y) return never;
-    if (is_scenery(point) && norm(out) > (track_->parked && track_->body->is_box() ? 0.4 : 0.15))
+    if (is_scenery(point) && norm(out) > (track_->parked && track_->body->is_box() ? own_if_parked : own))
       return never;
     return base_cost_ + out.x * out.x / (sigma_.x * sigma_.x) + out.y * out.y / (sigma_.y * sigma_.y);
   }

@@ -7,6 +7,14 @@
 
 namespace trackbench::trackers {
 
+inline constexpr double missed_after =
+    1.5;                                   ///< Unseen for this many periods, an object has been missed once.
+inline constexpr double parked_speed = 1;  ///< What is slower covers its own earlier returns, m/s.
+/// For asking a scan whether an object is absent: how near to its place beams must pass, and how far beyond
+/// it, m.
+inline constexpr double look_tolerance = 0.1, look_margin = 0.2;
+inline constexpr double inner_share = 0.4;  ///< Of a size: this far from the centre is still well inside.
+
 /// An object with an outline, under an IMM filter.
 struct ExtendedTarget : Target<Imm> {
   ExtendedTarget(Time now, const Estimate& first, const Body& outline, const ImmOptions& models,
@@ -19,8 +27,9 @@ struct ExtendedTarget : Target<Imm> {
   void prepare(Time now);
   [[nodiscard]] Claimant claimant(Time now, double period) const;
   /// Corrects it by its returns, and marks them as moving if it is confirmed.
-  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, ClutterMap& clutter,
-            double period);
+  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, double period);
+  /// Call before take(), to ask more of a candidate where others have come to nothing.
+  void doubt(const Claim& claim, ClutterMap& clutter, Time now, double period);
   /// Call after each measurement.
   void settle(Time now, double period);
   /// Notes it as clutter if it is a candidate that has just come to nothing.
@@ -31,7 +40,6 @@ struct ExtendedTarget : Target<Imm> {
   Vec2 birthplace;
   int most_returns = 0;
   bool straightened = false;
-  bool robust = false;  ///< A vehicle's fix that no motion can explain is taken for a mistaken end.
   double surprise = 0;  ///< Of the latest fix; above 1 if no motion can explain it.
   int outliers = 0;     ///< Such fixes in a row.
 };

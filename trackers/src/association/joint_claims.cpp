@@ -38,12 +38,13 @@ class Sharing {
 
  private:
   [[nodiscard]] int best_confirmed(const ScanPoint& point) const {
+    constexpr double coasting_cost = 2;
     int best = -1;
     double least = never;
     for (const int track : nearby_) {
-      const double cost = tracks_[track].confirmed
-                              ? expectations[track].cost(point) + (tracks_[track].coasting ? 2 : 0)
-                              : never;
+      const double cost = tracks_[track].confirmed ? expectations[track].cost(point) +
+                                                         (tracks_[track].coasting ? coasting_cost : 0)
+                                                   : never;
       if (cost >= least) continue;
       least = cost;
       best = track;
@@ -53,15 +54,17 @@ class Sharing {
 
   /// A vehicle that moves along its side shows motion only at its ends. The rest is no background.
   [[nodiscard]] bool is_sliding_side(const Segment& segment, int track) const {
+    constexpr double shortest = 1.3, longest = 6, widest = 2.1;  // m
+    constexpr double slowest = 0.7;                              // m/s
     const Estimate& estimate = tracks_[track].estimate;
     const Vec2 first = scan_.points[segment.points.front()].position,
                last = scan_.points[segment.points.back()].position;
     const double speed = norm(estimate.velocity);
-    if (segment.surface() < 1.3 || segment.extent > 6 || segment.firm < 2 || speed < 0.7 ||
+    if (segment.surface() < shortest || segment.extent > longest || segment.firm < 2 || speed < slowest ||
         tracks_[track].coasting)
       return false;
     const Vec2 span = unrotate(last - first, estimate.velocity / speed);
-    return std::abs(span.x) > 1.3 && std::abs(span.y) < 2.1;
+    return std::abs(span.x) > shortest && std::abs(span.y) < widest;
   }
 
   [[nodiscard]] std::vector<Part> cut(const Segment& segment) const {
@@ -91,11 +94,14 @@ class Sharing {
   void weigh(const Part& part, int track) {
     // Of unexplained parts, per square metre.
     constexpr double clutter = 0.0001, scenery = 0.3;
-    double total = 0, gated = 0;
-    const std::size_t stride = 1 + part.points.size() / 16;
+    constexpr double surely_mapped = 0.4;  // A walker takes no background of which the map is surer.
+    constexpr std::size_t sampled_returns = 16;
+    double total = 0, gated = 0, mapped = 0;
+    const std::size_t stride = 1 + part.points.size() / sampled_returns;
     double tried = 0;
     for (std::size_t i = 0; i < part.points.size(); i += stride, ++tried) {
       const double cost = expectations[track].cost(scan_.points[part.points[i]]);
+      mapped += scan_.points[part.points[i]].scenery;
       if (cost == never) continue;
       total += cost;
       ++gated;
@@ -103,10 +109,20 @@ class Sharing {
     if (gated == 0) return;
     const Claimant& claimant = tracks_[track];
     const bool is_static = 2 * part.background > std::ssize(part.points) && !claimant.parked;
-    if (is_static && claimant.confirmed && (claimant.coasting || !claimant.body->is_box())) return;
+    if (is_static && claimant.confirmed &&
+        (claimant.coasting || (!claimant.body->is_box() && mapped / tried >= surely_mapped)))
+      return;
     const double likelihood = std::exp(-total / gated / 2) / (2 * pi) * gated / tried;
+    // The map competes for the returns.
+    const double others = is_static         ? scenery
+                          : claimant.parked ? clutter
+                                            : clutter * std::pow(scenery / clutter, mapped / tried);
+    // The number of returns is log-normal about the usual one, so a speck is a poor match for a person.
+    const double surplus = claimant.usual_returns > 0
+                               ? std::log(static_cast<double>(part.points.size()) / claimant.usual_returns)
+                               : 0;
     candidates.push_back(
-        {track, static_cast<int>(parts.size()), likelihood / (is_static ? scenery : clutter)});
+        {track, static_cast<int>(parts.size()), likelihood * std::exp(-surplus * surplus) / others});
     costs.push_back(total / gated);
   }
 
@@ -121,9 +137,11 @@ Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments,
                      std::span<const Claimant> tracks, double gate) {
   Sharing sharing(scan, tracks, gate);
   for (const Segment& segment : segments) sharing.add(segment);
+  constexpr double further_leg = 0.3;  // The odds of each further part from a walker; a vehicle's are even.
   std::vector<Source> sources;
   sources.reserve(tracks.size());
-  for (const Claimant& track : tracks) sources.push_back({track.detection, track.body->is_box() ? 1 : 0.3});
+  for (const Claimant& track : tracks)
+    sources.push_back({track.detection, track.body->is_box() ? 1 : further_leg});
   const Marginals marginals = associate(sources, static_cast<int>(sharing.parts.size()), sharing.candidates);
 
   std::vector<int> best(sharing.parts.size(), -1);
@@ -135,7 +153,7 @@ Claims claim_jointly(const PlanarScan& scan, std::span<const Segment> segments,
   }
   std::vector<std::vector<Piece>> pieces(tracks.size());
   for (std::size_t part = 0; part < best.size(); ++part) {
-    if (explained[part] < 0.5) continue;
+    if (2 * explained[part] < 1) continue;
     pieces[sharing.candidates[best[part]].row].push_back(
         {std::move(sharing.parts[part].points), sharing.costs[best[part]], sharing.parts[part].whole});
   }

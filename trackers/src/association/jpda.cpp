@@ -5,14 +5,15 @@ namespace trackbench::trackers {
 Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> sources,
            std::span<const Observation> observations, double gate, double clutter)
     : observations_(observations), explained_(observations.size()) {
+  constexpr double scenery_per_clutter = 100;
   for (int row = 0; row < std::ssize(predictions); ++row) {
     for (int column = 0; column < std::ssize(observations); ++column) {
       const Observation& observation = observations[column];
       const Vec2 residual = observation.position - predictions[row].position;
       const Covariance2 spread = predictions[row].position_covariance + observation.covariance;
       if (mahalanobis2(residual, spread) > gate * gate) continue;
-      double weight =
-          std::exp(log_gaussian(residual, spread)) / (observation.background ? 100 * clutter : clutter);
+      double weight = std::exp(log_gaussian(residual, spread)) /
+                      (observation.background ? scenery_per_clutter * clutter : clutter);
       if (observation.speed) {
         const double miss = (*observation.speed - dot(observation.sight, predictions[row].velocity)) /
                             (1 + sigma_along(predictions[row].velocity_covariance, observation.sight));
@@ -27,6 +28,7 @@ Jpda::Jpda(std::span<const Estimate> predictions, std::span<const Source> source
 }
 
 bool Jpda::update(ExtendedTarget& target, int track, Time time) const {
+  constexpr double negligible = 1e-3;
   const Estimate before = target.filter.estimate();
   std::vector<Imm::Hypothesis> hypotheses;
   const Observation* best = nullptr;
@@ -35,7 +37,7 @@ bool Jpda::update(ExtendedTarget& target, int track, Time time) const {
                                         [&](const Candidate& c) { return c.row < track; });
        pair != candidates_.end() && pair->row == track; ++pair) {
     const double chance = marginals_.pairs[pair - candidates_.begin()];
-    if (chance < 1e-3) continue;
+    if (chance < negligible) continue;
     const Observation& observation = observations_[pair->column];
     hypotheses.push_back({observation.position + to_seconds(target.time - time) * before.velocity,
                           observation.covariance, chance});
@@ -48,8 +50,8 @@ bool Jpda::update(ExtendedTarget& target, int track, Time time) const {
   for (Imm::Hypothesis& hypothesis : hypotheses)
     hypothesis.probability *= std::min(1.0, detected(track) / total);
   target.filter.correct(hypotheses);
-  if (detected(track) < 0.5) return false;
-  if (best->speed) target.filter.correct_speed(best->sight, *best->speed, 0.5 / highest);
+  if (2 * detected(track) < 1) return false;
+  if (best->speed) target.filter.correct_speed(best->sight, *best->speed, doppler_sigma / highest);
   const double sigma = std::sqrt((best->covariance.xx + best->covariance.yy) / 2);
   const Vec2 residual = best->position - before.shifted(to_seconds(time - target.time)).position;
   target.life.hit(time, target.filter.estimate(),

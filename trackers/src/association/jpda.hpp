@@ -5,6 +5,12 @@
 
 namespace trackbench::trackers {
 
+inline constexpr double point_clutter =
+    3e-4;  ///< False detections per square metre, where a rig does not say.
+inline constexpr double point_gate_margin =
+    0.5;                                      ///< A point has no outline to widen its gate; in deviations.
+inline constexpr double doppler_sigma = 0.5;  ///< Of a radar's speed, with wheels and limbs in it, m/s.
+
 /// Joint probabilistic data association of point observations.
 class Jpda {
  public:

@@ -62,7 +62,6 @@ class Lifecycle {
   [[nodiscard]] double unseen(Time now) const { return to_seconds(now - last_hit_); }
   /// Since it last showed motion, s.
   [[nodiscard]] double still(Time now) const { return to_seconds(now - last_motion_); }
-  [[nodiscard]] double doubt() const { return doubt_; }
   [[nodiscard]] Vec2 travel(Vec2 position) const { return position - origin_; }
   /// Whether it has the score and the distance that the options ask for.
   [[nodiscard]] bool meets_options(Vec2 position) const {

@@ -20,7 +20,8 @@ std::vector<int> match_globally(std::span<const Prediction> predictions,
 
 /// The state of a new track: at the observation, at any speed.
 inline Estimate first_estimate(Vec2 position, const Covariance2& covariance) {
-  return {position, {}, covariance, isotropic(12)};
+  constexpr double traffic_sigma = 12;  // m/s
+  return {position, {}, covariance, isotropic(traffic_sigma)};
 }
 
 }  // namespace trackbench::trackers

@@ -37,9 +37,6 @@ struct Target {
   }
 };
 
-/// The time between a sensor's measurements, with a guess where the rig does not say.
-inline double period_of(const SensorInfo& sensor) { return sensor.period > 0 ? sensor.period : 0.1; }
-
 /// A measurement that is later than this is a jump back in time, which ends all targets.
 inline constexpr Time longest_delay = std::chrono::seconds(10);
 
@@ -59,11 +56,12 @@ template <class Targets, class SightOf, class Start>
 std::vector<int> update_from_points(Targets& targets, std::span<const Observation> observations, Time time,
                                     double period, double gate, const PlanarScan* scan, SightOf sight_of,
                                     Start start) {
+  constexpr double coasting_after = 2.5;  // Periods.
   std::vector<Prediction> predictions;
   predictions.reserve(targets.size());
   for (const auto& target : targets) {
     predictions.push_back(
-        {target.at(time), target.life.confirmed(), target.life.unseen(time) > 2.5 * period});
+        {target.at(time), target.life.confirmed(), target.life.unseen(time) > coasting_after * period});
   }
   const std::vector<int> matches = match_globally(predictions, observations, gate);
   std::vector<bool> taken(observations.size());

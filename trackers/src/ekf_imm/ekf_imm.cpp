@@ -71,31 +71,32 @@ class EkfImm final : public Tracker {
 
  private:
   void update_from_detections(const Measurement& measurement, double period) {
-    constexpr double clutter = 3e-4;  // Per square metre.
+    constexpr double if_confirmed = 0.9, if_candidate = 0.3;  // The chance that it exists and is detected.
     const Time time = measurement.time;
     const auto observations = observe(measurement, front_end_.sensor(measurement));
     const auto sight_of = front_end_.detector_sight(measurement);
     const auto start = [&](const Observation& first) {
-      return ExtendedTarget(time, first_estimate(first.position, first.covariance), {}, options_.filter,
-                            options_.lifecycle);
+      return ExtendedTarget(time, first_estimate(first.position, first.covariance), Body(period),
+                            options_.filter, options_.lifecycle);
     };
     if (options_.association != "jpda") {
-      update_from_points(objects_, observations, time, period, options_.gate + 0.5, nullptr, sight_of, start);
+      update_from_points(objects_, observations, time, period, options_.gate + point_gate_margin, nullptr,
+                         sight_of, start);
       return;
     }
     std::vector<Estimate> predictions;
     std::vector<Source> sources;
     for (const ExtendedTarget& object : objects_) {
       predictions.push_back(object.at(time));
-      sources.push_back({object.life.confirmed() ? 0.9 : 0.3});
+      sources.push_back({object.life.confirmed() ? if_confirmed : if_candidate});
     }
-    const Jpda jpda(predictions, sources, observations, options_.gate + 0.5, clutter);
+    const Jpda jpda(predictions, sources, observations, options_.gate + point_gate_margin, point_clutter);
     for (int i = 0; i < std::ssize(predictions); ++i) {
       if (!jpda.update(objects_[i], i, time))
         objects_[i].life.miss(time, sight_of(predictions[i].position), period);
     }
     for (int j = 0; j < std::ssize(observations); ++j) {
-      if (observations[j].may_move && jpda.unexplained(j) > 0.5) objects_.push_back(start(observations[j]));
+      if (observations[j].may_move && 2 * jpda.unexplained(j) > 1) objects_.push_back(start(observations[j]));
     }
   }
 
@@ -111,21 +112,24 @@ class EkfImm final : public Tracker {
       if (claim.points.empty()) {
         objects_[i].life.miss(scan.time, sight_in(scan, claimants[i]), period);
       } else {
-        objects_[i].take(claim, claimants[i].estimate, scan, clutter_, period);
+        objects_[i].doubt(claim, clutter_, scan.time, period);
+        objects_[i].take(claim, claimants[i].estimate, scan, period);
       }
     }
     for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
       if (segment.shows_motion())
-        objects_.push_back(ExtendedTarget::from(scan, segment, {}, options_.filter, options_.lifecycle));
+        objects_.push_back(
+            ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle));
     }
   }
 
   /// An object counts as absent only if no part of it could be hiding.
   static Sight sight_in(const PlanarScan& scan, const Claimant& track) {
-    const Vec2 reach = std::max(0.2, 0.4 * track.body->size().x) * track.body->axis();
+    const Vec2 reach = std::max(look_margin, inner_share * track.body->size().x) * track.body->axis();
     Sight verdict = Sight::outside;
     for (const double side : {0.0, -1.0, 1.0}) {
-      const Sight sight = scan.look(track.estimate.position + side * reach, 0.1, 0.2).sight;
+      const Sight sight =
+          scan.look(track.estimate.position + side * reach, look_tolerance, look_margin).sight;
       if (sight == Sight::hidden || sight == Sight::occupied) return Sight::hidden;
       verdict = std::min(verdict, sight);
     }

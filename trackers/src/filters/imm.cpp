@@ -6,10 +6,17 @@
 
 namespace trackbench::trackers {
 
+namespace {
+
+constexpr double next_to_never = 1e-9;  // A probability that can still recover.
+constexpr std::array<double, Imm::models> first_probabilities{next_to_never, 0.6, 0.2, 0.2};
+
+}  // namespace
+
 struct Imm::Bank {
   ImmOptions options;
   std::array<FullState, models> states;
-  std::array<double, models> probabilities{1e-9, 0.6, 0.2, 0.2};
+  std::array<double, models> probabilities = first_probabilities;
   double age = 0;
 
   /// The chance of going from one model to another, if `leave` is that of any change. Only a slow object can
@@ -20,8 +27,8 @@ struct Imm::Bank {
     chances[from] = 1;
     for (int to = 0; to < models; ++to) {
       // A new track's vague velocity would lose every comparison with standing still, so that waits a second.
-      const double readiness = to != stationary ? 1 : age < 1 ? 1e-9 : 1 / (1 + speed_square);
-      const double chance = to == from ? 0 : leave / 3 * readiness;
+      const double readiness = to != stationary ? 1 : age < 1 ? next_to_never : 1 / (1 + speed_square);
+      const double chance = to == from ? 0 : leave / (models - 1) * readiness;
       chances[to] += chance;
       chances[from] -= chance;
     }
@@ -53,8 +60,9 @@ Imm::Imm(const Estimate& start, const ImmOptions& options) : bank_(std::make_uni
     state.set_block(0, start.position_covariance);
     state.set_block(2, start.velocity_covariance);
   }
-  bank_->states[acceleration].set_block(4, isotropic(2));
-  bank_->states[turn].covariance(6, 6) = 0.04;
+  constexpr double acceleration_sigma = 2, turn_variance = 0.04;  // m/s2, rad2/s2
+  bank_->states[acceleration].set_block(4, isotropic(acceleration_sigma));
+  bank_->states[turn].covariance(6, 6) = turn_variance;
   combine();
 }
 
@@ -98,11 +106,12 @@ void Imm::correct_speed(Vec2 direction, double speed, double sigma) {
 }
 
 void Imm::correct(std::span<const Hypothesis> hypotheses) {
+  constexpr double tiny = 1e-300, least_miss = 1e-12;
   double miss = 1;
   std::array<std::vector<std::pair<double, FullState>>, models> branches;
   for (const auto& [position, noise, chance] : hypotheses) {
     miss -= chance;
-    double total = 1e-300;
+    double total = tiny;
     for (int model = 0; model < models; ++model) {
       auto& [weight, state] = branches[model].emplace_back(0, bank_->states[model]);
       weight = std::exp(state.correct(position, noise));
@@ -112,7 +121,7 @@ void Imm::correct(std::span<const Hypothesis> hypotheses) {
   }
   std::array<double, models> logs{};
   for (int model = 0; model < models; ++model) {
-    branches[model].emplace_back(std::max(miss, 1e-12), bank_->states[model]);
+    branches[model].emplace_back(std::max(miss, least_miss), bank_->states[model]);
     double total = 0;
     FullState mixed;
     for (const auto& branch : branches[model]) total += branch.first;
@@ -128,11 +137,12 @@ void Imm::correct(std::span<const Hypothesis> hypotheses) {
 }
 
 void Imm::reweigh(const std::array<double, models>& logs) {
+  constexpr double tiny = 1e-200;
   const double best = *std::max_element(logs.begin(), logs.end());
   double total = 0;
   for (int model = 0; model < models; ++model) {
     double& probability = bank_->probabilities[model];
-    probability = probability * std::exp(logs[model] - best) + 1e-200;
+    probability = probability * std::exp(logs[model] - best) + tiny;
     total += probability;
   }
   for (double& probability : bank_->probabilities) probability /= total;

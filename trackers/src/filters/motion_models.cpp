@@ -12,7 +12,8 @@ void fill_turn(Transition& result, const FullState::Vector& state, double dt) {
   const double angle = rate * dt;
   const double sin = std::sin(angle), cos = std::cos(angle);
   // The distances covered along and across the starting velocity per unit speed, and their rates of change.
-  const bool straight = std::abs(angle) < 1e-4;
+  constexpr double tiny_angle = 1e-4;  // Below this a series is more exact, rad.
+  const bool straight = std::abs(angle) < tiny_angle;
   const Vec2 arc = straight ? dt * Vec2{1 - angle * angle / 6, angle / 2} : Vec2{sin, 1 - cos} / rate;
   const Vec2 arc_change = straight ? dt * dt * Vec2{-angle / 3, 0.5} : (dt * Vec2{cos, sin} - arc) / rate;
 
@@ -71,14 +72,17 @@ void predict(Imm::Model model, FullState& state, double dt, const ImmOptions& op
 
   if (model == Imm::stationary) {
     state.set_block(0, state.block(0) + isotropic(std::sqrt(options.drift_noise * dt)));
-    state.set_block(2, isotropic(0.1));  // Standing still is a velocity too: zero, and well known.
+    constexpr double sway = 0.1;  // Standing still is a velocity too: zero, to within this, m/s.
+    state.set_block(2, isotropic(sway));
     return;
   }
   state.add_acceleration_noise(options.acceleration_noise, dt);
   if (model == Imm::turn) {
     // The same sideways acceleration turns a fast object less.
+    constexpr double nimble_speed = 6;  // m/s
     const double speed = std::hypot(state.mean(2), state.mean(3));
-    state.covariance(6, 6) += options.turn_noise * dt / std::max(1.0, speed * speed / 36);
+    state.covariance(6, 6) +=
+        options.turn_noise * dt / std::max(1.0, speed * speed / (nimble_speed * nimble_speed));
   }
   if (model != Imm::acceleration) return;
   const std::array<double, 3> gain{dt * dt / 2, dt, 1};

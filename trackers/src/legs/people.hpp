@@ -23,10 +23,6 @@ struct PeopleOptions {
   }
 };
 
-inline bool sees_legs(const SensorInfo& sensor) {
-  return sensor.kind == SensorKind::lidar && sensor.height < 0.8 && sensor.field_of_view > to_radians(30);
-}
-
 /// People, known by the shape of their legs, and so found while they stand too.
 class People {
  public:

@@ -23,9 +23,8 @@ class Body {
     Vec2 moved;    ///< How far the reference point moved on the object because its size was revised.
   };
 
-  Body() = default;
-  /// One that completes its size by a SizeBelief, and not by fixed rules. `period` is the time between scans.
-  explicit Body(double period) : belief_(SizeBelief()), scan_weight_(std::min(1.0, 8 * period)) {}
+  /// `period` is the time between scans, s.
+  explicit Body(double period) : scan_weight_(std::min(1.0, fresh_views * period)) {}
 
   /// Takes over what an earlier track of the same object has learnt of its size.
   void inherit(const Body& other);
@@ -35,7 +34,6 @@ class Body {
   Fix measure(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
               Vec2 to_scan_time);
 
-  void forget_size();
   /// Follows the filter between measurements.
   void turn_by(double angle) { set_yaw(yaw_ + angle); }
   /// Learns from the filter's velocity, for a track that no lidar measures too.
@@ -52,9 +50,13 @@ class Body {
   [[nodiscard]] Vec2 whole_views() const { return whole_views_; }
   [[nodiscard]] double face_width() const { return face_width_; }
   [[nodiscard]] double top_speed() const { return top_speed_; }
+  /// Of the latest view of a box: the sum of the directions in which it may go on unseen, and how many are
+  /// lengthwise.
+  [[nodiscard]] Vec2 open_side() const { return box_ ? rotate(open_side_, axis_) : Vec2{}; }
+  [[nodiscard]] int open_ends() const { return box_ ? open_ends_ : 0; }
   [[nodiscard]] bool has_heading() const { return has_heading_; }
   [[nodiscard]] Vec2 axis() const { return axis_; }
-  [[nodiscard]] Vec2 size() const { return box_ ? size_ : Vec2{0.4, 0.4}; }
+  [[nodiscard]] Vec2 size() const { return box_ ? size_ : walker_size; }
   /// How far a point at `offset` from the centre lies outside, along and across the axis.
   [[nodiscard]] Vec2 outside(Vec2 offset) const;
 
@@ -65,17 +67,27 @@ class Body {
   Fix measure_disc(std::span<const Vec2> points, const PlanarScan& scan, Vec2 to_scan_time);
   Fix measure_box(std::span<const Vec2> points, double surface, const Estimate& predicted,
                   const PlanarScan& scan, Vec2 to_scan_time);
+  void vote_on_size(double surface, double speed);
+  /// `axis` is 0 for the length and 1 for the width.
+  void note_extent(int axis, const Extent& extent, double range);
+  void note_face(const Extent& across, double spacing);
   void update_yaw(std::span<const Vec2> points, double surface, const Estimate& predicted, Vec2 sensor);
-  [[nodiscard]] Vec2 likely_size(double range) const;
+  [[nodiscard]] Vec2 likely_size() const;
   void set_yaw(double yaw);
 
-  std::optional<SizeBelief> belief_;
+  static constexpr double fresh_views =
+      8;  // Per second. Scans that follow more closely repeat the same errors.
+  static constexpr Vec2 walker_size{0.4, 0.4};  // m
+
+  SizeBelief belief_;
   double scan_weight_ = 1;
   double yaw_ = 0;
   Vec2 axis_{1, 0};
   Vec2 size_;         ///< Length and width, with the unseen parts guessed.
   Vec2 seen_;         ///< The largest extents observed.
   Vec2 whole_views_;  ///< How often both ends of each axis were plainly seen.
+  Vec2 open_side_;
+  int open_ends_ = 0;
   double face_width_ = 0;
   double large_votes_ = 0;
   double top_speed_ = 0;

@@ -8,8 +8,9 @@
 namespace trackbench::trackers {
 
 /// The yaw of the rectangle whose sensor-facing sides lie closest to the points: an L or a single line.
-/// It is searched within `window` of `around`, so a quarter turn in all finds any rectangle.
+/// It is searched within `window` of `around`.
 double fit_l_shape(std::span<const Vec2> points, Vec2 sensor, double around, double window);
+inline constexpr double any_rectangle = pi / 4;  ///< The window that holds every yaw.
 
 /// How far the points reach along one axis, and whether the object really ends there.
 struct Extent {
@@ -20,6 +21,13 @@ struct Extent {
   std::optional<double> low_clear, high_clear;
 
   [[nodiscard]] double size() const { return high - low; }
+  [[nodiscard]] double middle() const { return (low + high) / 2; }
+  /// Whether space is seen to be clear close beyond both ends.
+  [[nodiscard]] bool is_bounded() const;
+  /// The cosine between the axis and the beams that meet it at this range.
+  [[nodiscard]] double obliqueness(double range) const {
+    return range > 0 ? std::abs(sensor - middle()) / range : 1;
+  }
 };
 
 /// Coordinates count from `origin`. `to_scan_time` moves a point back to where the object was when scanned.

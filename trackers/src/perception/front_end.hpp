@@ -10,8 +10,7 @@ class FrontEnd {
   FrontEnd(const Rig& rig, const MotionEvidenceOptions& options)
       : rig_(rig), evidence_(rig.sensors.size(), MotionEvidence(options)) {
     for (const SensorInfo& sensor : rig.sensors) {
-      if (gives_objects(rig, sensor))
-        slowest_period_ = std::max(slowest_period_, sensor.period > 0 ? sensor.period : 0.1);
+      if (gives_objects(rig, sensor)) slowest_period_ = std::max(slowest_period_, period_of(sensor));
     }
   }
 
@@ -21,6 +20,7 @@ class FrontEnd {
   [[nodiscard]] bool listens_to(const Measurement& measurement) const {
     return gives_objects(rig_, sensor(measurement));
   }
+  [[nodiscard]] std::span<const MotionEvidence> lidars() const { return evidence_; }
   [[nodiscard]] double slowest_period() const { return slowest_period_; }
 
   /// A lidar measurement with its motion evidence. Hand it to remember() once its moving points are marked.

@@ -29,10 +29,12 @@ class MotionEvidence {
  public:
   explicit MotionEvidence(const MotionEvidenceOptions& options) : options_(options) {}
 
-  /// Sets each point's evidence.
+  /// Sets the evidence of each point that is not known to be background.
   void label(PlanarScan& scan) const;
   /// Keeps the scan, with its `moving` marks, for later comparisons.
   void remember(PlanarScan scan);
+  /// The newest kept scan up to a time, if any.
+  [[nodiscard]] const PlanarScan* scan_before(Time time) const;
 
  private:
   [[nodiscard]] std::vector<const PlanarScan*> references(Time now) const;

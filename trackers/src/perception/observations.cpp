@@ -9,6 +9,9 @@ namespace trackbench::trackers {
 std::vector<Observation> observe(const Measurement& measurement, const SensorInfo& info) {
   constexpr double moving_speed = 0.5;    // m/s
   constexpr double cluster_distance = 3;  // m
+  constexpr double cluster_speed = 1.5;   // m/s
+  constexpr double radar_spread = 0.4,
+                   point_spread = 0.02;  // Of a detection about its object, beyond its noise, m.
   const auto& detections = std::get<Detections>(measurement.data).items;
   const Motion& sensor = measurement.sensor_motion;
   const Vec2 axis = unit_vector(sensor.pose.yaw);
@@ -18,17 +21,17 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
   DisjointSets sets(detections.size());
   for (const Detection& detection : detections) {
     const Vec2 offset = rotate(detection.position, axis);
-    const double speed =
-        detection.range_rate.value_or(0) + dot(sensor.velocity, offset) / std::max(norm(offset), 1e-9);
+    const double speed = detection.range_rate.value_or(0) + dot(sensor.velocity, direction_of(offset));
     const bool still = detection.range_rate && std::abs(speed) < moving_speed;
     const int index = static_cast<int>(found.size());
     found.push_back({sensor.pose.position + offset,
-                     turned(detection.covariance, axis) + isotropic(radar ? 0.4 : 0.02), !still, still});
+                     turned(detection.covariance, axis) + isotropic(radar ? radar_spread : point_spread),
+                     !still, still});
     if (detection.range_rate) found.back().speed = speed;
-    found.back().sight = offset / std::max(norm(offset), 1e-9);
+    found.back().sight = direction_of(offset);
     for (int other = 0; radar && !still && other < index; ++other) {
       if (found[other].may_move && norm(found[other].position - found[index].position) < cluster_distance &&
-          std::abs(found[other].speed.value_or(speed) - speed) < 1.5) {
+          std::abs(found[other].speed.value_or(speed) - speed) < cluster_speed) {
         sets.join(other, index);
       }
     }
@@ -47,20 +50,23 @@ std::vector<Observation> observe(const Measurement& measurement, const SensorInf
 
 std::vector<Observation> observe(const PlanarScan& scan, const SegmentationOptions& options) {
   constexpr double fragment_distance = 1.2;  // m
+  // The middle of what is visible wanders over an object, the more the larger that is.
+  constexpr double least_sigma = 0.12, longest = 6;  // m
+  constexpr double per_extent = 0.08, per_spacing = 0.3;
   std::vector<Observation> found;
   for (Segment& segment :
        pair_legs(scan, join_fragments(scan, find_segments(scan, options), fragment_distance), options)) {
     Vec2 centre = segment.centroid;
     if (segment.extent > 1 && !segment.is_background()) {
       const std::vector<Vec2> points = positions(scan, segment.points);
-      const Vec2 axis = unit_vector(fit_l_shape(points, scan.sensor.pose.position, 0, pi / 4));
+      const Vec2 axis = unit_vector(fit_l_shape(points, scan.sensor.pose.position, 0, any_rectangle));
       for (const Vec2 direction : {axis, left_of(axis)}) {
         const Extent extent = measure_extent(points, centre, direction, scan, {});
-        centre += (extent.low + extent.high) / 2 * direction;
+        centre += extent.middle() * direction;
       }
     }
-    const double sigma = 0.12 + 0.08 * std::min(segment.extent, 6.0) +
-                         0.3 * scan.spacing(norm(centre - scan.sensor.pose.position));
+    const double sigma = least_sigma + per_extent * std::min(segment.extent, longest) +
+                         per_spacing * scan.spacing(norm(centre - scan.sensor.pose.position));
     found.push_back({centre, covariance_along({1, 0}, sigma, sigma), segment.shows_motion(),
                      segment.is_background(), std::move(segment.points)});
   }

@@ -27,6 +27,12 @@ std::vector<Observation> observe(const PlanarScan& scan, const SegmentationOptio
 bool gives_objects(const Rig& rig, const SensorInfo& sensor);
 bool gives_objects(const Rig& rig);
 
+/// The time between a sensor's measurements, with a guess where the rig does not say.
+inline double period_of(const SensorInfo& sensor) {
+  constexpr double usual = 0.1;  // s
+  return sensor.period > 0 ? sensor.period : usual;
+}
+
 /// Whether a place lies within a sensor's range and field of view.
 bool covers(const SensorInfo& info, const Motion& sensor, Vec2 place);
 

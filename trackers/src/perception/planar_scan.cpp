@@ -9,13 +9,16 @@ namespace trackbench::trackers {
 namespace {
 
 constexpr float endless = std::numeric_limits<float>::infinity();
-constexpr float weather_range = 4;  // m
+constexpr float weather_range = 4;           // m
+constexpr double rough_angle_error = 0.002;  // rad
+constexpr double surface_step = 0.25;  // Neighbours on one surface differ by less, as a share of their range.
 
-/// Good to 0.002 rad; look() corrects for the rest.
+/// Rajan, Wang, Inkol and Joyal's approximation (2006); look() corrects for its error.
 [[gnu::always_inline]] inline double rough_angle(Vec2 v) {
   const double x = std::abs(v.x), y = std::abs(v.y);
-  const double ratio = std::min(x, y) / std::max({x, y, 1e-12});
-  double angle = ratio * (pi / 4 + (1 - ratio) * (0.2447 + 0.0663 * ratio));
+  constexpr double tiny = 1e-12, eighth = pi / 4, first = 0.2447, second = 0.0663;
+  const double ratio = std::min(x, y) / std::max({x, y, tiny});
+  double angle = ratio * (eighth + (1 - ratio) * (first + second * ratio));
   if (y > x) angle = pi / 2 - angle;
   return std::copysign(v.x < 0 ? pi - angle : angle, v.y);
 }
@@ -62,7 +65,8 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
       time_sigma(info.time_sigma),
       max_range_(info.max_range > 0 ? info.max_range : endless) {
   const auto& scan = std::get<LidarScan>(measurement.data);
-  step_ = std::max(std::abs(scan.angle_step), 1e-6);
+  constexpr double finest_step = 1e-6;  // rad
+  step_ = std::max(std::abs(scan.angle_step), finest_step);
   full_turn_ = scan.beams * step_ > 2 * pi - step_ / 2;
   beams_.resize(scan.beams);
   std::vector<float> times(scan.beams);
@@ -102,7 +106,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
   const auto [earliest, latest] = std::minmax_element(times.begin(), times.end());
   const double spread = times.empty() ? 0 : std::max(*latest - mean_time, mean_time - *earliest);
   origin_spread_ = spread * norm(sensor.velocity);
-  angle_spread_ = spread * std::abs(sensor.yaw_rate) + 0.002;
+  angle_spread_ = spread * std::abs(sensor.yaw_rate) + rough_angle_error;
   for (int i = 0; i < scan.beams; ++i) {
     points_before_[i + 1] = points_before_[i] + (returns[i] ? 1 : 0);
     if (!returns[i]) continue;
@@ -140,7 +144,8 @@ void PlanarScan::hide_failed_sectors() {
 
 /// Close by, any object spans several beams. A return with no like neighbours there is fog, rain or dust.
 void PlanarScan::drop_speckle(std::vector<bool>& returns) {
-  constexpr double thinnest_object = 0.08;
+  constexpr double thinnest_object = 0.08;                // m
+  constexpr double alike_near = 0.1, alike_share = 0.05;  // m, and of the range
   std::vector<int> speckle;
   for (int i = 0; i < beams(); ++i) {
     const double range = beams_[i].clear_to;
@@ -148,7 +153,7 @@ void PlanarScan::drop_speckle(std::vector<bool>& returns) {
     const int needed = 3 * spacing(range) > thinnest_object ? 1 : 2;
     int alike = 0;
     for (int j = std::max(0, i - 2); j <= std::min(beams() - 1, i + 2); ++j) {
-      alike += j != i && std::abs(beams_[j].clear_to - range) < 0.1 + 0.05 * range ? 1 : 0;
+      alike += j != i && std::abs(beams_[j].clear_to - range) < alike_near + alike_share * range ? 1 : 0;
     }
     if (alike < needed) speckle.push_back(i);
   }
@@ -160,11 +165,11 @@ void PlanarScan::drop_speckle(std::vector<bool>& returns) {
 
 /// At a grazing angle returns lie metres apart, and the surface runs between them.
 bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const {
-  constexpr double longest_step = 6;
+  constexpr double longest_step = 6;  // m
   if (point < 0) return false;
   for (int i = std::max(point - 1, 0); i <= point + 1 && i + 1 < std::ssize(points); ++i) {
     if (points[i + 1].beam - points[i].beam > 2 ||
-        std::abs(points[i + 1].range - points[i].range) >= 0.25 * points[i].range)
+        std::abs(points[i + 1].range - points[i].range) >= surface_step * points[i].range)
       continue;
     const Vec2 step = points[i + 1].position - points[i].position;
     const Vec2 offset = unrotate(place - points[i].position, step);
@@ -180,8 +185,11 @@ bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const 
 std::pair<int, int> PlanarScan::points_towards(Vec2 place, double reach) const {
   const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
   const double centre = rough_angle(local) / step_ + (beams() - 1) / 2.0;
+  constexpr double nearest = 1e-3;  // m
+  constexpr double spare_share = 1.1, spare_beams = 1.5;
   const double half =
-      (1.1 * (reach + origin_spread_) / std::max(norm(local), 1e-3) + angle_spread_) / step_ + 1.5;
+      (spare_share * (reach + origin_spread_) / std::max(norm(local), nearest) + angle_spread_) / step_ +
+      spare_beams;
   if (full_turn_ && (centre < half || centre + half > beams() - 1)) return {0, points_before_.back()};
   const auto first_from = [&](double beam) {
     return points_before_[static_cast<int>(std::clamp<double>(beam, 0, beams()))];
@@ -198,14 +206,19 @@ PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) c
 
   const int bracket = wrapped(static_cast<int>(centre));
   const int right = std::max(beams_[bracket].point, beams_[wrapped(bracket + 1)].point);
-  // Returns on one surface differ by under a quarter of their range, and it spans two steps at most.
-  const bool in_reach = right >= 0 && std::abs(points[right].range - range) < 1 + 0.8 * points[right].range;
-  if (in_reach && lies_on_surface(place, right, std::min(margin, 0.15))) return {Sight::occupied, right};
+  // A surface spans two of its steps at most.
+  constexpr double two_steps = 0.8, thickest_surface = 0.15;  // Of the range; m.
+  const bool in_reach =
+      right >= 0 && std::abs(points[right].range - range) < 1 + two_steps * points[right].range;
+  if (in_reach && lies_on_surface(place, right, std::min(margin, thickest_surface)))
+    return {Sight::occupied, right};
 
+  constexpr int quarters = 4;
+  const int most_beams = beams() / quarters;
   Look result{Sight::free};
   for (const int side : {1, -1}) {
     const int start = static_cast<int>(centre) + (side > 0 ? 1 : 0);
-    for (int count = 0; count <= beams() / 4; ++count) {
+    for (int count = 0; count <= most_beams; ++count) {
       int index = start + side * count;
       if (index < 0 || index >= beams()) {
         if (!full_turn_) return {};

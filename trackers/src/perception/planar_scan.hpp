@@ -35,8 +35,14 @@ struct ScanPoint {
   float time = 0;  ///< Seconds after the scan's time.
   int beam = 0;
   Evidence evidence = Evidence::none;
-  bool moving = false;  ///< Set by the tracker for returns of objects that it follows.
+  bool moving = false;    ///< Set by the tracker for returns of objects that it follows.
+  bool was_free = false;  ///< An earlier scan saw through its place, whatever later ones did.
+  std::uint8_t legs = 0;  ///< Of the person that it seems to lie on, if a tracker has looked.
+  float scenery = 0;      ///< The probability that it is, if a tracker keeps a map.
 };
+
+/// The unit vector, or +x for none.
+inline Vec2 direction_of(Vec2 v) { return v == Vec2{} ? Vec2{1, 0} : v / norm(v); }
 
 inline Motion moved_by(const Pose2& new_from_old, Motion motion) {
   motion.pose = new_from_old * motion.pose;
@@ -64,6 +70,11 @@ class PlanarScan {
   /// The first and the end of the points that look() could name with this tolerance, and perhaps a few more.
   [[nodiscard]] std::pair<int, int> points_towards(Vec2 place, double reach) const;
 
+  /// What noise alone seldom adds to a range: three deviations, m.
+  [[nodiscard]] double range_noise() const {
+    constexpr double deviations = 3;
+    return deviations * range_sigma;
+  }
   /// Distance between neighbouring beams at a range.
   [[nodiscard]] double spacing(double range) const { return range * step_; }
   /// How far the platform's tilt has raised the scan plane at a place.

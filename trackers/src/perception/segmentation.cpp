@@ -23,15 +23,17 @@ std::vector<Segment> merge_sets(const PlanarScan& scan, const std::vector<Segmen
 
 /// Whether `b` and `c` lie on one straight surface with `a`, at a grazing angle.
 bool continues_line(const PlanarScan& scan, const ScanPoint& a, const ScanPoint& b, const ScanPoint& c) {
-  constexpr double longest_step = 8;
+  constexpr double longest_step = 8, roughness = 0.03;  // m
+  constexpr double most_uneven = 12;                    // The ratio of two steps, squared.
+  constexpr int most_beams = 4;
   const Vec2 first = b.position - a.position;
   const Vec2 second = c.position - b.position;
   const double ratio = dot(second, second) / dot(first, first);
-  if (std::abs(c.beam - a.beam) > 4 || dot(first, second) <= 0 || ratio > 12 || ratio < 1.0 / 12 ||
-      norm(second) > longest_step) {
+  if (std::abs(c.beam - a.beam) > most_beams || dot(first, second) <= 0 || ratio > most_uneven ||
+      ratio < 1 / most_uneven || norm(second) > longest_step) {
     return false;
   }
-  return std::abs(cross(first, second)) / norm(first + second) < 0.03 + 2 * scan.range_sigma;
+  return std::abs(cross(first, second)) / norm(first + second) < roughness + 2 * scan.range_sigma;
 }
 
 }  // namespace
@@ -60,20 +62,28 @@ Segment::Segment(const PlanarScan& scan, std::vector<int> members) : points(std:
   radius = norm(end - centroid);
   extent = norm(furthest_from(end) - end);
 
+  constexpr std::size_t returns_per_stride = 60;
+  constexpr double smallest_rough = 0.6;  // Two legs make a ragged path too, m.
+  constexpr double longest_path = 1.55;
   // An even stride keeps to one mirror turn of an interlaced scan. An L is at most 1.42 times its diagonal.
-  const std::size_t stride = 2 * (1 + points.size() / 60);
+  const std::size_t stride = 2 * (1 + points.size() / returns_per_stride);
   double path = 0;
   for (std::size_t i = stride; i < points.size(); i += stride) {
     path += std::max(0.0, norm(scan.points[points[i]].position - scan.points[points[i - stride]].position) -
-                              0.5 * scan.range_sigma);
+                              scan.range_sigma / 2);
   }
-  rough = extent > 0.6 && path > 1.55 * extent;
+  rough = extent > smallest_rough && path > longest_path * extent;
 }
 
 bool Segment::shows_motion() const {
+  // A side that slides along itself shows motion only at its end.
+  constexpr int side_per_end = 12;
+  constexpr int size_per_background = 4, size_per_moved = 3, enough_receded = 3;
   const auto size = static_cast<int>(points.size());
-  if (firm >= 2 && (extent > vehicle_size && !rough ? 12 * firm : firm / 2) >= background) return true;
-  return 4 * background <= size && (3 * (firm + weak + receded) >= size || (receded >= 3 && background == 0));
+  if (firm >= 2 && (extent > vehicle_size && !rough ? side_per_end * firm : firm / 2) >= background)
+    return true;
+  return size_per_background * background <= size &&
+         (size_per_moved * (firm + weak + receded) >= size || (receded >= enough_receded && background == 0));
 }
 
 std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int> indices,
@@ -91,13 +101,17 @@ std::vector<Segment> group_by_label(const PlanarScan& scan, std::span<const int>
 }
 
 std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOptions& options) {
-  constexpr double fastest = 45;  // m/s
+  constexpr double fastest = 45;       // m/s
+  constexpr double obliqueness = 0.8;  // The spacings that a slanting surface adds to a step.
+  constexpr double same_turn = 1e-3, longest_turn = 0.02;  // Of a mirror, s.
+  constexpr int row = 3;  // The steps that make a surface. Two can be an edge, a mixed pixel and a wall.
   const auto& points = scan.points;
   const int count = static_cast<int>(points.size());
   const auto close = [&](int a, int b, double extra) {
     const int beams_apart = (points[b].beam - points[a].beam + scan.beams()) % scan.beams();
-    const double limit = options.gap + 3 * scan.range_sigma + extra +
-                         (beams_apart <= b - a ? beams_apart + 0.8 : 1.0) * scan.spacing(points[b].range);
+    const double limit =
+        options.gap + scan.range_noise() + extra +
+        (beams_apart <= b - a ? beams_apart + obliqueness : 1.0) * scan.spacing(points[b].range);
     const Vec2 step = points[b].position - points[a].position;
     return dot(step, step) <= limit * limit;
   };
@@ -109,15 +123,14 @@ std::vector<Segment> find_segments(const PlanarScan& scan, const SegmentationOpt
     } else if (i >= 2) {
       // Neighbours from different mirror turns lie apart by the object's travel in between.
       const double apart = std::abs(points[i].time - points[i - 1].time);
-      const bool zigzag = close(i - 2, i, 0) && apart > 1e-3;
-      if (zigzag && close(i - 1, i, fastest * std::min(apart, 0.02))) sets.join(i - 1, i);
+      const bool zigzag = close(i - 2, i, 0) && apart > same_turn;
+      if (zigzag && close(i - 1, i, fastest * std::min(apart, longest_turn))) sets.join(i - 1, i);
       if (zigzag && points[i - 1].range < points[i].range + 1) sets.join(i - 2, i);
     }
-    // Three points in a row can be an edge, a mixed pixel and a wall. Four are a surface.
-    if (i >= 3 && (sets.find(i - 1) != sets.find(i) || sets.find(i - 3) != sets.find(i)) &&
+    if (i >= row && (sets.find(i - 1) != sets.find(i) || sets.find(i - row) != sets.find(i)) &&
         continues_line(scan, points[i - 2], points[i - 1], points[i]) &&
-        continues_line(scan, points[i - 3], points[i - 2], points[i - 1])) {
-      for (int back = 1; back <= 3; ++back) sets.join(i - back, i);
+        continues_line(scan, points[i - row], points[i - 2], points[i - 1])) {
+      for (int back = 1; back <= row; ++back) sets.join(i - back, i);
     }
   }
   if (scan.full_turn() && count > 1 && close(count - 1, 0, 0)) sets.join(0, count - 1);
@@ -153,10 +166,11 @@ std::vector<Vec2> positions(const PlanarScan& scan, std::span<const int> indices
 
 std::vector<Segment> pair_legs(const PlanarScan& scan, std::vector<Segment> segments,
                                const SegmentationOptions& options) {
+  constexpr int neighbours = 6;  // Few segments lie between two legs.
   std::vector<std::tuple<double, int, int>> pairs;
   for (int a = 0; a < std::ssize(segments); ++a) {
     if (segments[a].extent > leg_size) continue;
-    for (int b = a + 1; b < std::min<int>(a + 6, static_cast<int>(segments.size())); ++b) {
+    for (int b = a + 1; b < std::min<int>(a + neighbours, static_cast<int>(segments.size())); ++b) {
       const double distance = norm(segments[a].centroid - segments[b].centroid);
       if (segments[b].extent <= leg_size && distance < options.leg_distance)
         pairs.emplace_back(distance, a, b);

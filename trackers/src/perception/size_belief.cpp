@@ -11,6 +11,8 @@ struct Usual {
   double slow_share, fast_share;  ///< Of the traffic below and above a cyclist's top speed.
 };
 
+// Sizes are round figures from KITTI's labels and Directive 96/53/EC, with a forklift short of its forks,
+// which a scan mostly misses, and a city car. The shares are assumed.
 constexpr std::array<Usual, 8> usual_vehicles{
     {{ObjectClass::bicycle, {1.8, 0.6}, {0.2, 0.15}, 0.2, 0.01},
      {ObjectClass::motorcycle, {2.1, 0.8}, {0.25, 0.15}, 0.03, 0.06},
@@ -22,26 +24,37 @@ constexpr std::array<Usual, 8> usual_vehicles{
      {ObjectClass::truck, {16.5, 2.5}, {2, 0.1}, 0.02, 0.03}}};
 
 /// The chance that a standard normal value exceeds `x`, with a heavier tail.
-double share_above(double x) { return 1 / (1 + std::exp(1.7 * x)); }
+double share_above(double x) {
+  constexpr double slope = 1.7;  // Brings the logistic curve nearest to the normal one.
+  return 1 / (1 + std::exp(slope * x));
+}
+
+constexpr double two_wheeler_width = 1;  // At most, m.
 
 }  // namespace
 
 void SizeBelief::Bounds::raise(double seen, double weight) {
+  constexpr double easing = 0.01,
+                   most_of_it = 0.7;     // Views of most of it slowly undo a bound that was too high.
+  constexpr double contradiction = 0.1;  // m
   low += seen > low ? std::min(1.0, 2 * weight) * (seen - low)
-                    : 0.01 * weight * (seen - low) * (seen > 0.7 * low ? 1 : 0);
-  if (low > high + 0.1) *this = {low};
+                    : easing * weight * (seen - low) * (seen > most_of_it * low ? 1 : 0);
+  if (low > high + contradiction) *this = {low};
 }
 
 void SizeBelief::Bounds::cap(double seen, double quality, double weight) {
-  if (seen < low - 0.15 || quality < 0.7 * trust) return;
+  constexpr double partial = 0.15;  // A view this much below the lower bound has missed a part, m.
+  constexpr double comparable = 0.7;
+  if (seen < low - partial || quality < comparable * trust) return;
   high = trust == 0 ? seen : high + weight * (seen - high);
   trust += weight * std::max(0.0, quality - trust);
 }
 
 double SizeBelief::Bounds::likelihood(double usual, double sigma) const {
-  const double spread = sigma + 0.03 * usual;
+  constexpr double measuring_error = 0.03, never_impossible = 1e-30;
+  const double spread = sigma + measuring_error * usual;
   const double long_enough = share_above((low - usual) / spread);
-  return long_enough * (std::exp(-trust) + share_above((usual - high) / spread)) + 1e-30;
+  return long_enough * (std::exp(-trust) + share_above((usual - high) / spread)) + never_impossible;
 }
 
 double SizeBelief::Bounds::estimate(double usual) const {
@@ -51,21 +64,26 @@ double SizeBelief::Bounds::estimate(double usual) const {
 
 void SizeBelief::observe(const Extent& length, const Extent& width, double range, double spacing,
                          double weight) {
+  constexpr double most_oblique = 0.8;
+  constexpr double rounded_share = 0.04;  // Of a side, that its corners hide.
+  constexpr double near_trust = 6, trust_per_metre = 0.2, least_trust = 0.5, most_trust = 5;  // Log-odds.
+  constexpr double narrowest_face = 1.2, widest_face = 2.9;                                   // m
+  constexpr double shortfall = 0.9;  // Of the outermost beams from the edges, in their spacing.
+  constexpr double least_gain = 0.1, narrowing = 0.25;
   for (const auto& [extent, bounds] : {std::pair{&length, &length_}, {&width, &width_}}) {
     bounds->raise(extent->size(), weight);
-    const double obliqueness =
-        std::abs(extent->sensor - (extent->low + extent->high) / 2) / std::max(range, 1e-9);
-    if (extent->low_clear.value_or(9) > 0.7 || extent->high_clear.value_or(9) > 0.7 || obliqueness > 0.8)
-      continue;
+    const double obliqueness = extent->obliqueness(range);
+    if (!extent->is_bounded() || obliqueness > most_oblique) continue;
     // The outermost beams fall short of the edges, and further off they miss more of what is dark or round.
     const double gap = spacing / std::sqrt(1 - obliqueness * obliqueness);
-    bounds->cap(extent->size() + gap + 0.04 * extent->size(), std::clamp(6 - 0.2 * range, 0.5, 5.0), weight);
+    bounds->cap(extent->size() + gap + rounded_share * extent->size(),
+                std::clamp(near_trust - trust_per_metre * range, least_trust, most_trust), weight);
   }
-  if (width.low_clear && width.high_clear && width.size() > 1.2 && width.size() < 2.9) {
-    const double seen = width.size() + 0.9 * spacing;
+  if (width.low_clear && width.high_clear && width.size() > narrowest_face && width.size() < widest_face) {
+    const double seen = width.size() + shortfall * spacing;
     face_views_ += weight;
-    face_ += std::max(weight / face_views_, 0.1 * weight) * (seen > face_ || face_views_ < 1 ? 1 : 0.25) *
-             (seen - face_);
+    face_ += std::max(weight / face_views_, least_gain * weight) *
+             (seen > face_ || face_views_ < 1 ? 1 : narrowing) * (seen - face_);
   }
 }
 
@@ -79,21 +97,32 @@ void SizeBelief::join(const SizeBelief& other) {
 }
 
 SizeBelief::Guess SizeBelief::guess(double top_speed) const {
-  const double fast = std::clamp((top_speed - 8) / 3, 0.0, 1.0);
+  constexpr double cyclist_speed = 8, speed_blend = 3;  // m/s
+  constexpr double two_wheeler_length = 2.3;            // At most, m.
+  constexpr double narrow_odds =
+      2.2;  // Log-odds against a car that has shown no more than a two-wheeler would.
+  constexpr double per_trust = 0.4, enough_trust = 3;
+  constexpr double car_width = 1.8;  // An error in yaw makes any vehicle seem wider than this, m.
+  constexpr double face_sigma = 0.13, first_face_sigma = 0.15;  // m
+  constexpr double wrong_face = 0.01, dark_edges = 0.05;        // Likelihoods.
+  constexpr double least_width = 0.95, spare_width = 0.15;      // Beside the usual: as a share, and in m.
+  const double fast = std::clamp((top_speed - cyclist_speed) / speed_blend, 0.0, 1.0);
   std::array<double, usual_vehicles.size()> weights{};
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const auto& [object_class, size, sigma, slow_share, fast_share] = usual_vehicles[i];
     weights[i] = std::lerp(slow_share, fast_share, fast) * length_.likelihood(size.x, sigma.x);
-    if (size.y > 1 && width_.low < 1 && length_.low < 2.3)
-      weights[i] *= std::exp(-std::max(0.0, 2.2 - width_.trust));
+    if (size.y > two_wheeler_width && width_.low < two_wheeler_width && length_.low < two_wheeler_length)
+      weights[i] *= std::exp(-std::max(0.0, narrow_odds - width_.trust));
     // A two-wheeler taken for a car swallows its neighbours, so doubt goes the other way.
-    if (size.y < 1) weights[i] *= 2 * std::exp(0.4 * std::min(width_.trust, 3.0));
-    if (face_views_ == 0 || size.y < 1) {
-      weights[i] *= Bounds{std::min(width_.low, 1.8), width_.high, width_.trust}.likelihood(size.y, sigma.y);
+    if (size.y < two_wheeler_width)
+      weights[i] *= 2 * std::exp(per_trust * std::min(width_.trust, enough_trust));
+    if (face_views_ == 0 || size.y < two_wheeler_width) {
+      weights[i] *=
+          Bounds{std::min(width_.low, car_width), width_.high, width_.trust}.likelihood(size.y, sigma.y);
       continue;
     }
-    const double miss = (face_ - size.y) / (0.13 + 0.15 / (1 + face_views_));
-    weights[i] *= 0.01 + std::max(std::exp(-miss * miss / 2), miss < 0 ? 0.05 : 0);
+    const double miss = (face_ - size.y) / (face_sigma + first_face_sigma / (1 + face_views_));
+    weights[i] *= wrong_face + std::max(std::exp(-miss * miss / 2), miss < 0 ? dark_edges : 0);
   }
   const std::size_t best = std::max_element(weights.begin(), weights.end()) - weights.begin();
   // Classes of like length are blended, so that the guess does not flicker between them.
@@ -106,7 +135,14 @@ SizeBelief::Guess SizeBelief::guess(double top_speed) const {
   }
   return {usual_vehicles[best].object_class,
           {length_.estimate(size.x / total),
-           std::clamp(width_.low, 0.95 * size.y / total, size.y / total + 0.15)}};
+           std::clamp(width_.low, least_width * size.y / total, size.y / total + spare_width)}};
+}
+
+ObjectClass class_of_size(Vec2 size) {
+  const auto misfit = [longer = std::max(size.x, size.y)](const Usual& kind) {
+    return std::abs(longer - kind.size.x) / kind.sigma.x - std::log(kind.slow_share);
+  };
+  return std::ranges::min_element(usual_vehicles, {}, misfit)->object_class;
 }
 
 }  // namespace trackbench::trackers

@@ -22,8 +22,10 @@ class SizeBelief {
  private:
   /// Dark paint and fog only ever shorten what is seen, so the lower bound is firm and the upper is not.
   struct Bounds {
+    static constexpr double unbounded = 100;  // m
+
     double low = 0;
-    double high = 100;
+    double high = unbounded;
     double trust = 0;  ///< Log-odds against a size above `high`.
 
     void raise(double seen, double weight);
@@ -36,5 +38,8 @@ class SizeBelief {
   double face_ = 0;  ///< The mean width of its end where both edges are seen, m.
   double face_views_ = 0;
 };
+
+/// That of the kind whose usual size is nearest, for a box whose length and width may be swapped.
+ObjectClass class_of_size(Vec2 size);
 
 }  // namespace trackbench::trackers

@@ -1,14 +1,12 @@
 #include "pmb/bernoulli.hpp"
+#include "legs/detection.hpp"
 
 namespace trackbench::trackers {
-
 namespace {
 
-/// Student's t in two dimensions, whose tails allow for hard braking and poor first velocities.
-double log_student(Vec2 residual, const Covariance2& spread) {
-  constexpr double degrees = 6;
-  return log_gaussian({}, spread) - (degrees / 2 + 1) * std::log1p(mahalanobis2(residual, spread) / degrees);
-}
+constexpr double thin_probe = 0.05;  // How near a beam must pass to a place on an outline, m.
+
+constexpr double motion_fading = 4;  // Log-odds per second without plain motion.
 
 }  // namespace
 
@@ -16,68 +14,94 @@ double Bernoulli::detection_probability(const Estimate& predicted, const PlanarS
                                         double period) const {
   // Successive scans miss the same things, so these are rates, per second.
   constexpr double in_free_space = 25, in_silence = 4;
+  // The next scan finds the same share hidden, so a miss says little unless all of it is in view.
+  constexpr double per_hidden_place = 0.25, highest = 0.95;
   const Vec2 axis = body.axis();
-  const Vec2 reach{0.4 * body.size().x + sigma_along(predicted.position_covariance, axis),
-                   0.4 * body.size().y + sigma_along(predicted.position_covariance, left_of(axis))};
+  const Vec2 inside{inner_share * body.size().x + sigma_along(predicted.position_covariance, axis),
+                    inner_share * body.size().y + sigma_along(predicted.position_covariance, left_of(axis))};
   constexpr std::array<Vec2, 5> places{{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}}};
   double chance = 0;
   int hidden = 0;
   for (const Vec2 place : places) {
-    const Sight sight =
-        scan.look(predicted.position + rotate({place.x * reach.x, place.y * reach.y}, axis), 0.05, 0.2).sight;
+    const Sight sight = scan.look(predicted.position + rotate({place.x * inside.x, place.y * inside.y}, axis),
+                                  thin_probe, look_margin)
+                            .sight;
     hidden += is_clear(sight) ? 0 : 1;
     if (is_clear(sight))
       chance += (1 - std::exp(-period * (sight == Sight::free ? in_free_space : in_silence))) / places.size();
   }
-  // The next scan finds the same share hidden, so a miss says little unless all of it is in view.
-  return std::min(0.95, chance * std::pow(0.25, hidden));
+  return std::min(highest, chance * std::pow(per_hidden_place, hidden));
 }
 
-void Bernoulli::update_existence(double detection, double detected) {
+void Bernoulli::update_presence(double detection, double detected) {
   constexpr double surest = 0.998;
-  existence =
-      std::min(surest, detected + (1 - detected) * existence * (1 - detection) / (1 - existence * detection));
+  presence =
+      std::min(surest, detected + (1 - detected) * presence * (1 - detection) / (1 - presence * detection));
 }
 
-void Bernoulli::shed_background(Claim& claim, const PlanarScan& scan, double speed) const {
-  if (!life.confirmed() || to_seconds(scan.time - named) <= 1.6 || speed <= 3) return;
-  const auto is_background = [&](int point) { return scan.points[point].evidence == Evidence::background; };
-  if (!std::ranges::all_of(claim.points, is_background) && std::erase_if(claim.points, is_background) > 0)
-    claim.surface = std::min(claim.surface, Segment(scan, claim.points).extent);
+void Bernoulli::miss(Time now, Sight sight, double period, double slowest_period) {
+  // With an id it ends by its presence, and not by the lifecycle's count of absences.
+  life.miss(now, life.confirmed() && sight != Sight::outside ? Sight::hidden : sight, period);
+  if (sight != Sight::outside) motion_evidence = std::max(0.0, motion_evidence - motion_fading * period);
+  // Outside this sensor's field, another may have it.
+  if (sight != Sight::outside || life.unseen(now) > slowest_period) cues.add(cues_of_miss(sight), period);
 }
 
 void Bernoulli::weigh(const Claim& claim, const PlanarScan& scan, double period) {
+  constexpr Scale of_surprise{0.1, 3}, of_crossing{0.1, 5};  // 1, m/s
+  constexpr double extent_gain = 4;                          // Brings the usual changes to about 0 to 1.
   const Segment returns(scan, claim.points);
   firm_scans += returns.firm >= 2 ? 1 : 0;
-  scanned = scan.time;
-  Cues found = cues_of(scan, returns);
+  Cues found = cues_of(scan, returns, filter.estimate().velocity);
   found[left_its_trail] = life.still(scan.time) <= 0 ? 1 : 0;
-  found[fix_surprise] = squash(surprise, 0.1, 3);
+  found[fix_surprise] = of_surprise(surprise);
+  const Vec2 sight = direction_of(returns.centroid - scan.sensor.pose.position);
+  found[crosses_beams] =
+      of_crossing(std::abs(cross(sight, filter.estimate().velocity - scan.sensor.velocity)));
+  found[change_of_extent] =
+      std::min(1.0, extent_gain * std::abs(found[visible_extent] - cues.recent[visible_extent]));
   cues.add(found, period);
   moving_time += found[left_its_trail] * period;
-  if (refutes_size(scan, period)) body.forget_size();
+  note_returns(scan, claim.points);
+  gather_evidence(found, returns, period);
 }
 
-bool Bernoulli::refutes_size(const PlanarScan& scan, double period) {
-  constexpr double longest_two_wheeler = 2.5;  // Beams do pass through those, m.
-  constexpr double patience = 0.1;             // s
-  if (body.seen_length() <= longest_two_wheeler) return false;
-  const auto is_free = [&](double along) {
-    return scan.look(filter.estimate().position + along * body.seen_length() * body.axis(), 0.05, 1.2)
-               .sight == Sight::free;
-  };
-  constexpr std::array places{-0.35, -0.175, 0.0, 0.175, 0.35};
-  hollow = std::max(0.0, hollow + (std::any_of(places.begin(), places.end(), is_free) ? period : -period));
-  if (hollow <= patience) return false;
-  hollow = 0;
-  return true;
+void Bernoulli::gather_evidence(const Cues& found, const Segment& returns, double period) {
+  constexpr double least_way = 0.2;  // m
+  // Most ghosts move plainly for under a second, so beyond a first benefit the evidence grows slowly.
+  constexpr double at_first = 25, later = 2;  // Per second.
+  constexpr double first_benefit = 2,
+                   most_motion = 4.5;  // More loses fewer real objects, and lets in more ghosts.
+  const bool plain = found[left_its_trail] > 0 && returns.firm >= 2 && 2 * found[firm_share] > 1 &&
+                     norm(life.travel(filter.estimate().position)) > least_way;
+  const double raised = std::max(std::min(motion_evidence + period * at_first, first_benefit),
+                                 motion_evidence + period * later);
+  motion_evidence = std::clamp(plain ? raised : motion_evidence - period * motion_fading, 0.0, most_motion);
+  constexpr double most_legs = 8;
+  leg_evidence =
+      std::clamp(leg_evidence + evidence_of_legs(2 * found[pair_share] > 1, 2 * found[leg_share] > 1, period),
+                 0.0, most_legs);
 }
 
-bool Bernoulli::moves_plainly() const {
-  constexpr double least_time = 0.6, least_way = 0.6;  // s, m
-  constexpr double most_scans = 0.6;
-  return moving_time > least_time && life.furthest() > least_way &&
-         cues.lasting[left_its_trail] > most_scans && cues.recent[was_hit] > most_scans;
+void Bernoulli::note_returns(const PlanarScan& scan, std::span<const int> returns) {
+  scanned = scan.time;
+  const double width = static_cast<double>(returns.size()) * scan.spacing(scan.points[returns[0]].range);
+  constexpr double rising = 0.5,
+                   falling = 0.2;  // Gains per scan. Less is seen whenever something is in the way.
+  usual_width += (usual_width == 0 ? 1 : width > usual_width ? rising : falling) * (width - usual_width);
+  const Estimate then = at(scan.time);
+  const auto [along, across] = judge_axes(*this);
+  auto& [low, high] = reach = {Vec2{INFINITY, INFINITY}, Vec2{-INFINITY, -INFINITY}};
+  for (const int index : returns) {
+    const ScanPoint& point = scan.points[index];
+    const Vec2 offset = point.position - point.time * then.velocity - then.position;
+    low = {std::min(low.x, dot(offset, along)), std::min(low.y, dot(offset, across))};
+    high = {std::max(high.x, dot(offset, along)), std::max(high.y, dot(offset, across))};
+  }
+}
+
+bool Bernoulli::is_at_rest() const {
+  return (born_standing || (stands && life.confirmed())) && norm(filter.estimate().velocity) < parked_speed;
 }
 
 void Bernoulli::remember(Time now) {
@@ -86,45 +110,19 @@ void Bernoulli::remember(Time now) {
   if (!body.is_box() && life.confirmed()) last.estimate.velocity = steady_velocity;
 }
 
-double reunion_likelihood(const Bernoulli& earlier, const Bernoulli& later) {
-  const bool vehicle = earlier.body.is_box();
-  const Estimate &a = earlier.last.estimate, &b = later.last.estimate;
-  const double dt = to_seconds(later.last.time - earlier.last.time);
-  if (dt <= 0 || (!vehicle && later.body.is_large())) return -INFINITY;
-  const Vec2 axis = norm(a.velocity) > 0.3 ? a.velocity / norm(a.velocity) : earlier.body.axis();
-  double total = vehicle == later.body.is_box() ? 0 : -1;
-  // White acceleration, along the travel and across it. A vehicle's centre is known only as well as its
-  // length.
-  for (const bool along : {true, false}) {
-    const Vec2 direction = along ? axis : left_of(axis);
-    const double noise = !vehicle ? (along ? 0.02 : 0.01)
-                         : along  ? 4
-                                  : 0.3 * std::min(1.0, 0.02 + norm(a.velocity) / 5);
-    const double slack = !vehicle ? 0.2
-                         : along  ? 0.5 + 0.2 * std::max(earlier.body.size().x, later.body.size().x)
-                                  : 0.5;
-    const double speed_variance =
-        std::pow(std::min(sigma_along(a.velocity_covariance, direction), vehicle ? 3 : 0.12), 2);
-    const Covariance2 spread{
-        slack * slack + speed_variance * dt * dt + noise * dt * dt * dt / 3,
-        speed_variance * dt + noise * dt * dt / 2,
-        speed_variance + noise * dt + std::pow(sigma_along(b.velocity_covariance, direction), 2) + 0.05};
-    total += log_student(
-        {dot(direction, b.position - a.position - dt * a.velocity), dot(direction, b.velocity - a.velocity)},
-        spread);
-  }
-  const double speed = norm(a.velocity);
-  if (!vehicle || speed < 2) return total;
-  // Or it has turned at a steady speed. An arc's heading changes by twice the bearing of its chord.
-  const Vec2 chord = unrotate(b.position - a.position, axis);
-  const double bearing = angle_of(chord), arc = norm(chord) * (1 + bearing * bearing / 6);
-  const double bearing_sigma = std::min(0.6, 1.2 * dt / speed) + 0.03;
-  const double turning = std::log(0.3 / std::max(norm(chord), 1.0)) +
-                         log_gaussian({arc - speed * dt, bearing},
-                                      covariance_along({1, 0}, 2 + 0.15 * speed * dt, bearing_sigma)) +
-                         log_student(b.velocity - rotate(a.velocity, unit_vector(2 * bearing)),
-                                     b.velocity_covariance + isotropic(1 + 0.15 * speed));
-  return std::max(total, turning);
+void Bernoulli::inherit(const Bernoulli& other) {
+  if (other.life.confirmed()) named = life.confirmed() ? std::min(named, other.named) : other.named;
+  moving_time = std::max(moving_time, other.moving_time);
+  life.inherit(other.life);
+  body.inherit(other.body);
+}
+
+std::array<Vec2, 2> judge_axes(const Bernoulli& object) {
+  const Estimate& estimate = object.filter.estimate();
+  const Vec2 sight = direction_of(estimate.position - object.view.sensor.pose.position);
+  const auto towards = [](Vec2 axis, Vec2 way) { return dot(axis, way) < 0 ? -axis : axis; };
+  if (!object.body.is_box()) return {sight, towards(left_of(sight), estimate.velocity)};
+  return {towards(object.body.axis(), sight), towards(left_of(object.body.axis()), sight)};
 }
 
 }  // namespace trackbench::trackers

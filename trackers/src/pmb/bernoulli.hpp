@@ -5,8 +5,7 @@
 
 namespace trackbench::trackers {
 
-/// An object as it was when last seen.
-struct LastSeen {
+struct Sighting {
   Time time{};
   Estimate estimate;
 };
@@ -17,51 +16,58 @@ struct View {
   double beam_step = 0;       ///< rad; 0 for a detector.
   double position_error = 0;  ///< m
   double unrest = 0;          ///< Of the whole scan.
-};
-
-/// What the judge makes of a candidate.
-struct Verdict {
-  double probability =
-      0;        ///< That it is an object that moves or once moved, and that no other candidate stands for.
-  Vec2 offset;  ///< From the filter's position to the likeliest centre.
-  Covariance2 covariance;  ///< Of that centre.
+  bool shows_legs = false;    ///< Its returns were searched for legs.
 };
 
 /// An object that may exist.
 struct Bernoulli : ExtendedTarget {
-  double existence = 0;  ///< That something is there, scenery or not.
+  double presence = 0;  ///< The probability that something is there, scenery or not.
   View view;
-  double shelter = 0;  ///< Of its birthplace.
+  /// The probability that it is an object to report, for which no other candidate stands.
+  double existence = 0;
+  bool stands = false;  ///< If so, it has most likely never moved.
+  bool born_standing = false;
+  double undetected = 0;  ///< The share of that intensity where it was born.
   CueMemory cues;
-  Verdict verdict;
+  /// The least and the most that its latest returns reached from the filter's position, along the judge's
+  /// axes, m.
+  std::array<Vec2, 2> reach{};
+  double usual_width = 0;  ///< The recent mean of its returns' number times their spacing, m.
   int hits = 1;
+  int firm_scans = 0;      ///< In which it filled space that had been free.
   double moving_time = 0;  ///< In which it was seen to leave its trail, s.
-  double hollow = 0;       ///< How long beams have passed through its outline, s.
-  LastSeen last{time, filter.estimate()};
+  /// Log-odds that need no examples: from filling free space while it leaves its trail, and from showing two
+  /// legs.
+  double motion_evidence = 0, leg_evidence = 0;
+  Sighting last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
-  Time named = time;   ///< When it got its id.
-  int firm_scans = 0;  ///< In which it filled space that had been free.
-  /// The chance that a scan shows it, if it exists: none where it is hidden, and little where beams are
+  Time named = time;  ///< When it got its id.
+  std::optional<Time> judged;
+
+  /// The chance that a scan shows it, if it is present: none where it is hidden, and little where beams are
   /// silent.
   [[nodiscard]] double detection_probability(const Estimate& predicted, const PlanarScan& scan,
                                              double period) const;
   /// Bayes' rule, given that chance and the association's verdict on whether it was detected.
-  void update_existence(double detection, double detected);
-  /// Once all its earlier returns are marked as moving, background in its claim is a neighbour's.
-  void shed_background(Claim& claim, const PlanarScan& scan, double speed) const;
+  void update_presence(double detection, double detected);
+  /// `sight` is what the sensor saw at its place.
+  void miss(Time now, Sight sight, double period, double slowest_period);
   /// Call after take().
   void weigh(const Claim& claim, const PlanarScan& scan, double period);
+  void note_returns(const PlanarScan& scan, std::span<const int> returns);
   void remember(Time now);
-  /// Whether it is in touch, and has for a while been leaving the places where it was.
-  [[nodiscard]] bool moves_plainly() const;
+  /// Takes over from another candidate for the same object.
+  void inherit(const Bernoulli& other);
+  /// Whether it was found standing and still does, so that its own returns pass for background.
+  [[nodiscard]] bool is_at_rest() const;
 
  private:
-  /// Whether beams have now passed through its outline for so long that its size must be wrong.
-  bool refutes_size(const PlanarScan& scan, double period);
+  void gather_evidence(const Cues& found, const Segment& returns, double period);
 };
 
-/// The log-likelihood that `later` is the object of `earlier`, per square metre and square metre per second.
-double reunion_likelihood(const Bernoulli& earlier, const Bernoulli& later);
+/// The directions in which the judge sees an object: along and across a box or the line of sight, each
+/// pointing away from the sensor.
+std::array<Vec2, 2> judge_axes(const Bernoulli& object);
 
 }  // namespace trackbench::trackers

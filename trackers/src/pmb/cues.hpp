@@ -26,13 +26,23 @@ enum Cue : std::uint8_t {
   far_flank_depth,
   scenery_closeness,
   fix_surprise,
+  mapped_share,  ///< The mean of the returns' `scenery`.
+  once_free_share,
+  spike_share,  ///< Of returns that stand out from both neighbours, as in foliage.
+  leg_share,
+  pair_share,
+  relief,            ///< How far its middle stands off the chord between its ends.
+  faces_sensor,      ///< That chord lies across the beams, as a glint's does.
+  slides_along,      ///< That chord lies along its travel.
+  crosses_beams,     ///< Its speed across them; a glint keeps its bearing.
+  change_of_extent,  ///< Legs open and close.
   cue_count
 };
 
 using Cues = std::array<double, cue_count>;
 
-/// Of returns that a candidate has taken. It leaves `left_its_trail` and `fix_surprise` to the caller.
-Cues cues_of(const PlanarScan& scan, const Segment& returns);
+/// Of returns that a candidate has taken. It leaves the cues that need a history to the caller.
+Cues cues_of(const PlanarScan& scan, const Segment& returns, Vec2 velocity);
 Cues cues_of_miss(Sight sight);
 
 /// The means of a candidate's cues, over the last moments and over the last seconds.
@@ -46,17 +56,19 @@ class CueMemory {
   double count_ = 0, hits_ = 0;
 };
 
-/// The share of the ground around a place that the scan does not show, from which someone may have stepped.
-double shelter_around(const PlanarScan& scan, Vec2 place);
-
 /// The share of returns that lie in space seen to be free. It is high when the pose is poor or the scenery
 /// flickers.
 double unrest_of(const PlanarScan& scan);
 
-/// Maps 0 to 0 and `most` to 1 on a logarithmic scale whose unit is `fine`, and keeps the sign. It saturates,
-/// so that nothing lies beyond what the judge was fitted on.
-inline double squash(double value, double fine, double most) {
-  return std::copysign(std::log1p(std::min(std::abs(value), most) / fine) / std::log1p(most / fine), value);
-}
+/// Brings a value to the judge: 0 to 0 and `most` to 1, nearly logarithmically above `fine`, with its sign.
+/// It saturates, so that nothing lies beyond what the judge was fitted on. Both are in the value's unit.
+struct Scale {
+  double fine, most;
+
+  [[gnu::always_inline]] double operator()(double value) const {
+    const auto rise = [&](double size) { return std::sqrt(std::sqrt(1 + size / fine)) - 1; };
+    return std::copysign(rise(std::min(std::abs(value), most)) / rise(most), value);
+  }
+};
 
 }  // namespace trackbench::trackers

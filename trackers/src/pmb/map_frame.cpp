@@ -5,7 +5,8 @@
 namespace trackbench::trackers {
 namespace {
 
-constexpr double key_interval = 0.6;  // s
+constexpr double key_interval = 0.6;                     // s
+constexpr std::chrono::milliseconds match_interval(70);  // A pose slips little in less.
 constexpr std::size_t most_keys = 2;
 constexpr std::size_t matched_returns = 64;  // Of each scan, for each key.
 // How far the pose may slip between scans. Wider lets a scan of little scenery pull it astray.
@@ -35,15 +36,16 @@ std::optional<Pairing> pair_with(const PlanarScan& key, const ScanPoint& point, 
     return std::nullopt;
   // The surface's direction comes from a chord that is long beside the noise, and must be straight.
   const Vec2 middle = key.points[nearest].position;
-  const int half = std::clamp(static_cast<int>(reach / key.spacing(point.range)), 1, 8);
+  constexpr int longest_half = 8;  // Returns.
+  const int half = std::clamp(static_cast<int>(reach / key.spacing(point.range)), 1, longest_half);
   if (nearest < half || nearest + half >= std::ssize(key.points)) return std::nullopt;
   const Vec2 before = middle - key.points[nearest - half].position,
              after = key.points[nearest + half].position - middle;
   const double length = norm(before + after), shortest = std::min(norm(before), norm(after));
-  constexpr double most_uneven = 4;
+  constexpr double most_uneven = 4, most_bent = 0.02;  // 1, m
   if (length > most_uneven * shortest || length == 0) return std::nullopt;
   const Vec2 normal = left_of(before + after) / length;
-  if (std::abs(dot(normal, before)) > 0.02 + 3 * key.range_sigma) return std::nullopt;
+  if (std::abs(dot(normal, before)) > most_bent + key.range_noise()) return std::nullopt;
   return Pairing{point.position - sensor, normal, dot(normal, middle - point.position), point.range};
 }
 
@@ -69,7 +71,9 @@ Pose2 MapFrame::match(const PlanarScan& scan) const {
   }
   // Reweighted least squares, with Geman and McClure's weights at a falling scale.
   Eigen::Vector3d step = Eigen::Vector3d::Zero();
-  for (const double scale : {4.0, 2.0, 1.0, 1.0}) {
+  double significance = 0;
+  constexpr std::array scales{4.0, 2.0, 1.0, 1.0};
+  for (const double scale : scales) {
     Eigen::Matrix3d information =
         Eigen::Vector3d(slip, slip, slip_angle).cwiseAbs2().cwiseInverse().asDiagonal();
     Eigen::Vector3d pull = Eigen::Vector3d::Zero();
@@ -84,19 +88,27 @@ Pose2 MapFrame::match(const PlanarScan& scan) const {
       pull += root * root * distance * slope;
     }
     step = information.ldlt().solve(pull);
+    significance = step.dot(pull);
   }
+  // A step that noise could explain would only shake a good pose. This is chi-square's 99.8 % point for three
+  // degrees.
+  constexpr double by_chance = 15;
+  step *= significance > by_chance ? 1 - by_chance / significance : 0;
   return {{step.x(), step.y()}, step.z()};
 }
 
 void MapFrame::place(PlanarScan& scan, int sensor) {
   if (guide_ < 0) return;
-  scan.move_by(map_from_world_);
+  if (map_from_world_.position != Vec2{} || map_from_world_.yaw != 0) scan.move_by(map_from_world_);
   std::erase_if(keys_, [&](const PlanarScan& key) {
     return std::abs(to_seconds(scan.time - key.time)) > (most_keys + 1) * key_interval;
   });
-  if (sensor != guide_) return;
+  if (sensor != guide_ || std::chrono::abs(scan.time - matched_) < match_interval) return;
+  matched_ = scan.time;
+  const Pose2 found = match(scan);
+  if (found.position == Vec2{} && found.yaw == 0) return;
   const Pose2 about_sensor{scan.sensor.pose.position, 0};
-  const Pose2 step = about_sensor * match(scan) * inverse(about_sensor);
+  const Pose2 step = about_sensor * found * inverse(about_sensor);
   scan.move_by(step);
   map_from_world_ = step * map_from_world_;
 }

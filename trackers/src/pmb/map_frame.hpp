@@ -25,6 +25,7 @@ class MapFrame {
 
   int guide_ = -1;  ///< The lidar that is matched; none unless all sensors ride together.
   Pose2 map_from_world_;
+  Time matched_{};
   std::deque<PlanarScan> keys_;
 };
 

@@ -1,0 +1,49 @@
+#include <fmt/format.h>
+
+#include "pmb/pmb.hpp"
+#include "registry.hpp"
+
+namespace trackbench::trackers {
+namespace {
+
+/// Reports every candidate, where its filter has it. Its velocity and yaw are the judge's two axes, and its
+/// state holds whether it has an id and the judge's input.
+class PmbCandidates final : public Pmb {
+ public:
+  struct Options : PmbOptions {
+    void describe(OptionVisitor& option) {
+      PmbOptions::describe(option);
+      option("weights", weights, any_number, "Of the judge of existence.");
+    }
+  };
+  using Pmb::Pmb;
+
+  std::vector<Track> tracks(Time time) override {
+    constexpr auto interval = std::chrono::milliseconds(95);  // Closer examples are nearly the same.
+    std::vector<Track> result;
+    if (std::chrono::abs(time - reported_) < interval) return result;
+    reported_ = time;
+    for (const Bernoulli& object : objects()) {
+      const auto [along, across] = judge_axes(object);
+      Track& track = result.emplace_back(
+          Track{{std::ssize(result) + 1, object.at(time).position, along, angle_of(across)}});
+      move_to_world(track);
+      track.state.push_back(object.life.confirmed() ? '1' : '0');
+      constexpr float thousandths = 1000;
+      for (const float value : input_of(object))
+        fmt::format_to(std::back_inserter(track.state), " {}", std::lround(thousandths * value));
+    }
+    return result;
+  }
+
+ private:
+  Time reported_{};
+};
+
+}  // namespace
+
+TrackerType pmb_candidates_type() {
+  return tracker_type<Anchored<PmbCandidates>>("pmb-candidates", "Examples for pmb's judge");
+}
+
+}  // namespace trackbench::trackers

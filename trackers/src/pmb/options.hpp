@@ -1,0 +1,49 @@
+#pragma once
+
+#include "association/lifecycle.hpp"
+#include "filters/imm.hpp"
+#include "perception/motion_evidence.hpp"
+#include "perception/segmentation.hpp"
+
+namespace trackbench::trackers {
+
+struct PmbOptions {
+  double gate = 3.5;
+  double min_existence = 0.5;
+  double confirm_existence = 0.85;
+  double max_sigma = 1.8;
+  double memory = 12;
+  bool use_radar = true;
+  bool bystanders = true;
+  bool standing_objects = false;
+  ImmOptions filter;
+  SegmentationOptions segmentation;
+  MotionEvidenceOptions motion;
+  LifecycleOptions lifecycle{
+      .confirm_score = 0, .confirm_distance = 0.2, .max_absence = 60, .max_coast = 3.5, .max_unproven = 50};
+  std::vector<double> weights;  ///< Of the judge of existence, while it is being fitted.
+
+  void describe(OptionVisitor& option) {
+    option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
+    option("min_existence", min_existence, fraction,
+           "The probability of existence from which a track is reported.");
+    option("confirm_existence", confirm_existence, fraction,
+           "That from which a new track gets an id. Lower starts sooner, with more false tracks.");
+    option(
+        "max_sigma", max_sigma, positive,
+        "A hidden vehicle is reported until its position is this uncertain, m; a walker, until 0.3 of it.");
+    option("memory", memory, between(0, 600), "How long a lost object can get its id back, s.");
+    option("use_radar", use_radar, "Whether radar is used beside lidar.");
+    option("bystanders", bystanders,
+           "Also report people who stand near a low scanner, unless it is on a road vehicle.");
+    option(
+        "standing_objects", standing_objects,
+        "Also report road users that have never moved, such as parked cars. Some scenery passes for them.");
+    option.group("filter", filter);
+    option.group("segmentation", segmentation);
+    option.group("motion", motion);
+    option.group("lifecycle", lifecycle);
+  }
+};
+
+}  // namespace trackbench::trackers
