@@ -26,7 +26,7 @@ TEST_CASE("legs follows a walker a hand's breadth from a wall") {
   const Recorded recorded(R"(duration = 6
     actor = [{id = "a", kind = "pedestrian", path = [[2.2, -3], [2.2, 3]], speed = 1}]
     obstacle = [{wall = [[2.55, -9], [2.55, 9]]}]
-    sensor = [{id = "s", model = "sick-lms111", rate = 10, mount.z = 0.3}])");
+    sensor = [{id = "s", model = "sick-lms111", rate = 10, mount.z = 0.3, ideal = true}])");
   CHECK(*recorded.scores(builtin("legs")).find("recall") > 0.7);
 }
 

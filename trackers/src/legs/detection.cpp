@@ -71,7 +71,10 @@ std::vector<Segment> find_blobs(const PlanarScan& scan) {
     for (const int point : surface.points) on_wall[point] = surface.extent > shortest_wall;
   }
   for (const Segment& segment : split_at_jumps(scan, cloth_folds + 2 * scan.range_sigma)) {
-    if (segment.extent < both_legs && !on_wall[segment.points[0]]) split_at_notch(scan, segment, blobs);
+    // Mixed pixels join a leg to a wall close behind it.
+    const bool is_new = segment.points.size() > 2 && 2 * segment.firm > std::ssize(segment.points);
+    if (segment.extent < both_legs && (is_new || !on_wall[segment.points[0]]))
+      split_at_notch(scan, segment, blobs);
   }
   std::stable_sort(blobs.begin(), blobs.end(),
                    [](const Segment& a, const Segment& b) { return a.points.size() > b.points.size(); });

@@ -70,6 +70,8 @@ void Pmb::judge(Bernoulli& object) const {
   constexpr std::chrono::milliseconds in_doubt(35), when_clear(95);
   constexpr double clear = 0.1;
   constexpr double legs_needed = 5;  // Log-odds: half a second of two legs. Fewer lets in more furniture.
+  constexpr double parked_benefit =
+      60;  // Whoever asks for parked cars expects far more of them than the examples hold.
   if (object.judged && std::chrono::abs(newest_ - *object.judged) <
                            (std::min(object.existence, 1 - object.existence) < clear ? when_clear : in_doubt))
     return;
@@ -79,7 +81,9 @@ void Pmb::judge(Bernoulli& object) const {
   // too.
   const double moving = std::exp(object.motion_evidence);
   const double person = object.view.shows_legs ? standing * std::exp(object.leg_evidence - legs_needed) : 0;
-  const double reported = options_.standing_objects ? std::max(standing, person) : person;
+  const double reported = options_.standing_objects
+                              ? std::max((object.body.is_box() ? parked_benefit : 1) * standing, person)
+                              : person;
   const double unreported = object.leg_evidence > 0 ? 0 : std::max(0.0, standing - reported);
   object.existence = (moving * mover + reported) / (ghost + moving * (piece + mover) + reported + unreported);
   object.stands = reported > moving * mover;
