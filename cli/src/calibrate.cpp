@@ -11,14 +11,24 @@ struct CalibrateCommand {
   bool json = false;
 
   explicit CalibrateCommand(CLI::App& app) {
-    app.add_option("recording", job.recording, "A recording from a fixed scanner")->required();
+    app.add_option("recording", job.recording, "A recording from a fixed scanner, or KITTI's tracking folder")
+        ->required();
     app.add_option("--topic", job.topics, "The scanner, if there are several")->expected(1);
     add_rate(app, job.rate);
+    CLI::Option* detections =
+        app.add_option("--detections", job.detections, "Fit a detector of boxes to these and KITTI's labels");
+    app.add_option("--sequence", job.sequences, "Which sequences: numbers, tuning, validation or all")
+        ->needs(detections)
+        ->capture_default_str();
     app.add_option("--out", job.out, "Also write the preset to this .toml file");
-    app.add_flag("--json", json, "Print the measurements instead of the preset");
+    app.add_flag("--json", json, "Print the measurements instead of the preset")->excludes(detections);
   }
 
   int operator()(const Registry& /*registry*/, Console& console) {
+    if (!job.detections.empty()) {
+      print_result(calibrate_detector(job, console));
+      return fine;
+    }
     const auto [found, preset] = calibrate_scanner(job, console);
     print_result(!json ? preset
                        : fmt::format("{{\"range_sigma\":{},\"dropout\":{},\"mixed_pixels\":{},"

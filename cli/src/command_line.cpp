@@ -21,6 +21,8 @@ class CommandLine {
         "run smoke --tracker pmb --tracker gnn --out results");
     add(app_, replay_command, "replay", "Track a recording",
         "replay drive.mcap --tracker pmb --out replayed");
+    add(app_, kitti_command, "kitti", "Track a detector's boxes on a split of the KITTI benchmark",
+        "kitti training --detections pvrcnn --tracker pmb --out results");
     add(app_, score_command, "score", "Score a file of tracks against truth",
         "score --truth truth.csv --tracks tracks.csv --gate 1");
     add(app_, gate_command, "gate", "Test whether a candidate's results are worse than a baseline's",

@@ -25,6 +25,7 @@ Action action_of(CLI::App& app) {
 
 Action run_command(CLI::App& app);
 Action replay_command(CLI::App& app);
+Action kitti_command(CLI::App& app);
 Action score_command(CLI::App& app);
 Action gate_command(CLI::App& app);
 Action generate_command(CLI::App& app);

@@ -27,6 +27,10 @@ struct ReplayCommand {
         ->capture_default_str();
     add_rate(app, job.playback.rate);
     add_sequence(app, job.playback.sequence);
+    app.add_option("--detections", job.playback.detections,
+                   "A detector's boxes for that sequence: a file, or a folder");
+    app.add_flag("--offline", job.offline,
+                 "Look ahead: smooth the tracks, fill their gaps and give each one size");
     add_window(app, job.playback.window);
     app.add_option("--mount", mount, "X,Y,YAW_DEG of the sensor on the platform");
     app.add_option("--sensor-frame", job.playback.sensor_frame,

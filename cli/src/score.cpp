@@ -12,8 +12,8 @@ struct ScoreCommand {
     app.add_option("--truth", job.truth, "Truth file or recording; several sequences are combined")
         ->required();
     app.add_option("--tracks", job.tracks, "Tracks file or recording, one for each truth file")->required();
-    app.add_option("--format", format, "CSV with time,id,x,y, or MOTChallenge boxes")
-        ->check(CLI::IsMember({"csv", "mot15", "mot17", "mot20"}))
+    app.add_option("--format", format, "CSV with time,id,x,y, MOTChallenge boxes, or KITTI's")
+        ->check(CLI::IsMember({"csv", "mot15", "mot17", "mot20", "kitti"}))
         ->capture_default_str();
     add_columns(app, "--track-columns", flags.numbers.track_columns);
     app.add_option("--frame", job.frame, "The tf frame for objects from topics; by default the truth's");
@@ -22,7 +22,8 @@ struct ScoreCommand {
   }
 
   int operator()(const Registry& /*registry*/, Console& console) {
-    if (format != "csv")
+    job.kitti = format == "kitti";
+    if (format != "csv" && !job.kitti)
       job.mot = format == "mot15" ? MotRules::mot15 : format == "mot17" ? MotRules::mot17 : MotRules::mot20;
     job.scoring = flags.scoring();
     print_result(flags.text_of(score_files(job, console)));

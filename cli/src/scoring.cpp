@@ -49,6 +49,16 @@ void add_fields(CLI::App& app, recordings::ObjectTopics& topics) {
 
 }  // namespace
 
+void add_matching(CLI::App& app, Matching& matching) {
+  app.add_option_function<std::string>(
+         "--match",
+         [&matching](const std::string& name) {
+           matching = static_cast<Matching>(std::ranges::find(matching_names, name) - matching_names.begin());
+         },
+         "Match by the overlap of oriented boxes, on the ground or in space")
+      ->check(CLI::IsMember(matching_names));
+}
+
 void ScoreFlags::declare(CLI::App& app) {
   app.add_option("--gate", numbers.options.gate, "Match distance, m")
       ->check(within(1e-6, 1e6))
@@ -59,6 +69,14 @@ void ScoreFlags::declare(CLI::App& app) {
   app.add_option("--order", numbers.options.order, "GOSPA and OSPA exponent")
       ->check(within(1, 10))
       ->capture_default_str();
+  add_matching(app, numbers.options.matching);
+  app.add_option_function<std::string>(
+         "--class",
+         [this](const std::string& name) {
+           numbers.kitti_class = name == "car" ? KittiClass::car : KittiClass::pedestrian;
+         },
+         "Which of KITTI's classes is scored; cars by default")
+      ->transform(CLI::IsMember(kitti_class_names, CLI::ignore_case));
   app.add_option("--bearing", bearing, "MIN_DEG,MAX_DEG: score only this sector around the origin");
   app.add_option("--range", numbers.area.range,
                  "Score only what is this near the sensor, or for files the origin, m")

@@ -17,4 +17,6 @@ struct ScoreFlags {
   [[nodiscard]] std::string text_of(const ScoreSummary& summary) const;
 };
 
+void add_matching(CLI::App& app, Matching& matching);
+
 }  // namespace trackbench::cli

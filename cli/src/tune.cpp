@@ -37,8 +37,8 @@ struct TuneCommand {
     if (summary.failed_settings > 0)
       console.note(fmt::format("{} settings made the tracker fail or left no {}", summary.failed_settings,
                                job.metric));
-    std::string text = fmt::format("{} on {} fresh seeds: {} as given, {} at the best setting\n", job.metric,
-                                   job.confirm, to_string(summary.before), to_string(summary.after));
+    std::string text = fmt::format("{} on {}: {} as given, {} at the best setting\n", job.metric,
+                                   summary.fresh, to_string(summary.before), to_string(summary.after));
     text += summary.changes.empty() ? fmt::format("gain: none that holds ({}); the options stay as given\n",
                                                   to_string(summary.gain))
                                     : fmt::format("gain: {}\n", to_string(summary.gain));

@@ -33,7 +33,9 @@ Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
   const auto frames = align(truth, tracks);
   const double by_footprint =
       *to_scores(count_all(make_sequence(frames, options.gate, DistanceTo::footprint), {})).find("hota");
-  const Sequence sequence = make_sequence(frames, options.gate, DistanceTo::centre);
+  const Sequence sequence = options.matching == Matching::distance
+                                ? make_sequence(frames, options.gate, DistanceTo::centre)
+                                : make_overlap_sequence(frames, options.matching == Matching::box_overlap);
   const Matches matches = match_clear(sequence);
   const Matched matched{frames, sequence, matches};
 

@@ -28,7 +28,8 @@ struct CalibrateJob {
   std::string recording;
   std::vector<std::string> topics;
   std::optional<double> rate;
-  std::string out;  ///< For the preset; may be empty.
+  std::string out;                               ///< For the preset; may be empty.
+  std::string detections, sequences = "tuning";  ///< With these, the recording is a KITTI folder.
 };
 
 struct CalibrateSummary {
@@ -37,5 +38,7 @@ struct CalibrateSummary {
 };
 
 CalibrateSummary calibrate_scanner(const CalibrateJob& job, Progress& progress);
+/// Returns the preset, as TOML.
+std::string calibrate_detector(const CalibrateJob& job, Progress& progress);
 
 }  // namespace trackbench::harness

@@ -15,7 +15,8 @@ struct ReplayRequest {
   std::string truth;  ///< May be empty.
   Scoring scoring;
   std::string out;
-  bool mcap = false;  ///< Whether to write scans and tracks for ROS viewers.
+  bool offline = false;  ///< Whether to revise the tracks with hindsight.
+  bool mcap = false;     ///< Whether to write scans and tracks for ROS viewers.
 };
 
 struct ReplaySummary {

@@ -2,6 +2,7 @@
 
 #include "harness/progress.hpp"
 #include "harness/results.hpp"
+#include "metrics/kitti.hpp"
 #include "metrics/mot.hpp"
 #include "metrics/object_csv.hpp"
 #include "recordings/objects.hpp"
@@ -21,12 +22,21 @@ struct Scoring {
   /// With topics, the truth or the tracks come from a recording and not from a table.
   recordings::ObjectTopics truth_topics{.fields_flag = "--truth-fields"},
       track_topics{.fields_flag = "--track-fields"};
+  KittiClass kitti_class = KittiClass::car;
+
+  /// Whether it asks for other times, places, columns or topics, which a benchmark's own files do not allow.
+  [[nodiscard]] bool reshapes() const {
+    return interpolate == true || !bearing_deg.empty() || area.range || !area.region.empty() ||
+           time_offset != 0 || truth_from_tracks || !truth_columns.empty() || !track_columns.empty() ||
+           !truth_topics.topics.empty() || !track_topics.topics.empty();
+  }
 };
 
 struct ScoreJob {
-  std::vector<std::string> truth;   ///< Files, or for MOTChallenge also folders.
+  std::vector<std::string> truth;   ///< Files, or for MOTChallenge and KITTI also folders.
   std::vector<std::string> tracks;  ///< One for each.
   std::optional<MotRules> mot;      ///< None for tables of positions.
+  bool kitti = false;
   Scoring scoring;
   std::string frame;  ///< Of tf, for objects from topics. By default that of the truth.
   recordings::Window window;

@@ -31,6 +31,7 @@ struct TuneSummary {
   std::vector<Change> changes;  ///< None if the gain did not hold; the file then has the options as given.
   int failed_settings = 0;      ///< Those that made the tracker fail, or left the metric without a value.
   std::string failure;          ///< Why the tracker failed as it was given. Nothing else is filled in then.
+  std::string fresh;            ///< What the gain was tested on, in words.
 };
 
 /// Searches a tracker's options for the best mean score, and writes them as a tracker file.

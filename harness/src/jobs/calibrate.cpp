@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
 #include "core/files.hpp"
+#include "core/section.hpp"
 #include "core/text.hpp"
 #include "harness/recordings.hpp"
 #include "recordings/calibration.hpp"
+#include "recordings/detector_fit.hpp"
 #include "recordings/playback.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -39,7 +41,38 @@ std::string preset_text(const recordings::Calibration& c, const SensorInfo& info
   return text + fmt::format("\n[assumed]\nrange_at_10_percent = {:.1f}\n", max_range / 2);
 }
 
+void save_preset(const std::string& path, const std::string& preset) {
+  if (path.empty()) return;
+  if (std::filesystem::exists(path) && !read_text(path).starts_with(preset_mark))
+    throw InputError({path}, "calibrate did not write this and will not replace it; choose another --out");
+  write_file(path, preset);
+}
+
 }  // namespace
+
+std::string calibrate_detector(const CalibrateJob& job, Progress& progress) {
+  recordings::DetectorFit fit;
+  const std::vector<std::string> names = recordings::kitti_sequences(job.recording, job.sequences);
+  for (const std::string& name : names) {
+    const recordings::KittiSequence sequence(job.recording, name, job.detections, {}, progress.warner());
+    if (sequence.detections_path == job.detections && names.size() > 1)
+      throw InputError({job.detections}, "these are one sequence's detections; name it with --sequence");
+    if (!sequence.labels) throw InputError({job.recording}, "there is no label_02/" + name + ".txt");
+    fit.add(sequence);
+  }
+  auto found = fit.result();
+  if (!found) throw InputError({job.detections}, "fewer than 100 boxes lie on a label");
+  OptionList list;
+  found->describe(list);
+  std::string preset = fmt::format(
+      "{}\n# From the sequences {}.\nformat = 1\nkind = \"boxes\"\ndescription = \"Calibrated from "
+      "detections and labels\"\n\n[measured]\nrate = 10\n",
+      preset_mark, printable(join(names)));
+  for (const OptionList::Entry& entry : list.entries)
+    preset += fmt::format("{} = {:.4g}\n", entry.name, entry.number.value_or(0));
+  save_preset(job.out, preset);
+  return preset;
+}
 
 CalibrateSummary calibrate_scanner(const CalibrateJob& job, Progress& progress) {
   const auto playback = recordings::open_playback(
@@ -64,13 +97,7 @@ CalibrateSummary calibrate_scanner(const CalibrateJob& job, Progress& progress) 
   }
 
   const std::string preset = preset_text(found, playback->rig.sensors[0], scans.front(), scans.size());
-  if (!job.out.empty()) {
-    if (std::filesystem::exists(job.out) && !read_text(job.out).starts_with(preset_mark)) {
-      throw InputError({job.out},
-                       "calibrate did not write this and will not replace it; choose another --out");
-    }
-    write_file(job.out, preset);
-  }
+  save_preset(job.out, preset);
   return {found, preset};
 }
 

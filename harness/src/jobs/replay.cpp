@@ -5,6 +5,7 @@
 #include "pipeline/pipeline.hpp"
 #include "pipeline/scoring.hpp"
 #include "plan/plan.hpp"
+#include "recordings/kitti.hpp"
 #include "report/report.hpp"
 #include "results/output_folder.hpp"
 #include "sick/address.hpp"
@@ -42,26 +43,41 @@ std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const 
                 request.playback,
                 request.frame,
                 request.scoring};
+  job.offline = request.offline;
+  if (job.offline && (request.mcap || sick::is_address(request.recording)))
+    throw InputError("--offline needs a whole recording, and cannot write --mcap as it goes");
+  if (job.offline) {
+    job.name += " (offline)";
+    progress.note(
+        "offline: the tracks are revised by looking ahead, so their scores are not those of a running "
+        "system");
+  }
+  IdNames names;
+  std::unique_ptr<Source> source;
   // A wrong path or address should not leave an empty folder behind.
   if (sick::is_address(request.recording)) {
     job.name = sick::parse_address(request.recording).text;
     job.playback.show_status = [&](const std::string& text) { progress.status(text); };
+  } else if (!job.playback.detections.empty()) {
+    source = open_source(job, names, progress);
   } else {
     recordings::open_recording(path, job.playback.sequence);
   }
-  const auto file_of = [&](const char* stem, const TrackerSpec& spec, const char* ending) {
+  const std::string sequence = source ? recordings::kitti_sequences(path, job.playback.sequence).at(0) : "";
+  const auto file_of = [&](const std::string& stem, const TrackerSpec& spec, const char* ending) {
     return stem + (specs.size() > 1 ? "-" + file_name_for(spec.name) : "") + ending;
   };
   const bool recorded_truth = !request.scoring.truth_topics.topics.empty();
   std::vector<std::string> files{"report.html"};
-  for (const TrackerSpec& spec : specs)
+  for (const TrackerSpec& spec : specs) {
     files.insert(files.end(), {file_of("tracks", spec, ".csv"), file_of("scores", spec, ".json")});
+    if (!sequence.empty()) files.push_back(file_of(sequence, spec, ".txt"));
+  }
   if (recorded_truth) files.emplace_back("truth.csv");
   if (request.mcap) files.emplace_back("replay.mcap");
   const OutputFolder out(request.out, files);
 
-  IdNames names;
-  const auto source = open_source(job, names, progress);
+  if (!source) source = open_source(job, names, progress);
   std::optional<recordings::RigWriter> writer;
   if (request.mcap) writer.emplace(out / "replay.mcap", source->rig());
   const Outcome outcome = track_and_score(*source, specs, 0, progress, writer ? &*writer : nullptr);
@@ -82,6 +98,8 @@ std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const 
     write_csv(out / file_of("tracks", specs[i], ".csv"), tracks, outcome.outside[i]);
     write_file(out / file_of("scores", specs[i], ".json"),
                to_json(to_node(run.evaluation.scores), true) + "\n");
+    if (!sequence.empty())
+      write_file(out / file_of(sequence, specs[i], ".txt"), kitti_text(source->kitti_results(tracks).rows));
     results.tracker_arguments[run.tracker] = "";
     const Scores counts = score({}, tracks);
     summaries.push_back({run, source->reference ? std::optional(summarise({run}, names)) : std::nullopt,

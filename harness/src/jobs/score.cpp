@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <future>
 #include <set>
 
 #include "core/text.hpp"
@@ -34,6 +35,37 @@ void add_sequences(const fs::path& truth, const fs::path& tracks, std::vector<Fi
     pairs.push_back({name, *boxes, first_present({usual, tracks / name / "tracks.txt"}).value_or(usual)});
   }
   if (pairs.size() == before) throw InputError({truth.string()}, "holds no SEQUENCE/gt/gt.txt");
+}
+
+/// KITTI's layout: a file per sequence in each. The tracks say which sequences are meant.
+void add_kitti_sequences(fs::path truth, const fs::path& tracks, std::vector<FilePair>& pairs,
+                         Progress& progress) {
+  if (fs::is_directory(truth / "label_02")) truth /= "label_02";
+  if (!fs::is_directory(tracks))
+    return pairs.push_back({tracks.stem().string(), truth / tracks.filename(), tracks});
+  std::vector<std::string> scored, left_out;
+  for (const fs::path& labels : std::set<fs::path>(fs::directory_iterator(truth), {})) {
+    if (labels.extension() != ".txt") continue;
+    const bool found = fs::exists(tracks / labels.filename());
+    (found ? scored : left_out).push_back(labels.stem().string());
+    if (found) pairs.push_back({scored.back(), labels, tracks / labels.filename()});
+  }
+  if (scored.empty())
+    throw InputError({tracks.string()}, "holds no SEQUENCE.txt that " + truth.string() + " has too");
+  if (!left_out.empty())
+    progress.warn(fmt::format("{}: has no tracks for {}, so only {} sequences are scored", tracks.string(),
+                              printable(join(left_out)), scored.size()));
+}
+
+Evaluation evaluate_kitti_files(const FilePair& pair, const Scoring& scoring) {
+  const bool image_only = scoring.options.matching == Matching::distance;
+  auto reading = std::async(std::launch::async, read_kitti_file, pair.tracks, std::nullopt, image_only);
+  const KittiFile truth = read_kitti_file(pair.truth, {}, image_only), tracks = reading.get();
+  if (!tracks.rows.empty() &&
+      std::ranges::all_of(tracks.rows, [](const KittiRow& row) { return row.id < 0; }))
+    throw InputError({pair.tracks.string()},
+                     "no line has an id; these are detections, and \"trackbench kitti\" tracks them");
+  return evaluate_kitti(truth, tracks, scoring.kitti_class, scoring.options.matching);
 }
 
 Evaluation evaluate_positions(const FilePair& pair, const ScoreJob& job, IdNames& names, Progress& progress) {
@@ -74,20 +106,20 @@ Evaluation evaluate_positions(const FilePair& pair, const ScoreJob& job, IdNames
 ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
   if (job.truth.size() != job.tracks.size()) throw InputError("give one --tracks for each --truth");
   const Scoring& scoring = job.scoring;
-  const bool boxes = job.mot.has_value();
+  const bool boxes = job.mot || job.kitti;
   const bool from_topics = !scoring.truth_topics.topics.empty() || !scoring.track_topics.topics.empty();
   if (!job.frame.empty() && !from_topics)
     throw InputError("--frame is for objects from topics; for tables there is --transform");
-  if (boxes && (scoring.interpolate == true || !scoring.bearing_deg.empty() || scoring.area.range ||
-                !scoring.area.region.empty() || scoring.time_offset != 0 || scoring.truth_from_tracks ||
-                !scoring.truth_columns.empty() || !scoring.track_columns.empty() || from_topics ||
-                job.window.from || job.window.to)) {
+  if (job.mot && scoring.options.matching != Matching::distance)
+    throw InputError("--match does not apply to boxes in an image alone");
+  if (boxes && (scoring.reshapes() || job.window.from || job.window.to)) {
     throw InputError("the flags for times, places and columns apply to --format csv only");
   }
   std::vector<FilePair> pairs;
   for (std::size_t i = 0; i < job.truth.size(); ++i) {
     if (std::error_code ignored; boxes && fs::is_directory(job.truth[i], ignored)) {
-      add_sequences(job.truth[i], job.tracks[i], pairs);
+      job.kitti ? add_kitti_sequences(job.truth[i], job.tracks[i], pairs, progress)
+                : add_sequences(job.truth[i], job.tracks[i], pairs);
     } else {
       pairs.push_back({job.tracks[i], job.truth[i], job.tracks[i]});
     }
@@ -97,8 +129,9 @@ ScoreSummary score_files(const ScoreJob& job, Progress& progress) {
   std::vector<RunResult> sequences;
   for (const FilePair& pair : pairs) {
     Evaluation& evaluation = sequences.emplace_back(RunResult{pair.name}).evaluation;
-    evaluation = boxes ? evaluate_mot(pair.truth, pair.tracks, *job.mot)
-                       : evaluate_positions(pair, job, names, progress);
+    evaluation = job.kitti ? evaluate_kitti_files(pair, scoring)
+                 : job.mot ? evaluate_mot(pair.truth, pair.tracks, *job.mot)
+                           : evaluate_positions(pair, job, names, progress);
     if (evaluation.counts.truth_rows == 0)
       progress.warn(
           pair.truth.string() +

@@ -47,7 +47,10 @@ class Tuning {
         plan_(plan),
         progress_(progress),
         space_(plan.trackers.front(), job.varied),
-        seeds_(job.request.seeds.value_or(1)),
+        seeds_(plan.replays.empty() ? job.request.seeds.value_or(1)
+                                    : static_cast<int>(plan.replays.size() + 1) / 2),
+        fresh_(plan.replays.empty() ? job.confirm : static_cast<int>(plan.replays.size()) - seeds_),
+        scenes_(std::max<std::size_t>(1, plan.scenes.size())),
         sign_(loss_sign(job.metric)) {}
 
   TuneSummary run() {
@@ -63,6 +66,7 @@ class Tuning {
     write_file(out / "trials.csv", trials_csv());
 
     TuneSummary summary = confirm(best());
+    summary.fresh = fmt::format("{} fresh {}", fresh_, plan_.replays.empty() ? "seeds" : "recordings");
     summary.file = out / "tracker.toml";
     summary.failed_settings = static_cast<int>(
         std::count_if(tried_.begin(), tried_.end(), [](const auto& trial) { return !trial.second; }));
@@ -76,12 +80,17 @@ class Tuning {
 
   [[nodiscard]] Losses losses(const Values& values, std::int64_t first_seed, int seeds, int jobs) const {
     const TrackerSpec tracker = space_.tracker(values);
-    const std::size_t scenes = plan_.scenes.size();
-    std::vector<RunResult> runs(scenes * seeds);
+    std::vector<RunResult> runs(scenes_ * seeds);
     Progress silent;
     for_each_job(runs.size(), jobs, silent, [&](std::size_t i) {
+      IdNames names;
+      // Recordings take the place of seeds: every other one is kept fresh.
       const auto source =
-          open_source(plan_.scenes[i % scenes].file, first_seed + static_cast<std::int64_t>(i / scenes));
+          plan_.replays.empty()
+              ? open_source(plan_.scenes[i % scenes_].file,
+                            first_seed + static_cast<std::int64_t>(i / scenes_))
+              : open_source(plan_.replays[2 * i + (first_seed == job_.request.first_seed ? 0 : 1)], names,
+                            silent);
       runs[i] = std::move(track_and_score(*source, {&tracker, 1}, 0, silent).results.front());
     });
     Losses found;
@@ -138,13 +147,13 @@ class Tuning {
 
   [[nodiscard]] TuneSummary confirm(const Values& values) const {
     const std::int64_t first_seed = job_.request.first_seed + seeds_;
-    const Losses old_losses = losses(space_.given(), first_seed, job_.confirm, job_.jobs);
-    const Losses new_losses = losses(values, first_seed, job_.confirm, job_.jobs);
+    const Losses old_losses = losses(space_.given(), first_seed, fresh_, job_.jobs);
+    const Losses new_losses = losses(values, first_seed, fresh_, job_.jobs);
     std::vector<double> before, after, gains;
-    const std::size_t scenes = plan_.scenes.size();
-    for (std::size_t first = 0; first < old_losses.by_run.size(); first += scenes) {
-      const auto old_loss = old_losses.mean(old_losses, first, scenes),
-                 new_loss = new_losses.mean(old_losses, first, scenes);
+
+    for (std::size_t first = 0; first < old_losses.by_run.size(); first += scenes_) {
+      const auto old_loss = old_losses.mean(old_losses, first, scenes_),
+                 new_loss = new_losses.mean(old_losses, first, scenes_);
       if (!old_loss || !new_loss) continue;
       before.push_back(sign_ * *old_loss);
       after.push_back(sign_ * *new_loss);
@@ -177,7 +186,8 @@ class Tuning {
   const Plan& plan_;
   Progress& progress_;
   OptionSpace space_;
-  int seeds_;
+  int seeds_, fresh_;
+  std::size_t scenes_;
   double sign_;
   Losses reference_;  ///< Of the options as given.
   std::vector<std::pair<Values, std::optional<double>>> tried_;
@@ -189,10 +199,11 @@ TuneSummary tune_tracker(const TuneJob& job, const Registry& registry, Progress&
   check_metric(job.metric);
   const Plan plan = make_plan(job.request, registry);
   for (const std::string& text : plan.warnings) progress.warn(text);
-  if (!plan.replays.empty())
+  constexpr std::size_t fewest_recordings = 4;  // Two to tune on, and two for an interval.
+  if (!plan.replays.empty() && (!plan.scenes.empty() || plan.replays.size() < fewest_recordings))
     throw InputError({plan.replays.front().argument},
-                     "tune takes scenarios only, since a recording has no fresh seeds to test a gain on; "
-                     "use it as a scenario's backdrop");
+                     "tune takes scenarios only, or four recordings or more and no scenario, since it tests "
+                     "a gain on fresh ones; a single recording can be a scenario's backdrop");
   return Tuning(job, plan, progress).run();
 }
 

@@ -23,7 +23,8 @@ void check(std::vector<Track>& tracks, Time time) {
     const Covariance2 covariance = track.position_covariance.value_or(Covariance2{});
     if (!std::isfinite(norm(track.position) + norm(track.velocity.value_or(Vec2{})) + track.yaw.value_or(0) +
                        track.length.value_or(0) + track.width.value_or(0) + track.score.value_or(0) +
-                       covariance.xx + covariance.xy + covariance.yy)) {
+                       track.z.value_or(0) + track.height.value_or(0) + covariance.xx + covariance.xy +
+                       covariance.yy)) {
       fail(fmt::format("track {} has a value that is not finite", track.id));
     }
     if (&track != tracks.data() && (&track - 1)->id == track.id)

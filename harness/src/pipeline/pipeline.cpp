@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "metrics/warnings.hpp"
 #include "pipeline/contender.hpp"
+#include "pipeline/hindsight.hpp"
 #include "pipeline/scoring.hpp"
 #include "pipeline/viewpoints.hpp"
 
@@ -49,6 +50,7 @@ int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoi
 /// `truth` becomes what was scored. The tracks are a copy, because those that are saved stay whole.
 Evaluation judge(const Reference& reference, Timeline<Truth>& truth, Timeline<Track> tracks,
                  const TrackRows& outside, const RangeOf& range_of, const recordings::Warn& warn) {
+  if (reference.official) return reference.official(tracks);
   const Scoring& scoring = reference.scoring;
   if (!reference.simulated) truth = reference.truth;
   drop_outside(tracks, truth, outside, scoring.options.gate);
@@ -63,7 +65,10 @@ Evaluation judge(const Reference& reference, Timeline<Truth>& truth, Timeline<Tr
 
 Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed,
                         Progress& progress, recordings::RigWriter* writer) {
-  auto contenders = enter_all(trackers, source.rig(), source.simulation_seed, tracker_seed);
+  std::vector<TrackerSpec> eager_trackers;
+  if (source.offline) std::ranges::transform(trackers, std::back_inserter(eager_trackers), eager);
+  auto contenders = enter_all(source.offline ? eager_trackers : trackers, source.rig(),
+                              source.simulation_seed, tracker_seed);
   Outcome outcome{Film(source.rig())};
   outcome.film.set_obstacles(source.obstacles, source.origin);
   Viewpoints viewpoints;
@@ -84,6 +89,7 @@ Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, s
     result.scenario = source.name;
     result.seed = source.seed;
     result.parameters = source.parameters;
+    if (source.offline) refine_with_hindsight(contender.timeline);
     const Timeline<Track>& tracks = outcome.tracks.emplace_back(std::move(contender.timeline));
     const TrackRows& outside = outcome.outside.emplace_back(rows_outside(tracks, source.area, range_of));
     if (reference && reference->host) outcome.film.set_warnings(result.tracker, tracks, contender.warnings);

@@ -25,11 +25,14 @@ class RecordedSource final : public Source {
     recordings::PlaybackOptions options = job.playback;
     options.uses_tf = named_frame || track_topics || (truth_topics && job.truth.empty());
     options.may_lack_sensors = track_topics;
+    options.object_topics = scoring.track_topics.topics;
+    std::ranges::copy(scoring.truth_topics.topics, std::back_inserter(options.object_topics));
     playback_ = recordings::open_playback(job.recording, options, progress.warner());
     for (const std::string& line : playback_->choices)
       progress.note(job.argument.empty() ? line : printable(job.name) + ": " + line);
     named_frame = named_frame || (job.frame == "world" && playback_->has_other_world);
     name = job.name;
+    offline = job.offline;
     seed = job.seed;
     simulation_seed = playback_->seed.value_or(job.seed);
     if (named_frame) view = [this](Time time) { return playback_->pose_of(job_.frame, time); };
@@ -77,6 +80,7 @@ class RecordedSource final : public Source {
 }  // namespace
 
 std::unique_ptr<Source> open_source(const ReplayJob& job, IdNames& names, Progress& progress) {
+  if (!job.playback.detections.empty()) return open_kitti_source(job, progress);
   return std::make_unique<RecordedSource>(job, names, progress);
 }
 

@@ -23,6 +23,8 @@ struct Reference {
   /// vary.
   bool simulated = false;
   std::optional<Host> host;
+  /// A benchmark's own rules, in place of ours. The truth is then only shown.
+  std::function<Evaluation(const Timeline<Track>&)> official;
 };
 
 /// Where the measurements of one run come from: a simulation, a recording or a live scanner.
@@ -45,6 +47,9 @@ class Source {
   bool sensor_frame = false;  ///< Whether tracks are wanted in the first sensor's frame, and not the world's.
   /// If they are wanted in yet another: its pose in the world, where that is known.
   std::function<std::optional<Pose2>(Time)> view;
+  bool offline = false;  ///< Whether the tracks are revised with hindsight.
+  /// For a KITTI sequence: the tracks in its format of results.
+  std::function<KittiFile(const Timeline<Track>&)> kitti_results;
   Area area;                                       ///< What the simulation behind it scores.
   std::span<const sim::Part> obstacles;            ///< For the report.
   Vec2 origin;                                     ///< Of the obstacles.
@@ -53,6 +58,8 @@ class Source {
 };
 
 std::unique_ptr<Source> open_source(const sim::ScenarioFile& file, std::int64_t seed);
+/// For a job with detections.
+std::unique_ptr<Source> open_kitti_source(const ReplayJob& job, Progress& progress);
 /// `names` numbers the ids of the truth. It and the job must outlive the source.
 std::unique_ptr<Source> open_source(const ReplayJob& job, IdNames& names, Progress& progress);
 

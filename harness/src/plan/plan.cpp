@@ -95,7 +95,8 @@ class Collector {
     const std::size_t first_replay = replays.size();
     for (const std::string& name : suite.texts("scenarios"))
       add(name, line_of(suite.require("scenarios"), name), folder, depth + 1);
-    for (Section& entry : suite.tables("recording")) replays.push_back(read_recording_entry(entry));
+    for (Section& entry : suite.tables("recording"))
+      std::ranges::move(read_recording_entry(entry), std::back_inserter(replays));
     if (scenes.size() == first && replays.size() == first_replay)
       suite.fail("scenarios", "this suite is empty");
     for (const std::string& name : suite.texts("trackers")) {

@@ -7,6 +7,7 @@
 #include "core/files.hpp"
 #include "core/text.hpp"
 #include "recordings/data_set.hpp"
+#include "recordings/kitti.hpp"
 #include "recordings/writer.hpp"
 #include "sim/scenario.hpp"
 
@@ -19,6 +20,28 @@ std::optional<Pose2> pose_in(Section& entry, std::string_view key) {
   if (value == nullptr) return std::nullopt;
   const auto numbers = entry.to_numbers(*value, coordinate, 3);
   return Pose2{{numbers[0], numbers[1]}, to_radians(numbers[2])};
+}
+
+std::string fingerprint_of(const std::set<std::string>& parts) {
+  return fmt::format("{:016x}", hash_text(join({parts.begin(), parts.end()})));
+}
+
+/// `settings` are the parts of the fingerprint that all share.
+std::vector<ReplayJob> each_sequence(const ReplayJob& entry, const std::set<std::string>& settings) {
+  std::vector<ReplayJob> jobs;
+  for (const std::string& sequence : recordings::kitti_sequences(entry.recording, entry.playback.sequence)) {
+    ReplayJob& job = jobs.emplace_back(entry);
+    job.playback.sequence = sequence;
+    job.name = fmt::format("{}-{}-{}{}", entry.name, sequence,
+                           kitti_class_names[static_cast<int>(job.scoring.kitti_class)],
+                           job.offline ? " (offline)" : "");
+    std::set<std::string> parts = settings;
+    add_checksums(recordings::kitti_detections(job.playback.detections, sequence), parts);
+    for (const char* folder : {"label_02", "oxts", "calib"})
+      add_checksums(recordings::kitti_root(job.recording) / folder / (sequence + ".txt"), parts);
+    job.fingerprint = fingerprint_of(parts);
+  }
+  return jobs;
 }
 
 }  // namespace
@@ -48,14 +71,15 @@ recordings::PlaybackOptions read_playback_options(Section& entry) {
                      entry.optional_number("to", between(0, 4e9))}};
 }
 
-ReplayJob read_recording_entry(Section& entry) {
+std::vector<ReplayJob> read_recording_entry(Section& entry) {
   namespace fs = std::filesystem;
   const std::string& suite = entry.node().where.file;
   ReplayJob job{.recording = fs::path(suite).parent_path() / entry.text("file"), .argument = suite};
   job.scoring.truth_topics = {entry.texts("truth_topics"), entry.texts("truth_fields"),
                               pose_in(entry, "truth_offset").value_or(Pose2{}), "truth_fields"};
   job.scoring.track_topics = {entry.texts("tracks_topics"), entry.texts("track_fields"), {}, "track_fields"};
-  if (job.scoring.truth_topics.topics.empty() || entry.find("truth") != nullptr)
+  const bool kitti = entry.find("detections") != nullptr;
+  if ((job.scoring.truth_topics.topics.empty() && !kitti) || entry.find("truth") != nullptr)
     job.truth = sim::path_in(entry, "truth");
   std::error_code ignored;
   if (!fs::exists(job.recording, ignored))
@@ -72,18 +96,28 @@ ReplayJob read_recording_entry(Section& entry) {
   job.scoring.time_offset = entry.number("time_offset", between(-4e9, 4e9), 0);
   job.scoring.truth_columns = entry.texts("truth_columns");
   job.scoring.truth_from_tracks = pose_in(entry, "transform");
+  job.scoring.options.matching = static_cast<Matching>(entry.choice("match", matching_names, 0));
+  job.offline = entry.flag("offline", false);
+  if (kitti) {
+    job.playback.detections = fs::path(suite).parent_path() / entry.text("detections");
+    job.scoring.kitti_class = static_cast<KittiClass>(entry.choice("class", kitti_class_names, 0));
+  }
   entry.finish();
 
   // The files count by their content, wherever they lie.
   std::set<std::string> parts;
   if (!job.truth.empty()) add_checksums(job.truth, parts);
   for (const Node& item : entry.node().items) {
-    if (item.key != "file" && item.key != "truth") parts.insert(item.key + to_json(item));
+    if (item.key != "file" && item.key != "truth" && item.key != "detections" &&
+        !(kitti && item.key == "sequence"))
+      parts.insert(item.key + to_json(item));
   }
+  if (kitti) return each_sequence(job, parts);
+  if (job.offline) job.name += " (offline)";
   // A node's tracks are recorded anew for each of its versions, and those are what the gate compares.
   if (job.scoring.track_topics.topics.empty()) add_checksums(job.recording, parts);
-  job.fingerprint = fmt::format("{:016x}", hash_text(join({parts.begin(), parts.end()})));
-  return job;
+  job.fingerprint = fingerprint_of(parts);
+  return {job};
 }
 
 std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder) {

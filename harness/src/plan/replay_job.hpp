@@ -27,6 +27,7 @@ struct ReplayJob {
   std::string argument;  ///< What names it on the command line.
   std::string fingerprint;
   bool simulated = false;  ///< A run of a generated data set.
+  bool offline = false;    ///< Whether the tracks are revised with hindsight.
 };
 
 /// From the keys that are named as replay's flags.
@@ -35,8 +36,8 @@ recordings::PlaybackOptions read_playback_options(Section& entry);
 /// Of a file, or of a folder's. KITTI's clouds, further down, count by name and size.
 void add_checksums(const std::filesystem::path& path, std::set<std::string>& parts);
 
-/// A suite's `[[recording]]` table.
-ReplayJob read_recording_entry(Section& entry);
+/// A suite's `[[recording]]` table. One of KITTI may stand for several sequences.
+std::vector<ReplayJob> read_recording_entry(Section& entry);
 
 /// One job per run in the manifest.
 std::vector<ReplayJob> read_data_set(const std::filesystem::path& folder);

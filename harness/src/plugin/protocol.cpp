@@ -39,13 +39,20 @@ std::string pose_json(const Pose2& pose) {
   return fmt::format(R"("x":{},"y":{},"yaw":{})", pose.position.x, pose.position.y, pose.yaw);
 }
 
+std::string box_json(const DetectedBox& box) {
+  return fmt::format(R"(,"z":{},"yaw":{},"length":{},"width":{},"height":{},"score":{},"class":"{}")",
+                     number(box.z), number(box.yaw), number(box.length), number(box.width),
+                     number(box.height), number(box.score), to_string(box.object_class));
+}
+
 std::string detections_json(const std::vector<Detection>& detections) {
   std::vector<std::string> items;
   items.reserve(detections.size());
   for (const Detection& d : detections) {
-    items.push_back(fmt::format(R"({{"x":{},"y":{},"covariance":[{},{},{}],"range_rate":{},"strength":{}}})",
-                                d.position.x, d.position.y, d.covariance.xx, d.covariance.xy, d.covariance.yy,
-                                number(d.range_rate), number(d.strength)));
+    items.push_back(
+        fmt::format(R"({{"x":{},"y":{},"covariance":[{},{},{}],"range_rate":{},"strength":{}{}}})",
+                    d.position.x, d.position.y, d.covariance.xx, d.covariance.xy, d.covariance.yy,
+                    number(d.range_rate), number(d.strength), d.box ? box_json(*d.box) : ""));
   }
   return R"(,"detections":[)" + join(items, ",") + "]";
 }
@@ -173,6 +180,8 @@ std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::in
     track.yaw = optional_field(entry, "yaw");
     track.length = optional_field(entry, "length");
     track.width = optional_field(entry, "width");
+    track.z = optional_field(entry, "z");
+    track.height = optional_field(entry, "height");
     track.score = optional_field(entry, "score");
     if (const Node* state = entry.find("state")) track.state = to_utf8(state->text.substr(0, 40));
     if (const Node* name = entry.find("class")) track.object_class = parse_class(name->text);

@@ -51,6 +51,9 @@ inline double range_from_origin(Time /*time*/, Vec2 place) { return norm(place);
 Evaluation evaluate(const Timeline<Truth>& truth, const Timeline<Track>& tracks, const ScoreOptions& options,
                     const RangeOf& range_of = range_from_origin);
 
+/// By Matching.
+inline const std::vector<std::string> matching_names{"distance", "ground-overlap", "box-overlap"};
+
 /// Ignores the truth outside `area`.
 void ignore_outside(Timeline<Truth>& truth, const Area& area, const RangeOf& range_of);
 TrackRows rows_outside(const Timeline<Track>& tracks, const Area& area, const RangeOf& range_of);
@@ -61,6 +64,10 @@ void drop_outside(Timeline<Track>& tracks, const Timeline<Truth>& truth, const T
 void blank_if_no_truth(Scores& scores);
 /// Does that, and counts the frames also where TrackEval gives 0 because one side is empty.
 void score_as_run(Evaluation& evaluation);
+
+/// Leaves the means, which a block of time estimates for the whole, and what it takes to judge one without
+/// truth.
+void keep_block_scores(Scores& scores);
 
 /// The scores of up to ten blocks of time. The blocks depend on the truth and the span of the frames alone.
 std::vector<Slice> score_blocks(const Timeline<Truth>& truth, const Timeline<Track>& tracks,

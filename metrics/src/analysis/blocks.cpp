@@ -41,12 +41,15 @@ Timeline<Object> frames_between(const Timeline<Object>& timeline, Time from, Tim
 
 }  // namespace
 
-std::vector<Slice> score_blocks(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
-                                const ScoreOptions& options) {
-  // Means, which a block estimates for the whole, and what it takes to judge a block without truth.
+void keep_block_scores(Scores& scores) {
   static const std::set<std::string_view> kept{
       "hota",      "deta", "assa",  "loca", "hota_footprint", "mota",         "motp",      "idf1", "recall",
       "precision", "f1",   "gospa", "ospa", "position_rmse",  "fp_per_frame", "truth_rows"};
+  std::erase_if(scores.metrics, [](const Metric& metric) { return !kept.contains(metric.name); });
+}
+
+std::vector<Slice> score_blocks(const Timeline<Truth>& truth, const Timeline<Track>& tracks,
+                                const ScoreOptions& options) {
   const std::vector<Time> starts = block_starts(truth, tracks);
   std::vector<Slice> blocks;
   for (std::size_t i = 0; i < starts.size(); ++i) {
@@ -54,7 +57,7 @@ std::vector<Slice> score_blocks(const Timeline<Truth>& truth, const Timeline<Tra
                to = i + 1 < starts.size() ? starts[i + 1] : Time::max();
     Evaluation block = evaluate(frames_between(truth, from, to), frames_between(tracks, from, to), options);
     score_as_run(block);
-    std::erase_if(block.scores.metrics, [](const Metric& metric) { return !kept.contains(metric.name); });
+    keep_block_scores(block.scores);
     blocks.push_back({format_time(starts[i]), std::move(block.scores)});
   }
   return blocks;

@@ -5,28 +5,16 @@
 #include <algorithm>
 #include <future>
 
-#include "analysis/failures.hpp"
 #include "core/files.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
-#include "families/families.hpp"
+#include "matching/image_boxes.hpp"
 
 namespace trackbench {
 namespace {
 
+using metrics::BoxFrames;
 using metrics::Role;
-
-struct Box {
-  double left, top, right, bottom;
-  std::int64_t id;
-  int line;
-  Role role;
-
-  [[nodiscard]] double area() const { return (right - left) * (bottom - top); }
-  [[nodiscard]] Vec2 centre() const { return {(left + right) / 2, (top + bottom) / 2}; }
-};
-
-using Frames = std::map<int, std::vector<Box>>;
 
 std::optional<int> declared_length(const std::filesystem::path& truth) {
   for (const char* place : {"seqinfo.ini", "../seqinfo.ini"}) {
@@ -57,9 +45,9 @@ Role role_of(const TableReader& row, MotRules rules) {
 }
 
 /// `rules` is given for truth and none for tracks.
-Frames read_boxes(const std::filesystem::path& path, std::optional<MotRules> rules,
-                  std::optional<int> length) {
-  Frames frames;
+BoxFrames read_boxes(const std::filesystem::path& path, std::optional<MotRules> rules,
+                     std::optional<int> length) {
+  BoxFrames frames;
   for (TableReader row(path, {}); row.next();) {
     if (row.line() == 1 && lower_case(row.text(0)).starts_with("frame")) continue;
     const double frame = row.number(0);
@@ -81,65 +69,8 @@ Frames read_boxes(const std::filesystem::path& path, std::optional<MotRules> rul
                                                static_cast<std::int64_t>(id), row.line(),
                                                rules ? role_of(row, *rules) : Role::scored});
   }
-  std::vector<std::pair<std::int64_t, int>> ids;
-  for (const auto& [frame, boxes] : frames) {
-    ids.clear();
-    for (const Box& box : boxes) ids.emplace_back(box.id, box.line);
-    if (!std::is_sorted(ids.begin(), ids.end())) std::sort(ids.begin(), ids.end());
-    const auto twice =
-        std::adjacent_find(ids.begin(), ids.end(), [](auto a, auto b) { return a.first == b.first; });
-    if (twice == ids.end()) continue;
-    throw InputError(
-        {path.string(), twice[1].second},
-        fmt::format("id {} appears twice in frame {} (also on line {})", twice->first, frame, twice->second));
-  }
+  metrics::check_ids(frames, path);
   return frames;
-}
-
-metrics::RawFrame compare(const std::vector<Box>& truth, const std::vector<Box>& tracks) {
-  metrics::RawFrame raw;
-  for (const Box& box : tracks) raw.track_ids.push_back(box.id);
-  for (int row = 0; row < std::ssize(truth); ++row) {
-    const Box& a = truth[row];
-    raw.truth_ids.push_back(a.id);
-    raw.roles.push_back(a.role);
-    for (int column = 0; column < std::ssize(tracks); ++column) {
-      const Box& b = tracks[column];
-      const double width = std::min(a.right, b.right) - std::max(a.left, b.left);
-
-      const double height = std::min(a.bottom, b.bottom) - std::max(a.top, b.top);
-      if (std::min(width, height) <= 0 || std::min(a.area(), b.area()) <= metrics::slack) continue;
-      raw.similarities.push_back({row, column, width * height / (a.area() + b.area() - width * height)});
-    }
-  }
-  return raw;
-}
-
-std::vector<Failure> list_failures(const Frames& truth, const Frames& tracks,
-                                   const metrics::Sequence& sequence, const metrics::Matches& matches) {
-  metrics::FailureLog log;
-  std::size_t f = 0;
-  for (const auto& [number, truth_boxes] : truth) {
-    const auto& frame = sequence.frames[f];
-    const std::vector<Box>& track_boxes = tracks.at(number);
-    std::vector<std::optional<std::int64_t>> partners(frame.truth.size());
-    std::vector<bool> used(frame.tracks.size());
-    for (const int index : matches[f++]) {
-      const Candidate& match = frame.similarities[index];
-      partners[match.row] = track_boxes[frame.tracks[match.column].source].id;
-      used[match.column] = true;
-    }
-    log.begin_frame(std::chrono::seconds(number));
-    for (std::size_t i = 0; i < partners.size(); ++i) {
-      const Box& box = truth_boxes[frame.truth[i].source];
-      log.add(box.id, partners[i], box.centre());
-    }
-    for (std::size_t i = 0; i < used.size(); ++i) {
-      const Box& box = track_boxes[frame.tracks[i].source];
-      if (!used[i]) log.add({}, box.id, box.centre());
-    }
-  }
-  return std::move(log.failures);
 }
 
 }  // namespace
@@ -148,20 +79,10 @@ Evaluation evaluate_mot(const std::filesystem::path& truth, const std::filesyste
                         MotRules rules) {
   const auto length = declared_length(truth);
   auto reading = std::async(std::launch::async, read_boxes, tracks, std::nullopt, length);
-  Frames truth_frames = read_boxes(truth, rules, length);
-  Frames track_frames = reading.get();
-  for (const auto& frame : track_frames) truth_frames[frame.first];
-  metrics::Sequence sequence;
-  for (const auto& [number, boxes] : truth_frames) sequence.add(compare(boxes, track_frames[number]));
-
-  const auto matches = metrics::match_clear(sequence);
-  Evaluation evaluation{.counts = metrics::count_all(sequence, matches)};
-  if (double& frames = evaluation.counts.clear.frames; frames > 0) {
-    frames = std::max<double>(frames, length.value_or(truth_frames.rbegin()->first));
-  }
-  evaluation.scores = to_scores(evaluation.counts);
-  evaluation.failures = list_failures(truth_frames, track_frames, sequence, matches);
-  return evaluation;
+  BoxFrames truth_frames = read_boxes(truth, rules, length);
+  BoxFrames track_frames = reading.get();
+  return metrics::evaluate_boxes(std::move(truth_frames), std::move(track_frames), length,
+                                 metrics::compare_images);
 }
 
 }  // namespace trackbench

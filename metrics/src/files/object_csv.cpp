@@ -24,6 +24,7 @@ class RowReader {
 
   void read(Track& track) const {
     read_state(track);
+    read_height(track);
     track.score = table_.optional_number(score_);
     const auto xx = table_.optional_number(var_x_);
     const auto yy = table_.optional_number(var_y_);
@@ -34,6 +35,7 @@ class RowReader {
 
   void read(Truth& truth) const {
     read_state(truth);
+    read_height(truth);
     if (const auto hits = table_.optional_number(hits_))
       truth.hits = static_cast<int>(std::clamp(*hits, 0.0, 1e9));
     truth.range = table_.optional_number(range_);
@@ -46,6 +48,11 @@ class RowReader {
   }
 
  private:
+  void read_height(auto& object) const {
+    object.z = table_.optional_number(z_);
+    object.height = table_.optional_number(height_);
+  }
+
   void read_state(ObjectState& state) const {
     const std::string_view id = table_.text(id_);
     if (id.empty()) table_.fail("column \"id\" is empty");
@@ -83,7 +90,8 @@ class RowReader {
                      var_y_ = table_.column("var_y"), hits_ = table_.column("hits"),
                      range_ = table_.column("range"), ignore_ = table_.column("ignore"),
                      hidden_ = table_.column("hidden"), why_ = table_.column("why_ignored"),
-                     outside_ = table_.column("outside");
+                     outside_ = table_.column("outside"), z_ = table_.column("z"),
+                     height_ = table_.column("height");
 };
 
 template <class Object>
@@ -149,8 +157,21 @@ std::string extra_cells(const Truth& truth) {
                      truth.ignore ? why_ignored_names.at(static_cast<int>(truth.why_ignored)) : "");
 }
 
-std::string header_with(std::string_view extra) {
-  return fmt::format("time,id,x,y,vx,vy,yaw,length,width,class,{}\n", extra);
+constexpr std::string_view truth_columns = "hits,ignore,hidden,range,why_ignored";
+
+std::string header_with(std::string_view extra, bool heights = false) {
+  return fmt::format("time,id,x,y,vx,vy,yaw,length,width,class,{}{}\n", extra, heights ? ",z,height" : "");
+}
+
+template <class Object>
+bool has_heights(const Timeline<Object>& timeline) {
+  return std::ranges::any_of(timeline, [](const Frame<Object>& frame) {
+    return std::ranges::any_of(frame.objects, [](const Object& o) { return o.z || o.height; });
+  });
+}
+
+std::string row_end(const auto& object, bool heights) {
+  return heights ? cell(object.z) + cell(object.height) + "\n" : "\n";
 }
 
 template <class Object>
@@ -185,7 +206,7 @@ Timeline<Track> read_tracks_csv(const std::filesystem::path& path, IdNames& name
   return read_objects<Track>(path, names, options, "--track-columns");
 }
 
-std::string truth_csv_header() { return header_with("hits,ignore,hidden,range,why_ignored"); }
+std::string truth_csv_header() { return header_with(truth_columns); }
 
 std::string csv_rows(const Frame<Truth>& frame) {
   std::string text;
@@ -195,20 +216,25 @@ std::string csv_rows(const Frame<Truth>& frame) {
 
 void write_csv(const std::filesystem::path& path, const Timeline<Truth>& truth) {
   OutputFile file(path);
-  file.write(truth_csv_header());
-  for (const auto& frame : truth) file.write(csv_rows(frame));
+  const bool heights = has_heights(truth);
+  file.write(header_with(truth_columns, heights));
+  for (const auto& [time, objects] : truth) {
+    for (const Truth& object : objects) file.write(cells_of(time, object) + row_end(object, heights));
+  }
   file.commit();
 }
 
 void write_csv(const std::filesystem::path& path, const Timeline<Track>& tracks, const TrackRows& outside) {
   OutputFile file(path);
-  const bool marks = !outside.empty();
-  file.write(header_with(fmt::format("score,var_x,cov_xy,var_y,state{}", marks ? ",outside" : "")));
+  const bool marks = !outside.empty(), heights = has_heights(tracks);
+  file.write(header_with(fmt::format("score,var_x,cov_xy,var_y,state{}", marks ? ",outside" : ""), heights));
   for (const auto& [time, objects] : tracks) {
     for (const Track& track : objects)
-      file.write(cells_of(time, track) + (!marks                               ? "\n"
-                                          : outside.contains({time, track.id}) ? ",1\n"
-                                                                               : ",0\n"));
+      file.write(cells_of(time, track) +
+                 (!marks                               ? ""
+                  : outside.contains({time, track.id}) ? ",1"
+                                                       : ",0") +
+                 row_end(track, heights));
   }
   file.commit();
 }

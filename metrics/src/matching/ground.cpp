@@ -2,9 +2,31 @@
 
 #include <algorithm>
 
+#include "core/text.hpp"
+#include "matching/overlap.hpp"
 #include "metrics/object_csv.hpp"
+#include "trackbench/core/error.hpp"
 
 namespace trackbench::metrics {
+
+namespace {
+
+template <class Object>
+std::vector<Cuboid> cuboids_of(std::span<const Object> objects, Time time, bool in_space,
+                               const std::string& what) {
+  std::vector<Cuboid> cuboids;
+  cuboids.reserve(objects.size());
+  for (const Object& o : objects) {
+    if (!o.yaw || !o.length || !o.width || (in_space && (!o.z || !o.height)))
+      throw InputError("matching by overlap needs " + std::string(in_space ? "z, height, " : "") +
+                       "yaw, length and width, which " + what + " lacks at time " + format_time(time));
+    cuboids.push_back(
+        {{o.position, *o.yaw}, {*o.length, *o.width}, in_space ? *o.z : 0, in_space ? *o.height : 1});
+  }
+  return cuboids;
+}
+
+}  // namespace
 
 std::vector<JointFrame> align(const Timeline<Truth>& truth, const Timeline<Track>& tracks) {
   std::vector<JointFrame> frames;
@@ -53,6 +75,23 @@ RawFrame compare(const JointFrame& frame, double gate, DistanceTo target) {
 Sequence make_sequence(std::span<const JointFrame> frames, double gate, DistanceTo target) {
   Sequence sequence;
   for (const JointFrame& frame : frames) sequence.add(compare(frame, gate, target));
+  return sequence;
+}
+
+Sequence make_overlap_sequence(std::span<const JointFrame> frames, bool in_space) {
+  Sequence sequence;
+  for (const JointFrame& frame : frames) {
+    RawFrame raw = compare(frame, 0, DistanceTo::centre);
+    const auto truth = cuboids_of(frame.truth, frame.time, in_space, "the truth"),
+               tracks = cuboids_of(frame.tracks, frame.time, in_space, "a track");
+    for (int row = 0; row < std::ssize(truth); ++row) {
+      for (int column = 0; column < std::ssize(tracks); ++column) {
+        if (const double shared = overlap(truth[row], tracks[column]); shared > 0)
+          raw.similarities.push_back({row, column, shared});
+      }
+    }
+    sequence.add(raw);
+  }
   return sequence;
 }
 

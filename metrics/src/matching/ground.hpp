@@ -25,4 +25,7 @@ RawFrame compare(const JointFrame& frame, double gate, DistanceTo target);
 
 Sequence make_sequence(std::span<const JointFrame> frames, double gate, DistanceTo target);
 
+/// Similarity is the overlap. Throws InputError if an object lacks what that needs.
+Sequence make_overlap_sequence(std::span<const JointFrame> frames, bool in_space);
+
 }  // namespace trackbench::metrics

@@ -12,13 +12,16 @@ struct PlaybackOptions {
   std::vector<std::string> topics;  ///< Empty chooses by itself where there is no doubt.
   std::string pose_topic;
   std::optional<Pose2> mount;
-  std::string ego_motion = "auto";  ///< Or "none", or "scan-matching".
-  std::optional<double> rate;       ///< Replaces the recorded times.
-  std::string sensor_frame;         ///< The first sensor's frame in tf, where its messages name another.
-  std::string sequence;             ///< Of a KITTI tracking folder.
+  std::string ego_motion = "auto";   ///< Or "none", or "scan-matching".
+  std::optional<double> rate;        ///< Replaces the recorded times.
+  std::string sensor_frame;          ///< The first sensor's frame in tf, where its messages name another.
+  std::string sequence;              ///< Of a KITTI tracking folder.
+  std::filesystem::path detections;  ///< For that sequence, in place of its clouds.
   Window window;
   bool uses_tf = false;  ///< For pose_of() or objects(). A generated recording is then read as any other.
   bool may_lack_sensors = false;  ///< For a recording of tracks and truth alone.
+
+  std::vector<std::string> object_topics;  ///< Of tracks or truth, and so no sensor's.
 
   // For a live scanner.
   std::function<bool()> stopped;

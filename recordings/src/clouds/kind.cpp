@@ -27,6 +27,10 @@ void move_detection(Detection& detection, double height, const Transform& new_fr
   const Vec2 a = seen_from_above(new_from_old, {1, 0}), b = seen_from_above(new_from_old, {0, 1});
   const auto [xx, xy, yy] = detection.covariance;
   detection.position = {place[0], place[1]};
+  if (auto& box = detection.box) {
+    if (box->z) box->z = place[2];
+    if (box->yaw) box->yaw = angle_of(seen_from_above(new_from_old, unit_vector(*box->yaw)));
+  }
   detection.covariance = {a.x * a.x * xx + 2 * a.x * b.x * xy + b.x * b.x * yy,
                           a.x * a.y * xx + (a.x * b.y + a.y * b.x) * xy + b.x * b.y * yy,
                           a.y * a.y * xx + 2 * a.y * b.y * xy + b.y * b.y * yy};
@@ -38,7 +42,7 @@ std::optional<SensorKind> sensor_kind(const CloudRecord& cloud, bool is_table) {
   if (!cloud.field({"x"}) || !cloud.field({"y"})) return std::nullopt;
   if (cloud.field(doppler_fields) || cloud.field({"vx"}))
     return !is_table && is_fmcw_lidar(cloud) ? SensorKind::lidar : SensorKind::radar;
-  return is_table || cloud.field({"var_x"}) ? SensorKind::points : SensorKind::lidar;
+  return is_table || cloud.field({"var_x", "length"}) ? SensorKind::points : SensorKind::lidar;
 }
 
 Detections to_detections(const CloudRecord& cloud, const Transform& new_from_old) {
@@ -61,6 +65,20 @@ Detections to_detections(const CloudRecord& cloud, const Transform& new_from_old
     if (const Covariance2& c = detection.covariance;
         c.xx < 0 || c.yy < 0 || c.xy * c.xy > 1.000001 * c.xx * c.yy) {
       detection.covariance = {usual_variance, 0, usual_variance};
+    }
+    if (cloud.field({"length", "score"})) {
+      const auto size = [&](std::string_view name) {
+        return value({name}) > 0.0 ? value({name}) : std::nullopt;
+      };
+      const double label =
+          std::clamp<double>(value({"class"}).value_or(0), 0, static_cast<int>(ObjectClass::other));
+      detection.box = {size("length"),
+                       size("width"),
+                       size("height"),
+                       in(z_field),
+                       value({"yaw"}),
+                       value({"score"}),
+                       static_cast<ObjectClass>(static_cast<int>(label))};
     }
     if (new_from_old != Transform{}) move_detection(detection, in(z_field).value_or(0), new_from_old);
     if (!detection.range_rate && value({"vx"}) && norm(detection.position) > 0) {

@@ -107,6 +107,9 @@ std::unique_ptr<Recording> open_recording(const fs::path& path, const std::strin
   std::error_code ignored;
   const bool folder = fs::is_directory(path, ignored);
   if (auto drive = folder ? open_kitti(path, sequence) : nullptr) return drive;
+  if (folder && fs::is_directory(path / "oxts", ignored) && fs::is_directory(path / "calib", ignored))
+    throw InputError({path.string()},
+                     "this KITTI folder has no clouds; replay takes a detector's boxes with --detections");
   if (!sequence.empty())
     throw InputError({path.string()}, "--sequence is for KITTI's tracking folders, and this is none");
   if (auto clouds = folder ? open_cloud_files(path) : nullptr) return clouds;

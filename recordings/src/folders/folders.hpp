@@ -10,6 +10,10 @@ std::unique_ptr<Recording> open_kitti(const std::filesystem::path& folder, const
 /// PCD files, or KITTI's .bin files alone.
 std::unique_ptr<Recording> open_cloud_files(const std::filesystem::path& folder);
 
+/// Of the lidar, by frame, from the two files of a tracking sequence.
+std::vector<Pose2> read_kitti_poses(const std::filesystem::path& oxts,
+                                    const std::filesystem::path& calibration);
+
 /// With file 10 after file 9.
 std::vector<std::filesystem::path> files_ending_in(const std::filesystem::path& folder,
                                                    const std::string& extension);

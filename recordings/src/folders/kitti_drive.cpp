@@ -8,13 +8,12 @@
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "folders/folders.hpp"
+#include "recordings/kitti.hpp"
 
 namespace trackbench::recordings {
 namespace {
 
 using File = std::filesystem::path;
-
-constexpr Time kitti_period = std::chrono::milliseconds(100);
 
 /// A line of oxts.
 struct OxtsFix {
@@ -88,6 +87,17 @@ Transform read_lidar_from_imu(const File& path) {
   return found;
 }
 
+/// In the plane that touches the earth at the first fix: x east, y north.
+std::vector<Transform> poses_of(const std::vector<OxtsFix>& fixes) {
+  const GeographicLib::LocalCartesian plane(fixes[0].place[0], fixes[0].place[1], fixes[0].place[2]);
+  std::vector<Transform> poses;
+  for (const auto& [time, place, attitude] : fixes) {
+    auto& [east, north, up] = poses.emplace_back(attitude).translation;
+    plane.Forward(place[0], place[1], place[2], east, north, up);
+  }
+  return poses;
+}
+
 class KittiDrive final : public Recording {
  public:
   explicit KittiDrive(const KittiFiles& files) : folder_(files.clouds) {
@@ -128,7 +138,6 @@ class KittiDrive final : public Recording {
   }
 
  private:
-  /// In the plane that touches the earth at the first fix: x east, y north.
   void read_poses(const Visit& visit, const Warn& warn) const {
     const Transform usual_mount{{0.81, -0.32, 0.80}};  // m. Geiger et al. 2013, figure 3.
     if (!lidar_from_imu_)
@@ -143,12 +152,11 @@ class KittiDrive final : public Recording {
                  TransformsRecord{{{start, "imu", "velodyne",
                                     lidar_from_imu_ ? inverse(*lidar_from_imu_) : usual_mount}}}};
     visit(mount);
-    const GeographicLib::LocalCartesian plane(fixes_[0].place[0], fixes_[0].place[1], fixes_[0].place[2]);
-    for (const auto& [time, place, attitude] : fixes_) {
-      Transform pose = attitude;
-      plane.Forward(place[0], place[1], place[2], pose.translation[0], pose.translation[1],
-                    pose.translation[2]);
-      Record record{"/tf", "KITTI oxts", time, time, "", TransformsRecord{{{time, "world", "imu", pose}}}};
+    const std::vector<Transform> poses = poses_of(fixes_);
+    for (std::size_t i = 0; i < poses.size(); ++i) {
+      const Time time = fixes_[i].time;
+      Record record{"/tf", "KITTI oxts", time,
+                    time,  "",           TransformsRecord{{{time, "world", "imu", poses[i]}}}};
       visit(record);
     }
   }
@@ -188,6 +196,16 @@ KittiFiles tracking_files(const File& root, std::string sequence) {
 }
 
 }  // namespace
+
+std::vector<Pose2> read_kitti_poses(const File& oxts, const File& calibration) {
+  std::vector<OxtsFix> fixes;
+  read_oxts(oxts, 0, FrameTimes({}), fixes);
+  if (fixes.empty()) throw InputError({oxts.string()}, "holds no pose");
+  const Transform imu_from_lidar = inverse(read_lidar_from_imu(calibration));
+  std::vector<Pose2> poses;
+  for (const Transform& pose : poses_of(fixes)) poses.push_back((pose * imu_from_lidar).planar());
+  return poses;
+}
 
 std::unique_ptr<Recording> open_kitti(const File& folder, const std::string& sequence) {
   if (sequence.empty() && std::filesystem::is_directory(folder / "velodyne_points"))

@@ -5,58 +5,11 @@
 #include "core/files.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
+#include "recordings/kitti.hpp"
 #include "recordings/samples.hpp"
 
 namespace trackbench::recordings {
 namespace {
-
-constexpr double velodyne_height = 1.73;  // m
-
-using Matrix34 = std::array<std::array<double, 4>, 3>;
-
-/// `a` after `b`, each with a last row of 0, 0, 0, 1.
-Matrix34 compose(const Matrix34& a, const Matrix34& b) {
-  Matrix34 product{};
-  for (int row = 0; row < 3; ++row) {
-    for (int column = 0; column < 4; ++column) {
-      product[row][column] = column == 3 ? a[row][3] : 0;
-      for (int k = 0; k < 3; ++k) product[row][column] += a[row][k] * b[k][column];
-    }
-  }
-  return product;
-}
-
-struct KittiCalibration {
-  explicit KittiCalibration(const std::filesystem::path& path) {
-    std::map<std::string, Matrix34> found;
-    for (TableReader table(path, {}); table.next();) {
-      const std::string_view key = table.text(0);
-      const std::string name = key.starts_with("P2")        ? "P2"
-                               : key.starts_with("Tr_velo") ? "Tr_velo_to_cam"
-                               : key.starts_with('R')       ? "R0_rect"
-                                                            : "";
-      const int columns = name == "R0_rect" ? 3 : 4;
-      for (int i = 0; !name.empty() && i < 3 * columns; ++i)
-        found[name][i / columns][i % columns] = table.number(i + 1);
-    }
-    for (const char* name : {"P2", "R0_rect", "Tr_velo_to_cam"}) {
-      if (!found.contains(name)) throw InputError({path.string()}, fmt::format("there is no {}", name));
-    }
-    camera_from_laser = compose(found["R0_rect"], found["Tr_velo_to_cam"]);
-    const Matrix34 lower{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, -velodyne_height}}};
-    projection = {compose(found["P2"], compose(camera_from_laser, lower)), found["P2"][0][0]};
-  }
-
-  [[nodiscard]] Vec2 in_laser_frame(const std::array<double, 3>& point) const {
-    Vec2 place;
-    for (int k = 0; k < 3; ++k)
-      place += (point[k] - camera_from_laser[k][3]) * Vec2{camera_from_laser[k][0], camera_from_laser[k][1]};
-    return place;
-  }
-
-  Matrix34 camera_from_laser{};
-  detectors::Projection projection;
-};
 
 struct KittiLabels {
   std::vector<detectors::ImageLabel> boxes;
@@ -78,7 +31,8 @@ std::map<int, KittiLabels> read_kitti_labels(const std::filesystem::path& path,
         (type != "Car" && type != "Pedestrian") || at(1) > 0.3 || at(2) > 1 || label.box.height() < 25;
     label.partial = at(1) > 0 || at(2) > 0;
     if (type != "DontCare") {
-      const Vec2 place = calibration.in_laser_frame({at(11), at(12), at(13)});
+      const auto [x, y, z] = calibration.in_laser_frame({at(11), at(12), at(13)});
+      const Vec2 place{x, y};
       const double yaw = wrap_angle(-at(14) - pi / 2);
       label.view = wrap_angle(yaw - angle_of(place));
       frame.objects.push_back({{label.id, place, {}, yaw, at(10), at(9), label.object_class}});
@@ -135,7 +89,7 @@ Sample read_kitti_frame(const std::filesystem::path& folder, const std::filesyst
   const bool masked = sequence && std::filesystem::exists(beside("masks", ".png"));
   Shot& shot = sample.shots.emplace_back(
       ListedImage{image, masked ? beside("masks", ".png") : "", {}, labels.boxes}.load());
-  shot.projection = calibration.projection;
+  shot.projection = {calibration.image_from_ground(), calibration.image_from_camera[0][0]};
   for (detectors::ImageLabel& label : shot.labels) {
     const auto value = static_cast<std::uint32_t>(label.id);
     if (std::find(shot.mask.values.begin(), shot.mask.values.end(), value) != shot.mask.values.end())

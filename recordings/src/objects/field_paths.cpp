@@ -18,16 +18,20 @@ std::map<std::string, std::string> known_paths(const std::string& type) {
             {"pose", "detections[].bbox.center"},
             {"length", "detections[].bbox.size.x"},
             {"width", "detections[].bbox.size.y"},
+            {"height", "detections[].bbox.size.z"},
             {"class", "detections[].results[0].hypothesis.class_id|detections[].results[0].id"},
             {"score", "detections[].results[0].hypothesis.score|detections[].results[0].score"}};
   }
-  if (!type.ends_with("_perception_msgs/TrackedObjects")) return {};
+  if (!type.ends_with("_perception_msgs/TrackedObjects") &&
+      !type.ends_with("_perception_msgs/DetectedObjects"))
+    return {};
   return {{"id", "objects[].object_id.uuid"},
           {"pose", "objects[].kinematics.pose_with_covariance.pose"},
           {"vx", "objects[].kinematics.twist_with_covariance.twist.linear.x"},
           {"vy", "objects[].kinematics.twist_with_covariance.twist.linear.y"},
           {"length", "objects[].shape.dimensions.x"},
           {"width", "objects[].shape.dimensions.y"},
+          {"height", "objects[].shape.dimensions.z"},
           {"class", "objects[].classification"},
           {"score", "objects[].existence_probability"}};
 }
@@ -71,9 +75,9 @@ void read_header(const Value* header, Sighting& object, Sightings& found) {
 }
 
 FieldPaths::FieldPaths(const std::string& type, const std::vector<std::string>& given)
-    : paths_(known_paths(type)), autoware_(type.ends_with("/TrackedObjects") && !paths_.empty()) {
-  const std::vector<std::string> keys{"id", "pose",   "x",     "y",     "yaw",  "vx",
-                                      "vy", "length", "width", "class", "score"};
+    : paths_(known_paths(type)), autoware_(type.ends_with("Objects") && !paths_.empty()) {
+  const std::vector<std::string> keys{"id", "pose",   "x",     "y",      "yaw",   "vx",
+                                      "vy", "length", "width", "height", "class", "score"};
   for (const std::string& entry : given) {
     const std::size_t sign = entry.find('=');
     const std::string key(trim(entry.substr(0, sign)));
@@ -115,6 +119,7 @@ Sighting FieldPaths::sighting(const Value& message, std::size_t index) const {
     track.velocity = rotate({*vx, *vy}, unit_vector(autoware_ ? object.pose.planar().yaw : 0));
   if (number("length") > 0.0 && number("width") > 0.0)
     std::tie(track.length, track.width) = std::pair(number("length"), number("width"));
+  if (number("height") > 0.0) track.height = number("height");
   track.score = number("score");
   if (const Value* label = find(message, "class", index))
     track.object_class =
@@ -140,7 +145,7 @@ Sightings FieldPaths::read(const Value& message, const std::string& own_id) cons
     object.frame = outer.frame;
     for (std::size_t dot = path.find('.'); dot != std::string::npos; dot = path.find('.', dot + 1))
       read_header(message.find(path.substr(0, dot) + ".header", i), object, found);
-    if (object.id.empty() && list != nullptr) throw Malformed("its objects have no id");
+    if (object.id.empty() && list != nullptr && !own_id.empty()) throw Malformed("its objects have no id");
     if (object.id.empty()) object.id = own_id;
     found.objects.push_back(std::move(object));
   }

@@ -28,7 +28,8 @@ class FieldPaths {
   [[nodiscard]] bool has_position() const {
     return paths_.contains("pose") || (paths_.contains("x") && paths_.contains("y"));
   }
-  /// A message with a single pose is of the object `own_id`. Throws Malformed.
+  /// A message with a single pose is of the object `own_id`. Without that, objects need no id. Throws
+  /// Malformed.
   [[nodiscard]] Sightings read(const Value& message, const std::string& own_id) const;
 
  private:
@@ -38,6 +39,18 @@ class FieldPaths {
   std::map<std::string, std::string> paths_;  ///< A known one may list others to try, after "|".
   std::vector<std::string> given_;            ///< Keys.
   bool autoware_ = false;
+};
+
+/// Reads the messages of one topic by the recording's definition, or else by a bundled one.
+class MessageParser {
+ public:
+  /// Throws Malformed.
+  Value parse(const std::string& name, const RawMessage& raw);
+  /// After parse().
+  [[nodiscard]] std::vector<std::string> paths() const { return type_.value().paths(); }
+
+ private:
+  std::optional<MessageType> type_;
 };
 
 /// Of a Marker or a MarkerArray: what has a body, once. With `group`, only that namespace.

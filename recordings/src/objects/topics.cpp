@@ -7,7 +7,6 @@
 #include "core/bytes.hpp"
 #include "core/text.hpp"
 #include "objects/sightings.hpp"
-#include "ros/definitions.hpp"
 #include "trackbench/core/error.hpp"
 
 namespace trackbench::recordings {
@@ -27,13 +26,13 @@ class TopicReader {
   /// Throws Malformed.
   void add(const Record& record) {
     if (record.stream != stream_.name) return;
-    const Value message = parse(record.raw);
+    const Value message = parser_.parse(stream_.message_type, record.raw);
     const bool markers =
         stream_.message_type.starts_with("visualization_msgs/Marker") && topics_.fields.empty();
     if (!markers && !paths_.has_position()) {
       throw Malformed(fmt::format(
           "say where its objects are, as in {} 'id=objects[].id,pose=objects[].pose'; its fields are {}",
-          topics_.fields_flag, printable(join(type_->paths()))));
+          topics_.fields_flag, printable(join(parser_.paths()))));
     }
     Sightings found = markers ? read_markers(message, group_) : paths_.read(message, stream_.name);
     has_lists = has_lists || found.has_lists;
@@ -75,31 +74,11 @@ class TopicReader {
  private:
   static constexpr Time longest_volley = std::chrono::milliseconds(50);
 
-  Value parse(const RawMessage& raw) {
-    if (type_) return type_->read(raw);
-    const std::string& name = stream_.message_type;
-    if (raw.bytes.empty()) throw Malformed("it is neither ROS 1 nor CDR");
-    if (!raw.definition.empty()) return type_.emplace(name, raw.definition).read(raw);
-    std::string current = name;
-    if (current.starts_with("autoware_auto_")) current.erase(current.find("_auto_"), 5);
-    if (!raw.cdr || bundled_definition(current).empty())
-      throw Malformed(
-          "the recording has no definition of it in the .msg language; \"ros2 bag convert\" to MCAP adds "
-          "one");
-    const std::string older = name + "BeforeHumble";
-    try {
-      return type_.emplace(current, bundled_definition(current)).read(raw);
-    } catch (const Malformed&) {
-      if (bundled_definition(older).empty()) throw;
-      return type_.emplace(older, bundled_definition(older)).read(raw);
-    }
-  }
-
   const Stream& stream_;
   std::optional<std::string> group_;
   const ObjectTopics& topics_;
   FieldPaths paths_;
-  std::optional<MessageType> type_;
+  MessageParser parser_;
   std::vector<Stamps> stamps_;
   std::vector<std::vector<Sighting>> objects_;
 };
@@ -164,10 +143,12 @@ class ObjectPlacer {
     if (frame.empty()) frame = object.frame;
     const auto frame_from_own = source_.tree.at(path_to(object.frame), time);
     if (!frame_from_own) return std::nullopt;
-    const Pose2 pose = (*frame_from_own * object.pose * offset_).planar();
+    const Transform whole = *frame_from_own * object.pose * offset_;
+    const Pose2 pose = whole.planar();
     Track track = object.track;
     track.position = pose.position;
     if (object.has_heading) track.yaw = pose.yaw;
+    if (track.height) track.z = whole.translation[2];
     if (track.velocity) {
       const Vec3 velocity = frame_from_own->turned({track.velocity->x, track.velocity->y, 0});
       track.velocity = {velocity[0], velocity[1]};
@@ -257,7 +238,11 @@ Timeline<Truth> as_truth(const Timeline<Track>& objects) {
   Timeline<Truth> truth;
   for (const auto& [time, tracks] : objects) {
     truth.push_back({time});
-    for (const ObjectState& object : tracks) truth.back().objects.push_back({object});
+    for (const Track& track : tracks) {
+      Truth& object = truth.back().objects.emplace_back(Truth{track});
+      object.z = track.z;
+      object.height = track.height;
+    }
   }
   return truth;
 }

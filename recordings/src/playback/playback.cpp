@@ -269,6 +269,11 @@ std::unique_ptr<Playback> open_playback(const std::filesystem::path& path, const
   };
   auto recording = open_recording(path, options.sequence);
   Survey found = survey(*recording, warn_once);
+  for (Stream& stream : found.streams) {
+    const auto is_named = [&](const std::string& name) { return stream.is_named(name); };
+    if (std::ranges::any_of(options.object_topics, is_named) && stream.kind == SensorKind::points)
+      stream.kind.reset();
+  }
   const bool as_simulated = options.topics.empty() && options.pose_topic.empty() && !options.mount &&
                             !options.rate && options.ego_motion == "auto" && options.sensor_frame.empty() &&
                             !options.uses_tf;

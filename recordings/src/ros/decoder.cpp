@@ -153,6 +153,24 @@ std::optional<PoseRecord> read_fix(WireReader& in, std::optional<Recording::UtmZ
   return record;
 }
 
+void read_boxes(const FieldPaths& paths, const Value& message, Record& record) {
+  Sightings found = paths.read(message, "");
+  Sighting whole;
+  read_header(message.find("header"), whole, found);
+  record.stamp = found.stamp;
+  record.frame = whole.frame.empty() && !found.objects.empty() ? found.objects[0].frame : whole.frame;
+  CloudRecord cloud{{"x", "y", "z", "yaw", "length", "width", "height", "score", "class"}, {}, 1, UINT64_MAX};
+  for (const Sighting& object : found.objects) {
+    const Track& box = object.track;
+    cloud.values.insert(cloud.values.end(), object.pose.translation.begin(), object.pose.translation.end());
+    cloud.values.push_back(object.has_heading ? object.pose.planar().yaw : NAN);
+    for (const auto& value : {box.length, box.width, box.height, box.score})
+      cloud.values.push_back(value.value_or(NAN));
+    cloud.values.push_back(static_cast<int>(box.object_class));
+  }
+  record.data = std::move(cloud);
+}
+
 void read_body(WireReader& in, const Topic& topic, Recording& recording, Record& record) {
   const auto is = [&](std::string_view type) { return topic.type == type; };
   const auto header = [&]() -> WireReader& {
@@ -216,6 +234,10 @@ void Decoder::decode(std::uint32_t topic_id, Time logged, std::string_view bytes
       record.raw = {topic.definition, packed ? unpacked : bytes, topic.cdr};
       WireReader in(record.raw.bytes, topic.cdr);
       read_body(in, topic, recording_, record);
+      const bool has_boxes = topic.type == "vision_msgs/Detection3DArray" ||
+                             topic.type.ends_with("_perception_msgs/DetectedObjects");
+      if (has_boxes)
+        read_boxes(FieldPaths(topic.type, {}), parsers_[topic_id].parse(topic.type, record.raw), record);
     }
   } catch (const Malformed& fault) {
     ++faults_.try_emplace(topic.name, 0, fault.what()).first->second.first;

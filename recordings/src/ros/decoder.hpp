@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "objects/sightings.hpp"
 #include "recordings/recording.hpp"
 
 namespace trackbench::recordings {
@@ -34,6 +35,7 @@ class Decoder {
   Recording& recording_;
   const Visit& visit_;
   std::map<std::string, std::pair<int, std::string>> faults_;
+  std::map<std::uint32_t, MessageParser> parsers_;
 };
 
 }  // namespace trackbench::recordings

@@ -5,6 +5,7 @@
 #include "containers/formats.hpp"
 #include "core/median.hpp"
 #include "core/table.hpp"
+#include "core/text.hpp"
 
 namespace trackbench::recordings {
 namespace {
@@ -33,14 +34,15 @@ void read_detections(const std::filesystem::path& path, Recording& /*recording*/
   TableReader table(path, {"time", "x", "y"}, object_columns());
   CloudRecord blank{.wide = UINT64_MAX};
   std::vector<int> columns;
-  for (const char* name : {"x", "y", "var_x", "cov_xy", "var_y", "range_rate", "strength"}) {
+  for (const char* name : {"x", "y", "var_x", "cov_xy", "var_y", "range_rate", "strength", "z", "yaw",
+                           "length", "width", "height", "score", "class"}) {
     if (const auto column = table.column(name)) {
       blank.fields.emplace_back(name);
       columns.push_back(*column);
     }
   }
   const int time = *table.column("time");
-  const auto sensor = table.column("sensor");
+  const auto sensor = table.column("sensor"), label = table.column("class");
   Scans scans;
   while (table.next()) {
     const std::string stream(sensor ? table.text(*sensor) : "detections");
@@ -48,8 +50,9 @@ void read_detections(const std::filesystem::path& path, Recording& /*recording*/
     // A row with only a time is a scan that found nothing.
     if (table.text(columns[0]).empty() && table.text(columns[1]).empty()) continue;
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      scan.values.push_back(i < 2 ? table.number(columns[i])
-                                  : table.optional_number(columns[i]).value_or(NAN));
+      scan.values.push_back(i < 2                 ? table.number(columns[i])
+                            : columns[i] == label ? static_cast<double>(parse_class(table.text(*label)))
+                                                  : table.optional_number(columns[i]).value_or(NAN));
     }
   }
   if (const double step = usual_step(scans); step >= longest_period && !table.has_unit(time)) {

@@ -39,11 +39,19 @@ CloudRecord to_cloud(const LidarScan& scan, const SensorInfo& info) {
 CloudRecord to_cloud(const Detections& detections, bool radar) {
   CloudRecord cloud{{"x", "y", "z", "var_x", "cov_xy", "var_y"}, {}, 1, UINT64_MAX};
   if (radar) cloud.fields.insert(cloud.fields.end(), {"range_rate", "strength"});
+  const bool boxes =
+      std::ranges::any_of(detections.items, [](const Detection& d) { return d.box.has_value(); });
+  if (boxes) cloud.fields.insert(cloud.fields.end(), {"yaw", "length", "width", "height", "score", "class"});
   for (const Detection& d : detections.items) {
-    cloud.values.insert(cloud.values.end(),
-                        {d.position.x, d.position.y, 0, d.covariance.xx, d.covariance.xy, d.covariance.yy});
+    const DetectedBox box = d.box.value_or(DetectedBox{});
+    cloud.values.insert(cloud.values.end(), {d.position.x, d.position.y, box.z.value_or(0), d.covariance.xx,
+                                             d.covariance.xy, d.covariance.yy});
     if (radar)
       cloud.values.insert(cloud.values.end(), {d.range_rate.value_or(NAN), d.strength.value_or(NAN)});
+    if (!boxes) continue;
+    for (const auto& value : {box.yaw, box.length, box.width, box.height, box.score})
+      cloud.values.push_back(value.value_or(NAN));
+    cloud.values.push_back(static_cast<int>(box.object_class));
   }
   return cloud;
 }

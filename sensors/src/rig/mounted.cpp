@@ -20,12 +20,14 @@ struct Kind {
 
 Kind kind_of(Section& preset) {
   const std::array kinds{
-      Kind{SensorKind::lidar, lidar_model()},   Kind{SensorKind::ultrasonic, ultrasonic_model()},
-      Kind{SensorKind::radar, radar_model()},   Kind{SensorKind::points, point_detector_model()},
-      Kind{SensorKind::camera, camera_model()}, Kind{SensorKind::pose, pose_model()}};
+      Kind{SensorKind::lidar, lidar_model()},        Kind{SensorKind::ultrasonic, ultrasonic_model()},
+      Kind{SensorKind::radar, radar_model()},        Kind{SensorKind::points, point_detector_model()},
+      Kind{SensorKind::camera, camera_model()},      Kind{SensorKind::pose, pose_model()},
+      Kind{SensorKind::points, box_detector_model()}};
   std::vector<std::string> names;
   names.reserve(kinds.size());
   for (const Kind& kind : kinds) names.emplace_back(to_string(kind.kind));
+  names.back() = "boxes";
   return kinds.at(preset.choice("kind", names));
 }
 

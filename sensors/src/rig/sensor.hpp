@@ -67,6 +67,7 @@ SensorModel lidar_model();
 SensorModel ultrasonic_model();
 SensorModel radar_model();
 SensorModel point_detector_model();
+SensorModel box_detector_model();
 SensorModel camera_model();
 SensorModel pose_model();
 

@@ -16,7 +16,7 @@ struct Columns {
   int id = 1;
   int x = 2;
   int y = 3;
-  std::optional<int> yaw, length, width, kind;
+  std::optional<int> yaw, length, width, kind, height;
 };
 
 /// Makes the actor of a row.
@@ -48,8 +48,10 @@ std::vector<Actor> collect(TableReader& table, const Columns& columns, const Cas
       actor.id = id;
       actor.length = table.optional_number(columns.length).value_or(actor.length);
       actor.width = table.optional_number(columns.width).value_or(actor.width);
-      if (std::min(actor.length, actor.width) < 0.05 || std::max(actor.length, actor.width) > 100) {
-        table.fail("length and width must lie between 0.05 and 100 m");
+      actor.height = table.optional_number(columns.height).value_or(actor.height);
+      if (std::min({actor.length, actor.width, actor.height}) < 0.05 ||
+          std::max({actor.length, actor.width, actor.height}) > 100) {
+        table.fail("length, width and height must lie between 0.05 and 100 m");
       }
     }
     const Time time = table.time(columns.time);
@@ -73,12 +75,15 @@ std::vector<Actor> read_csv(const std::filesystem::path& path, Section names, co
     header[role] = names.text(role, role);
     if (required.size() < 4 || names.find(role) != nullptr) required.push_back(header[role]);
   }
+  // Only where it is named: some sets call a footprint's width its height.
+  const std::string height = names.text("height", "");
+  if (!height.empty()) required.push_back(height);
   names.finish();
   TableReader table(path, required);
   const auto column = [&](const char* role) { return table.column(header[role]); };
   return collect(table,
                  {*column("time"), *column("id"), *column("x"), *column("y"), column("yaw"), column("length"),
-                  column("width"), column("class")},
+                  column("width"), column("class"), height.empty() ? std::nullopt : table.column(height)},
                  casting);
 }
 

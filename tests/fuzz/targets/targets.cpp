@@ -12,6 +12,7 @@
 #include "core/text.hpp"
 #include "detectors/model_file.hpp"
 #include "folders/folders.hpp"
+#include "metrics/kitti.hpp"
 #include "metrics/object_csv.hpp"
 #include "objects/sightings.hpp"
 #include "plugin/protocol.hpp"
@@ -157,6 +158,15 @@ void fuzz_model(std::string_view bytes) {
   });
 }
 
+void fuzz_kitti(std::string_view bytes) {
+  refusable([&] { read_kitti_file(as_file(bytes), 0); });
+  refusable([&] {
+    const KittiFile file = read_kitti_file(as_file(bytes));
+    for (const Matching matching : {Matching::distance, Matching::box_overlap})
+      evaluate_kitti(file, file, KittiClass::car, matching);
+  });
+}
+
 void fuzz_image(std::string_view bytes) {
   refusable([&] { read_image(as_file(bytes)); });
   refusable([&] { read_mask(as_file(bytes)); });
@@ -169,7 +179,8 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"sick", fuzz_sick},         {"bag", fuzz_recording},   {"mcap", fuzz_recording},
       {"carmen", fuzz_recording},  {"message", fuzz_message}, {"table", fuzz_table},
       {"scenario", fuzz_scenario}, {"json", fuzz_json},       {"model", fuzz_model},
-      {"image", fuzz_image},       {"objects", fuzz_objects}, {"pcd", fuzz_pcd}};
+      {"image", fuzz_image},       {"objects", fuzz_objects}, {"pcd", fuzz_pcd},
+      {"kitti", fuzz_kitti}};
   return targets;
 }
 

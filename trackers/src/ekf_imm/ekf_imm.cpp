@@ -1,5 +1,6 @@
 #include "anchored.hpp"
 #include "association/jpda.hpp"
+#include "boxes/baseline.hpp"
 #include "perception/front_end.hpp"
 #include "registry.hpp"
 
@@ -16,6 +17,7 @@ class EkfImm final : public Tracker {
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
     LifecycleOptions lifecycle;
+    BoxBaselineOptions boxes;
 
     void describe(OptionVisitor& option) {
       option("gate", gate, positive, "How far a measurement may lie from its prediction, in deviations.");
@@ -25,16 +27,21 @@ class EkfImm final : public Tracker {
       option.group("segmentation", segmentation);
       option.group("motion", motion);
       option.group("lifecycle", lifecycle);
+      option.group("boxes", boxes);
     }
   };
 
   static bool supports(const Rig& rig) { return gives_objects(rig); }
 
   EkfImm(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
-      : options_(options), front_end_(rig, options.motion) {}
+      : options_(options),
+        front_end_(rig, options.motion),
+        boxes_(rig, options.boxes, options.filter, 2 * options.gate) {}
 
   void process(const Measurement& measurement) override {
-    if (!front_end_.listens_to(measurement)) return;
+    if (!front_end_.listens_to(measurement) ||
+        boxes_.process(measurement, front_end_.sensor(measurement), last_id_))
+      return;
     const Time time = measurement.time;
     const double period = period_of(front_end_.sensor(measurement));
     for (ExtendedTarget& object : objects_) {
@@ -66,6 +73,7 @@ class EkfImm final : public Tracker {
       result.push_back(object.life.to_track(object.at(time), time));
       object.body.describe(result.back());
     }
+    boxes_.add_tracks(result, time);
     return result;
   }
 
@@ -138,6 +146,7 @@ class EkfImm final : public Tracker {
 
   Options options_;
   FrontEnd front_end_;
+  BoxBaseline<Imm, ImmOptions> boxes_;
   ClutterMap clutter_;
   std::vector<ExtendedTarget> objects_;
   std::int64_t last_id_ = 0;

@@ -1,4 +1,5 @@
 #include "association/target.hpp"
+#include "boxes/baseline.hpp"
 #include "filters/constant_velocity.hpp"
 #include "perception/front_end.hpp"
 #include "registry.hpp"
@@ -6,6 +7,17 @@
 
 namespace trackbench::trackers {
 namespace {
+
+/// A detector's boxes need no front end.
+std::vector<Detection> in_world(std::vector<Detection> detections, const Pose2& sensor, double height) {
+  for (Detection& detection : detections) {
+    detection.position = sensor * detection.position;
+    detection.covariance = turned(detection.covariance, unit_vector(sensor.yaw));
+    if (auto& box = detection.box; box && box->yaw) box->yaw = wrap_angle(*box->yaw + sensor.yaw);
+    if (auto& box = detection.box; box && box->z) *box->z += height;
+  }
+  return detections;
+}
 
 /// The plain baseline: objects are points, each with a constant-velocity Kalman filter.
 class Gnn final : public Tracker, public Detector {
@@ -16,6 +28,7 @@ class Gnn final : public Tracker, public Detector {
     SegmentationOptions segmentation;
     MotionEvidenceOptions motion;
     LifecycleOptions lifecycle{.max_coast = 2};
+    BoxBaselineOptions boxes;
 
     void describe(OptionVisitor& option) {
       option("acceleration_noise", acceleration_noise, positive, "Spectral density, m2/s3.");
@@ -23,22 +36,29 @@ class Gnn final : public Tracker, public Detector {
       option.group("segmentation", segmentation);
       option.group("motion", motion);
       option.group("lifecycle", lifecycle);
+      option.group("boxes", boxes);
     }
   };
 
   static bool supports(const Rig& rig) { return gives_objects(rig); }
 
   Gnn(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
-      : options_(options), front_end_(rig, options.motion) {}
+      : options_(options),
+        front_end_(rig, options.motion),
+        boxes_(rig, options.boxes, options.acceleration_noise, options.gate) {}
 
-  void process(const Measurement& measurement) override { detect(measurement); }
+  void process(const Measurement& measurement) override {
+    if (!boxes_.process(measurement, front_end_.sensor(measurement), last_id_)) detect(measurement);
+  }
 
   /// Detections with plain evidence of motion, and those that a confirmed track took.
   std::optional<std::vector<Detection>> detect(const Measurement& measurement) override {
     if (!front_end_.listens_to(measurement)) return std::nullopt;
     advance(targets_, measurement.time, front_end_.slowest_period());
     std::vector<Detection> moving;
-    if (std::holds_alternative<Detections>(measurement.data)) {
+    if (const auto* given = std::get_if<Detections>(&measurement.data)) {
+      if (std::ranges::any_of(given->items, [](const Detection& d) { return d.box.has_value(); }))
+        return in_world(given->items, measurement.sensor_motion.pose, front_end_.sensor(measurement).height);
       const auto observations = observe(measurement, front_end_.sensor(measurement));
       update(measurement, observations, nullptr, front_end_.detector_sight(measurement));
       for (const Observation& o : observations) {
@@ -67,6 +87,7 @@ class Gnn final : public Tracker, public Detector {
     for (const auto& target : targets_) {
       if (target.life.reported(time)) result.push_back(target.life.to_track(target.at(time), time));
     }
+    boxes_.add_tracks(result, time);
     return result;
   }
 
@@ -89,6 +110,7 @@ class Gnn final : public Tracker, public Detector {
 
   Options options_;
   FrontEnd front_end_;
+  BoxBaseline<ConstantVelocity, double> boxes_;
   std::vector<Target<ConstantVelocity>> targets_;
   std::int64_t last_id_ = 0;
 };

@@ -18,6 +18,9 @@ class Identities {
   /// Gives new objects their ids: that of a lost or hidden one if they fit it, which needs less proof.
   void name(std::vector<Bernoulli>& objects, Time time);
 
+  /// For objects that are named elsewhere.
+  std::int64_t& last_id() { return last_id_; }
+
  private:
   struct Lost {
     Sighting last;

@@ -7,6 +7,23 @@
 
 namespace trackbench::trackers {
 
+/// For a detector's boxes.
+struct BoxOptions {
+  double min_existence = 0.5;
+  double max_coast = 2;
+  double acceleration_noise = 3;
+  double person_noise = 0.5;
+
+  void describe(OptionVisitor& option) {
+    option("min_existence", min_existence, fraction,
+           "The probability of existence from which a track is reported.");
+    option("max_coast", max_coast, positive_up_to(60), "How long an object is kept without a box, s.");
+    option("acceleration_noise", acceleration_noise, positive,
+           "Of vehicles, with the errors of the carrier's pose, m2/s3.");
+    option("person_noise", person_noise, positive, "The same of pedestrians.");
+  }
+};
+
 struct PmbOptions {
   double gate = 3.5;
   double min_existence = 0.5;
@@ -21,6 +38,7 @@ struct PmbOptions {
   MotionEvidenceOptions motion;
   LifecycleOptions lifecycle{
       .confirm_score = 0, .confirm_distance = 0.2, .max_absence = 60, .max_coast = 3.5, .max_unproven = 50};
+  BoxOptions boxes;
   std::vector<double> weights;  ///< Of the judge of existence, while it is being fitted.
 
   void describe(OptionVisitor& option) {
@@ -43,6 +61,7 @@ struct PmbOptions {
     option.group("segmentation", segmentation);
     option.group("motion", motion);
     option.group("lifecycle", lifecycle);
+    option.group("boxes", boxes);
   }
 };
 

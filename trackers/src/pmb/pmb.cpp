@@ -19,12 +19,14 @@ Pmb::Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
       front_end_(rig, options.motion),
       frame_(rig),
       judge_(options.weights),
-      identities_(options) {}
+      identities_(options),
+      boxed_(rig, options.boxes, options.gate) {}
 
 void Pmb::process(const Measurement& measurement) {
   const SensorInfo& sensor = front_end_.sensor(measurement);
   if (!front_end_.listens_to(measurement) && !(options_.use_radar && sensor.kind == SensorKind::radar))
     return;
+  if (boxed_.update(measurement, sensor, identities_.last_id())) return;
   newest_ = measurement.time;
   period_ = period_of(sensor);
   predict();
@@ -102,6 +104,7 @@ std::vector<Track> Pmb::tracks(Time time) {
     if (Track track = track_of(object, time); track.score >= options_.min_existence)
       result.push_back(std::move(track));
   }
+  boxed_.add_tracks(result, time);
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include "pmb/map_frame.hpp"
 #include "pmb/static_map.hpp"
 
+#include "pmb/boxed_objects.hpp"
 #include "trackbench/trackers/tracker.hpp"
 
 namespace trackbench::trackers {
@@ -58,6 +59,7 @@ class Pmb : public Tracker {
   Judge judge_;
   std::vector<Bernoulli> objects_;
   Identities identities_;
+  BoxedObjects boxed_;
   Time newest_{};      ///< Of the latest measurement.
   double period_ = 0;  ///< Of its sensor, s.
 };

@@ -7,6 +7,7 @@
 
 #include "trackbench/core/pose2.hpp"
 #include "trackbench/core/time.hpp"
+#include "trackbench/core/track.hpp"
 
 namespace trackbench {
 
@@ -42,12 +43,22 @@ struct UltrasonicReading {
   std::optional<double> range;  ///< Half the path of the first echo, m.
 };
 
-/// A radar or point-detector report, in the sensor's frame.
+/// What a detector of objects may say beside the position of a box's centre.
+struct DetectedBox {
+  std::optional<double> length, width, height;  ///< m
+  std::optional<double> z;                      ///< Of the centre, above the sensor, m.
+  std::optional<double> yaw;                    ///< It may be wrong by half a turn.
+  std::optional<double> score;                  ///< On the detector's own scale; higher is surer.
+  ObjectClass object_class = ObjectClass::unknown;
+};
+
+/// A report of a radar, a point detector or a detector of boxes, in the sensor's frame.
 struct Detection {
   Vec2 position;
   Covariance2 covariance;
   std::optional<double> range_rate;  ///< m/s, positive when receding from the sensor.
   std::optional<double> strength;    ///< Signal over noise, dB.
+  std::optional<DetectedBox> box;
 };
 
 struct Detections {

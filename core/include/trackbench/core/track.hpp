@@ -46,6 +46,8 @@ struct Track : ObjectState {
   std::optional<double> score;  ///< Higher is more confident.
   std::optional<Covariance2> position_covariance;
   std::string state;  ///< A word or two of the tracker's own, such as its model. It is shown, never scored.
+  std::optional<double> z;  ///< Of the centre: the detections' own, plus their sensor's height, m.
+  std::optional<double> height;
 };
 
 /// Why a row of the truth is not scored.
@@ -65,6 +67,8 @@ struct Truth : ObjectState {
   bool ignore = false;          ///< Neither a miss, nor is a track paired with it false.
   bool hidden = false;  ///< Something blocks the view. Being far, small or out of the field is not this.
   WhyIgnored why_ignored = WhyIgnored::unstated;
+  std::optional<double> z;  ///< Of the centre, m.
+  std::optional<double> height;
 };
 
 /// For each side of the host, whether there is a vehicle in the blind spot.

@@ -9,10 +9,18 @@
 
 namespace trackbench {
 
+/// What makes a track similar to an object.
+enum class Matching : std::uint8_t {
+  distance,        ///< Of their centres.
+  ground_overlap,  ///< Intersection over union of their footprints. Both need a yaw, a length and a width.
+  box_overlap,     ///< The same of their volumes. Both also need a z and a height.
+};
+
 struct ScoreOptions {
   double gate = 2;    ///< Match distance, m. Similarity falls from 1 to 0 over twice this.
   double cutoff = 2;  ///< GOSPA's and OSPA's c, m.
   double order = 2;   ///< GOSPA's and OSPA's p.
+  Matching matching = Matching::distance;
 };
 
 struct Metric {

@@ -22,7 +22,8 @@ class Tracker {
   /// Gets every measurement of the rig in order of arrival, and skips those it has no use for.
   virtual void process(const Measurement& measurement) = 0;
 
-  /// The confirmed objects that move or once moved, in the world frame, predicted to `time`.
+  /// The confirmed objects that move or once moved, in the world frame, predicted to `time`. Of a detector's
+  /// boxes, those that stand too.
   virtual std::vector<Track> tracks(Time time) = 0;
 
   /// Asked after tracks(). If there is no answer, a track in a blind spot counts as a warning.

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+
+#include "metrics/evaluation.hpp"
+
+namespace trackbench {
+
+/// A line of KITTI's labels, detections or results.
+struct KittiRow {
+  int frame = 0;
+  std::int64_t id = -1;
+  std::string type;  ///< As the file spells it.
+  double truncated = -1, occluded = -1, alpha = 0;
+  std::array<double, 4> image{};  ///< Left, top, right and bottom, pixels.
+  double height = 0, width = 0, length = 0;
+  std::array<double, 3>
+      bottom{};         ///< The middle of its bottom in the camera's frame: x right, y down, z ahead.
+  double rotation = 0;  ///< About y.
+  std::optional<double> score;
+  int line = 0;
+};
+
+struct KittiFile {
+  std::filesystem::path path;
+  std::vector<KittiRow> rows;
+};
+
+/// With `frame`, its lines may lack the frame and the id. `image_only` leaves out the box in space.
+KittiFile read_kitti_file(const std::filesystem::path& path, std::optional<int> frame = {},
+                          bool image_only = false);
+std::string kitti_text(std::span<const KittiRow> rows);
+
+enum class KittiClass : std::uint8_t { car, pedestrian };
+inline const std::vector<std::string> kitti_class_names{"car", "pedestrian"};
+
+/// Whether a label is of the class, and neither truncated nor more than largely occluded.
+bool is_scored(const KittiRow& label, KittiClass scored);
+
+/// As TrackEval's Kitti2DBox. An overlap for `matching` takes the place of that in the image, under the same
+/// rules. Failures have frame numbers for times.
+Evaluation evaluate_kitti(const KittiFile& truth, const KittiFile& tracks, KittiClass scored,
+                          Matching matching = Matching::distance);
+
+}  // namespace trackbench

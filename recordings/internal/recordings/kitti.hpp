@@ -1,0 +1,62 @@
+#pragma once
+
+#include "metrics/kitti.hpp"
+#include "recordings/playback.hpp"
+
+/// The KITTI tracking benchmark, with a detector's boxes in place of its clouds.
+namespace trackbench::recordings {
+
+inline constexpr double velodyne_height = 1.73;  // m
+inline constexpr Time kitti_period = std::chrono::milliseconds(100);
+
+struct KittiCalibration {
+  using Matrix34 = std::array<std::array<double, 4>, 3>;
+
+  explicit KittiCalibration(const std::filesystem::path& path);
+
+  [[nodiscard]] Vec3 in_laser_frame(const Vec3& in_camera) const;
+  [[nodiscard]] Vec3 in_camera_frame(const Vec3& in_laser) const;
+  /// From the laser's frame, lowered to the ground.
+  [[nodiscard]] Matrix34 image_from_ground() const;
+
+  Matrix34 camera_from_laser{}, image_from_camera{};
+};
+
+/// The sequences that a word stands for: a number, several with commas, "validation", "tuning" or "all".
+/// `root` may be the folder above "training".
+std::vector<std::string> kitti_sequences(const std::filesystem::path& root, const std::string& word);
+
+class KittiSequence final : public Playback {
+ public:
+  /// `detections` is its file, its folder of a file per frame, or a folder that holds either under its name.
+  KittiSequence(const std::filesystem::path& root, const std::string& sequence,
+                const std::filesystem::path& detections, const Window& window, const Warn& warn);
+
+  int run(const OnMeasurement& on_measurement, const OnFrame& on_frame) override;
+
+  /// In the laser's frame.
+  [[nodiscard]] Detection detection_of(const KittiRow& row) const;
+  /// The labels in the world, for showing.
+  [[nodiscard]] Timeline<Truth> truth(KittiClass scored) const;
+  /// Those of the tracks that the camera would see. They are given in the world, or in the laser's frame.
+  [[nodiscard]] KittiFile results(const Timeline<Track>& tracks, bool in_world) const;
+
+  std::string name;
+  std::filesystem::path detections_path;
+  std::vector<Pose2> poses;  ///< Of the laser, by frame.
+  std::vector<Detections> frames;
+  std::optional<KittiFile> labels;  ///< Of the frames that it plays. The test split has none.
+
+ private:
+  void read_detections(const Warn& warn);
+  void add_detections(const KittiFile& file);
+
+  KittiCalibration calibration_;
+};
+
+/// The file or folder in `detections` that is this sequence's.
+std::filesystem::path kitti_detections(const std::filesystem::path& detections, const std::string& sequence);
+/// The folder that holds "calib".
+std::filesystem::path kitti_root(const std::filesystem::path& root);
+
+}  // namespace trackbench::recordings

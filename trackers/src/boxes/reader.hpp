@@ -1,0 +1,50 @@
+#pragma once
+
+#include "perception/observations.hpp"
+
+namespace trackbench::trackers {
+
+/// A detector's box in the world frame. Its z includes the sensor's height.
+struct SeenBox {
+  Vec2 position;
+  Vec2 sight;  ///< From the sensor.
+  DetectedBox box;
+  double logit;  ///< Its score on a scale that is the same for all detectors: about the log-odds that it is
+                 ///< real.
+  bool faint;    ///< Among the detector's lowest scores.
+
+  [[nodiscard]] bool is_person() const { return box.object_class == ObjectClass::pedestrian; }
+  /// The deviation of its position, m.
+  [[nodiscard]] double sigma() const;
+};
+
+/// Brings a detector's scores to one scale, whatever its own, by the lowest and the highest that it has
+/// given. The highest are as good as certain. The lowest are mostly false, unless they prove to persist as
+/// real objects do.
+class ScoreScale {
+ public:
+  void widen(double score);
+  /// From 0 for the lowest to 1 for the highest.
+  [[nodiscard]] double rank(double score) const;
+  [[nodiscard]] double logit(double rank) const;
+  /// Call for each faint box, with whether no track expected it.
+  void note_faint(bool is_new);
+
+ private:
+  double lowest_ = INFINITY, highest_ = -INFINITY;
+  double faint_ = 0, new_ = 0;
+};
+
+class BoxReader {
+ public:
+  explicit BoxReader(const Rig& rig) : scales_(rig.sensors.size()) {}
+
+  /// None unless the sensor gives boxes, or once has.
+  std::optional<std::vector<SeenBox>> read(const Measurement& measurement, const SensorInfo& sensor);
+  ScoreScale& scale_of(int sensor) { return scales_.at(sensor).value(); }
+
+ private:
+  std::vector<std::optional<ScoreScale>> scales_;
+};
+
+}  // namespace trackbench::trackers
