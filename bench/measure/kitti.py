@@ -34,7 +34,7 @@ SETTINGS = [
     "gnn --set=boxes.min_logit=4",
     "gnn --set=boxes.min_logit=6.5",
     "gnn --set=gate=0.7",
-    "gnn --set=boxes.max_coast=0.05",
+    "gnn --set=boxes.max_coast=0.15",
 ]
 # By trackbench's number of a class, and by KITTI's type.
 TYPES = {1: "Car", 2: "Van", 3: "Truck", 5: "Cyclist", 6: "Pedestrian"}

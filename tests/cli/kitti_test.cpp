@@ -81,8 +81,9 @@ TEST_CASE("a detector's scale of scores does not matter") {
 
 TEST_CASE("offline, a gap is filled, and every row says that it was made with hindsight") {
   const Benchmark kitti;
-  CHECK(kitti.replay("pmb")["fn"] > 0);
-  CHECK(kitti.replay("pmb", {"--offline"})["fn"] == 0);
+  // It confirms each car in its second frame, and bridges one of the five frames without a box.
+  CHECK(kitti.replay("gnn")["fn"] == 2 + 4);
+  CHECK(kitti.replay("gnn", {"--offline"})["fn"] == 2);
   for (const Row& row : read_rows(kitti.path("out/tracks.csv"), {"state"}))
     CHECK(row.at("state") == "offline");
 }
@@ -119,7 +120,7 @@ TEST_CASE("a split gives a file per sequence, and serves as a suite for the gate
   CHECK(trackbench({"run", suite, "--tracker=gnn", "--out", kitti.path("good")}).code == 0);
   CHECK(trackbench({"run", suite, "--tracker=gnn", "--set=boxes.min_logit=7.5", "--out", kitti.path("bad")})
             .code == 0);
-  CHECK(trackbench({"gate", "--baseline", kitti.path("good"), "--candidate", kitti.path("bad")}).code == 1);
+  CHECK(trackbench({"gate", kitti.path("good"), kitti.path("bad")}).code == 1);
   const Finished tuned =
       trackbench({"tune", suite, "--tracker=gnn", "--set=boxes.min_logit=7.5", "--vary=boxes.min_logit=0,8",
                   "--budget=12", "--out", kitti.path("tuned")});

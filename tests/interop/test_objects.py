@@ -34,6 +34,12 @@ DEFINITIONS = {
     AUTOWARE + "TrackedObject": "unique_identifier_msgs/UUID object_id\nfloat32 existence_probability\n"
     "ObjectClassification[] classification\nTrackedObjectKinematics kinematics\nShape shape",
     AUTOWARE + "TrackedObjects": "std_msgs/Header header\nTrackedObject[] objects",
+    AUTOWARE + "DetectedObjectKinematics": "geometry_msgs/PoseWithCovariance pose_with_covariance\n"
+    "bool has_position_covariance\nuint8 orientation_availability\n"
+    "geometry_msgs/TwistWithCovariance twist_with_covariance\nbool has_twist\nbool has_twist_covariance",
+    AUTOWARE + "DetectedObject": "float32 existence_probability\nObjectClassification[] classification\n"
+    "DetectedObjectKinematics kinematics\nShape shape",
+    AUTOWARE + "DetectedObjects": "std_msgs/Header header\nDetectedObject[] objects",
     "mine/msg/Person": "uint8 LOST=1 # a constant\nint16 name\nfloat32[2] place",
     "mine/msg/People": "std_msgs/Header header\nPerson[] people",
 }
@@ -115,6 +121,13 @@ class Node(Drive):
         found.kinematics.pose_with_covariance.pose = self.as_pose(local)
         found.kinematics.twist_with_covariance.twist.linear.x = abs(walker(1) - walker(0))
         return self.new("autoware_perception_msgs/TrackedObjects", header, [found])
+
+    def detected(self, header, local):
+        found = self.blank("autoware_perception_msgs/DetectedObject", existence_probability=0.9)
+        found.classification = [self.new("autoware_perception_msgs/ObjectClassification", 7, 1)]
+        found.kinematics.pose_with_covariance.pose = self.as_pose(local)
+        found.shape.dimensions = self.vector(0.4, 0.4, 1)
+        return self.new("autoware_perception_msgs/DetectedObjects", header, [found])
 
     def mine(self, header, local):
         return self.new("mine/People", header, [self.new("mine/Person", 3, local[:2, 3].astype("f4"))])
@@ -259,3 +272,17 @@ def test_what_convert_keeps(tmp_path):
     assert [point[name].dtype for name in "xyz"] == ["f4"] * 3
     assert (point["x_exact"], point["t"]) == (5e6 + 0.125 + 1e-3, 2**40 + 1)
     assert np.array_equal(scan.ranges, [-np.inf, np.nan, np.inf, 2], equal_nan=True)
+
+
+@pytest.mark.parametrize("kind", ["detections", "detected"])
+def test_boxes_on_a_topic_are_tracked_in_the_world(tmp_path, kind):
+    node = Node()
+    node.publish(kind)
+    node.write(tmp_path / "boxes.mcap", "mcap")
+    trackbench("replay", tmp_path / "boxes.mcap", "--tracker=pmb", "--out", tmp_path / "out")
+    found = rows(tmp_path / "out/tracks.csv")
+    assert len(found) >= len(TIMES) - 2
+    assert {(row["id"], row["class"], float(row["height"])) for row in found} == {("1", "pedestrian", 1)}
+    last = found[-1]
+    assert abs(complex(float(last["x"]), float(last["y"])) - walker(float(last["time"]) - EPOCH)) < 0.05
+    assert float(last["yaw"]) == pytest.approx(HEADING, abs=0.02)

@@ -11,7 +11,7 @@ namespace trackbench {
 struct BoxDetectorOptions {
   double fov_deg = 360, max_range = 80;
   double near_score = 9, score_per_metre = 0.13, hidden_loss = 3, small_loss = 4, score_sigma = 1.5,
-         min_score = -2.2;
+         min_score = -2.2, max_score = 8.5;
   double position_sigma = 0.3, size_sigma = 0.08, yaw_sigma_deg = 8, sharpening = 0.25;
   double persistence = 0.5, flips = 0.15, confusion = 0.02;
   double false_rate = 25, false_life = 0.4, false_score = 1.2, false_small = 0.25;
@@ -27,6 +27,7 @@ struct BoxDetectorOptions {
     option("score_sigma", score_sigma, between(0, 100), "Its deviation.");
     option("min_score", min_score, between(-100, 100),
            "Boxes below this are not given: they are the misses.");
+    option("max_score", max_score, between(-100, 100), "No logit is higher.");
     option("position_sigma", position_sigma, between(0, 100),
            "Of a vehicle's box whose logit is 0, m. A small one's is half of it, and so is z's.");
     option("size_sigma", size_sigma, between(0, 1), "The same of each size, as a share.");

@@ -184,8 +184,10 @@ std::optional<BoxDetectorOptions> DetectorFit::result() const {
   if (std::ranges::count_if(chances_, [](const Chance& chance) { return chance.score.has_value(); }) <
       fewest_boxes)
     return std::nullopt;
-  BoxDetectorOptions found{
-      .fov_deg = to_degrees(field_of_view_), .max_range = std::ceil(furthest_), .min_score = logit(lowest_)};
+  BoxDetectorOptions found{.fov_deg = to_degrees(field_of_view_),
+                           .max_range = std::ceil(furthest_),
+                           .min_score = logit(lowest_),
+                           .max_score = logit(highest_)};
   fit_scores(found);
   fit_errors(found);
   std::vector<double> excesses;

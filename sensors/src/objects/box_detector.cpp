@@ -37,6 +37,7 @@ class BoxDetector final : public FanSensor {
     const auto report = [&](Subject subject, Errors& own, int label) {
       subject.pose = sensor_from_world * subject.pose;
       subject.z -= viewpoint.height;
+      subject.logit = std::min(subject.logit, options_.max_score);
       if (is_in_field(subject.pose.position) && subject.logit >= options_.min_score)
         found.emplace_back(blur(subject, own, random), label);
     };

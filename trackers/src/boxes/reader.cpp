@@ -3,6 +3,12 @@
 
 namespace trackbench::trackers {
 
+namespace {
+
+constexpr double unscored_logit = 3;  // Whoever gives no scores has kept the likely boxes.
+
+}  // namespace
+
 double SeenBox::sigma() const {
   constexpr double least = 0.12, of_doubtful = 0.3,
                    of_doubtful_person = 0.1;  // m
@@ -15,37 +21,19 @@ void ScoreScale::widen(double score) {
   highest_ = std::max(highest_, score);
 }
 
-double ScoreScale::rank(double score) const {
-  constexpr double without_scores = 0.5;
-  const auto spread = [&](double value) { return as_logit(value, lowest_, highest_); };
-  const double range = spread(highest_) - spread(lowest_);
-  return range > 0 ? (spread(score) - spread(lowest_)) / range : without_scores;
-}
-
-double ScoreScale::logit(double rank) const {
-  // Detectors mostly publish down to a probability of 0.1. One that has been cut higher repeats its faintest
-  // boxes.
-  constexpr double usual_lowest = -2.2, persistent_lowest = 2, highest = 8.5;
-  constexpr double new_if_false = 0.3, new_if_real = 0.2;  // Shares of the faint boxes.
-  constexpr double first_belief = 10;                      // In boxes.
-  const double share = (new_ + first_belief * new_if_false) / (faint_ + first_belief);
-  const double lowest = std::lerp(persistent_lowest, usual_lowest,
-                                  std::clamp((share - new_if_real) / (new_if_false - new_if_real), 0.0, 1.0));
-  // A probability says how high the cut was.
-  const double stated = are_probabilities(lowest_, highest_)
-                            ? std::min(as_logit(lowest_, lowest_, highest_), persistent_lowest)
-                            : lowest;
-  return std::lerp(std::max(lowest, stated), highest, rank);
-}
-
-void ScoreScale::note_faint(bool is_new) {
-  ++faint_;
-  new_ += is_new ? 1 : 0;
+double ScoreScale::logit(double score) const {
+  // Detectors mostly publish down to a probability of 0.1. Only a probability can say that one was cut
+  // higher.
+  constexpr double usual_cut = -2.2, highest_cut = 2, certain = 8.5;
+  const double low = as_logit(lowest_, lowest_, highest_), high = as_logit(highest_, lowest_, highest_);
+  if (high <= low) return unscored_logit;
+  const double cut =
+      are_probabilities(lowest_, highest_) ? std::clamp(low, usual_cut, highest_cut) : usual_cut;
+  return std::lerp(cut, certain, (as_logit(score, lowest_, highest_) - low) / (high - low));
 }
 
 std::optional<std::vector<SeenBox>> BoxReader::read(const Measurement& measurement,
                                                     const SensorInfo& sensor) {
-  constexpr double faint_rank = 0.15, unscored_logit = 3;
   const auto* detections = std::get_if<Detections>(&measurement.data);
   if (detections == nullptr || sensor.kind != SensorKind::points) return std::nullopt;
   std::optional<ScoreScale>& scale = scales_.at(measurement.sensor);
@@ -63,9 +51,9 @@ std::optional<std::vector<SeenBox>> BoxReader::read(const Measurement& measureme
     if (box.yaw) *box.yaw += pose.yaw;
     if (box.z) *box.z += sensor.height;
     const Vec2 sight = rotate(detection.position, axis);
-    const double rank = box.score ? scale->rank(*box.score) : 1;
-    boxes.push_back({pose.position + sight, sight, box, box.score ? scale->logit(rank) : unscored_logit,
-                     rank < faint_rank});
+
+    boxes.push_back(
+        {pose.position + sight, sight, box, box.score ? scale->logit(*box.score) : unscored_logit});
   }
   return boxes;
 }

@@ -11,7 +11,6 @@ struct SeenBox {
   DetectedBox box;
   double logit;  ///< Its score on a scale that is the same for all detectors: about the log-odds that it is
                  ///< real.
-  bool faint;    ///< Among the detector's lowest scores.
 
   [[nodiscard]] bool is_person() const { return box.object_class == ObjectClass::pedestrian; }
   /// The deviation of its position, m.
@@ -19,20 +18,14 @@ struct SeenBox {
 };
 
 /// Brings a detector's scores to one scale, whatever its own, by the lowest and the highest that it has
-/// given. The highest are as good as certain. The lowest are mostly false, unless they prove to persist as
-/// real objects do.
+/// given. The highest are as good as certain, and the lowest mostly false.
 class ScoreScale {
  public:
   void widen(double score);
-  /// From 0 for the lowest to 1 for the highest.
-  [[nodiscard]] double rank(double score) const;
-  [[nodiscard]] double logit(double rank) const;
-  /// Call for each faint box, with whether no track expected it.
-  void note_faint(bool is_new);
+  [[nodiscard]] double logit(double score) const;
 
  private:
   double lowest_ = INFINITY, highest_ = -INFINITY;
-  double faint_ = 0, new_ = 0;
 };
 
 class BoxReader {
@@ -41,7 +34,6 @@ class BoxReader {
 
   /// None unless the sensor gives boxes, or once has.
   std::optional<std::vector<SeenBox>> read(const Measurement& measurement, const SensorInfo& sensor);
-  ScoreScale& scale_of(int sensor) { return scales_.at(sensor).value(); }
 
  private:
   std::vector<std::optional<ScoreScale>> scales_;

@@ -9,6 +9,7 @@ double logistic(double log_odds) { return 1 / (1 + std::exp(-log_odds)); }
 
 /// The weights of the evidence that an object is real. A detector repeats its errors, so its logits do not
 /// add up.
+/// These settings, like the others here, were chosen on KITTI's ten tuning sequences.
 struct Weights {
   double latest, usual, best;
   double hits;    ///< Of their number's logarithm.
@@ -144,7 +145,7 @@ bool BoxedObjects::update(const Measurement& measurement, const SensorInfo& sens
   }
   for (std::size_t j = 0; j < taken.size(); ++j) {
     const SeenBox& box = (*boxes)[j];
-    if (box.faint) reader_.scale_of(measurement.sensor).note_faint(!taken[j]);
+
     if (!taken[j]) objects_.emplace_back(first_object(box, time)).note(box, time, period_);
   }
   for (Object& object : objects_) {
