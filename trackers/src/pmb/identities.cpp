@@ -3,6 +3,8 @@
 namespace trackbench::trackers {
 namespace {
 
+constexpr double least_way = 0.5;  // What has gone less has stood, or was a ghost, m.
+
 /// How the motion of a road user strays while it is unseen.
 struct Straying {
   double noise_along, noise_across;  ///< White acceleration, m2/s3.
@@ -89,7 +91,6 @@ double reunion_odds(const Earlier& earlier, const Bernoulli& later) {
 }  // namespace
 
 void Identities::keep(const Bernoulli& object) {
-  constexpr double least_way = 0.5;  // What has gone less was most likely a ghost, m.
   if (object.life.confirmed() && (object.life.furthest() > least_way || object.born_standing))
     lost_.push_back({object.last, object.life, object.body, object.presence});
 }
@@ -103,7 +104,8 @@ void Identities::name(std::vector<Bernoulli>& objects, Time time) {
   for (Bernoulli& object : objects) {
     if (object.life.id() != 0 || object.life.unseen(time) > 0) continue;
     const bool earned = object.existence >= confirm_existence_ &&
-                        (object.stands || object.life.meets_options(object.filter.estimate().position));
+                        ((object.stands && object.life.furthest() <= least_way) ||
+                         object.life.meets_options(object.filter.estimate().position));
     if (!earned && (object.existence < min_existence_ || object.started == time)) continue;
     Lifecycle* life = nullptr;
     const Body* body = nullptr;
