@@ -162,8 +162,16 @@ def arena_scene(draw: random.Random) -> Table:
         if number and draw.random() < 0.4:
             path.reverse()
         length = draw.uniform(0.3, 0.7)
-        size = {"length": length, "width": length * draw.uniform(0.4, 0.7), "turn_radius": draw.uniform(0.3, 0.7) * lane}
-        pace = {"speed": speed * lane / radius * draw.uniform(0.7, 1.3), "start": draw.uniform(0, 2), "initial_speed": 0}
+        size = {
+            "length": length,
+            "width": length * draw.uniform(0.4, 0.7),
+            "turn_radius": draw.uniform(0.3, 0.7) * lane,
+        }
+        pace = {
+            "speed": speed * lane / radius * draw.uniform(0.7, 1.3),
+            "start": draw.uniform(0, 2),
+            "initial_speed": 0,
+        }
         name = f"model-{number}" if number else "ego"
         paint = {"reflectivity": draw.choice([0.01, 0.05, 0.3])}
         site.actors.append({"id": name, "kind": "robot", "path": list(map(pair, path)), **size, **pace, **paint})

@@ -74,7 +74,9 @@ def scores(root: Path) -> None:
     for name, case in cases.items():
         validation, tuning = (track(root, *case, split) for split in ("validation", "tuning"))
         body.append([name, *hotas(validation), *hotas(tuning), f"{round(validation['frames_per_second'], -3):.0f}"])
-    table("HOTA", ["tracker", "validation, cars", "pedestrians", "tuning, cars", "pedestrians", "frames a second"], body)
+    table(
+        "HOTA", ["tracker", "validation, cars", "pedestrians", "tuning, cars", "pedestrians", "frames a second"], body
+    )
 
 
 def scorer_speed(root: Path) -> None:
@@ -105,7 +107,9 @@ def write_scene(root: Path, name: str, preset: Path) -> Path:
         height, width, length, x, _, z, rotation = map(float, rest[7:14])
         at, yaw = cameras[int(frame)] + axes[int(frame)] * complex(z, -x), fixes[int(frame), 5] - rotation - math.pi / 2
         if kind in KINDS:
-            lines.append(f"{int(frame) / 10},{identity},{at.real},{at.imag},{yaw},{length},{width},{height},{KINDS[kind]}")
+            lines.append(
+                f"{int(frame) / 10},{identity},{at.real},{at.imag},{yaw},{length},{width},{height},{KINDS[kind]}"
+            )
     (folder / "paths.csv").write_text("\n".join(["time,id,x,y,yaw,length,width,height,class", *lines]))
     (folder / f"{name}.toml").write_text(
         f"duration = {len(fixes) / 10}\ntrajectories = [{{file = 'paths.csv', columns.height = 'height'}}]\n"
@@ -151,7 +155,9 @@ def twin(root: Path) -> None:
     body = ([f"`{name}`", f"{a:.3f}", f"{b:.3f}"] for name, a, b in zip(SETTINGS, real, simulated, strict=True))
     table("The twin: HOTA of the validation cars", ["tracker", "real", "simulated"], body)
     gap = simulated - real
-    print(f"\nRank correlation {spearmanr(real, simulated)[0]:.2f}; difference {gap.mean():.3f}, {abs(gap).mean():.3f}.")
+    print(
+        f"\nRank correlation {spearmanr(real, simulated)[0]:.2f}; difference {gap.mean():.3f}, {abs(gap).mean():.3f}."
+    )
 
 
 if __name__ == "__main__":

@@ -26,7 +26,12 @@ def as_text(layers: list[Array]) -> str:
 
 
 def fit(
-    inputs: Array, targets: Array, widths: list[int], slopes_of: Callable[[Array, Array], Array], steps: int, blur: float
+    inputs: Array,
+    targets: Array,
+    widths: list[int],
+    slopes_of: Callable[[Array, Array], Array],
+    steps: int,
+    blur: float,
 ) -> list[Array]:
     """`slopes_of(outputs, targets)` is the loss's gradient. Each input gets noise of `blur` times its deviation."""
     random = np.random.default_rng(SEED)

@@ -63,7 +63,7 @@ void smooth(History& rows, const Timeline<Track>& frames) {
   }
 }
 
-Track between(const Track& a, const Track& b, double share) {
+Track interpolated(const Track& a, const Track& b, double share) {
   Track track = a;
   track.position += share * (b.position - a.position);
   if (a.velocity && b.velocity) *track.velocity += share * (*b.velocity - *a.velocity);
@@ -82,7 +82,7 @@ void put_back(const History& rows, Timeline<Track>& frames) {
     const double gap = to_seconds(frames[last].time - frames[first].time);
     for (std::size_t frame = first + 1; frame < last && gap <= longest_gap; ++frame)
       frames[frame].objects.push_back(
-          between(track, next, to_seconds(frames[frame].time - frames[first].time) / gap));
+          interpolated(track, next, to_seconds(frames[frame].time - frames[first].time) / gap));
   }
 }
 

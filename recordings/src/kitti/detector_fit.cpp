@@ -191,6 +191,7 @@ std::optional<BoxDetectorOptions> DetectorFit::result() const {
   fit_scores(found);
   fit_errors(found);
   std::vector<double> excesses;
+  excesses.reserve(false_scores_.size());
   for (const double score : false_scores_) excesses.push_back(logit(score) - found.min_score);
   const double period = to_seconds(kitti_period), count = static_cast<double>(excesses.size());
   found.false_rate = false_births_ / (frames_ * period);

@@ -5,7 +5,7 @@
 
 namespace trackbench::trackers {
 
-struct Sighting {
+struct LastSeen {
   Time time{};
   Estimate estimate;
 };
@@ -39,7 +39,7 @@ struct Bernoulli : ExtendedTarget {
   /// Log-odds that need no examples: from filling free space while it leaves its trail, and from showing two
   /// legs.
   double motion_evidence = 0, leg_evidence = 0;
-  Sighting last{time, filter.estimate()};
+  LastSeen last{time, filter.estimate()};
   Time scanned = Time::min();  ///< When a lidar last saw it.
   Time started = time;
   Time named = time;  ///< When it got its id.

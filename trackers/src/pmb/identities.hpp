@@ -23,7 +23,7 @@ class Identities {
 
  private:
   struct Lost {
-    Sighting last;
+    LastSeen last;
     Lifecycle life;
     Body body;
     double presence;
