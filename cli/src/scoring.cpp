@@ -56,7 +56,7 @@ void add_matching(CLI::App& app, Matching& matching) {
            matching = static_cast<Matching>(std::ranges::find(matching_names, name) - matching_names.begin());
          },
          "Match by the overlap of oriented boxes, on the ground or in space")
-      ->check(CLI::IsMember(matching_names));
+      ->check(CLI::IsMember(std::vector(matching_names.begin() + 1, matching_names.end())));
 }
 
 void ScoreFlags::declare(CLI::App& app) {

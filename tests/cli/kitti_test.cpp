@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/random.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
@@ -77,6 +79,29 @@ TEST_CASE("a detector's scale of scores does not matter") {
   CHECK(Benchmark([](double logit) { return 1 / (1 + std::exp(-logit)); }).replay("pmb")["hota"] ==
         within(1e-3, usual));
   CHECK(Benchmark([](double logit) { return logit / 2 + 7; }).replay("pmb")["hota"] == within(1e-3, usual));
+}
+
+TEST_CASE("per cents, a stray score, a clean detector and a far origin lose no object and add none") {
+  const auto rows = [](double certainty, double weakest, const std::string& stray, double origin) {
+    const Scratch scratch;
+    std::string table = "time,x,y,length,width,class,score\n";
+    for (int i = 0; i < 40; ++i) {
+      table += fmt::format("{},{},0,4,2,vehicle.car,{}\n", 0.1 * i, origin + 20, 0.97 * certainty);
+      table += fmt::format("{},{},9,4,2,vehicle.car,{}\n", 0.1 * i, origin + 20, 0.8 * certainty);
+      table += fmt::format("{},{},-9,4,2,vehicle.car,{}\n", 0.1 * i, origin + 20,
+                           i == 20 && !stray.empty() ? stray : fmt::format("{}", weakest * certainty));
+    }
+    trackbench({"replay", scratch.write("boxes.csv", table), "--tracker=pmb", "--out", scratch.path("out")});
+    return std::ranges::count_if(
+        read_rows(scratch.path("out/tracks.csv"), {"time", "class"}),
+        [](const Row& row) { return row.at("time") == "3.9" && row.at("class") == "car"; });
+  };
+  CHECK(rows(1, 0.1, "", 0) == 2);
+  CHECK(rows(100, 0.1, "", 0) == 2);
+  CHECK(rows(1, 0.1, "-1", 0) == 2);
+  CHECK(rows(1, 0.1, "95", 0) == 2);
+  CHECK(rows(1, 0.1, "", 5e5) == 2);
+  CHECK(rows(1, 0.6, "", 0) == 3);
 }
 
 TEST_CASE("offline, a gap is filled, and every row says that it was made with hindsight") {

@@ -45,13 +45,22 @@ struct BoxDetectorOptions {
 
 inline constexpr double small_box_length = 2.5;  // m
 
-inline bool are_probabilities(double lowest, double highest) { return lowest >= 0 && highest <= 1; }
+/// What stands for certainty among scores that span this range: 1 or 100, or 0 if they are no probabilities.
+inline double certainty_of(double lowest, double highest) {
+  constexpr double percent = 100, widest_logits = 30;
+  return lowest < 0 || highest > percent    ? 0
+         : highest <= 1                     ? 1
+         : highest - lowest > widest_logits ? percent
+                                            : 0;
+}
 
 /// A score of a detector whose scores span this range.
 inline double as_logit(double score, double lowest, double highest) {
   constexpr double surest = 0.9999;  // Files give probabilities to about four digits.
-  const double probability = std::clamp(score, 1 - surest, surest);
-  return are_probabilities(lowest, highest) ? std::log(probability / (1 - probability)) : score;
+  const double certainty = certainty_of(lowest, highest);
+  if (certainty == 0) return score;
+  const double probability = std::clamp(score / certainty, 1 - surest, surest);
+  return std::log(probability / (1 - probability));
 }
 
 }  // namespace trackbench

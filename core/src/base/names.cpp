@@ -26,6 +26,13 @@ ObjectClass parse_class(std::string_view text) {
   for (std::size_t i = 0; i < class_names.size(); ++i) {
     if (name == class_names[i]) return static_cast<ObjectClass>(i);
   }
+  // As in nuScenes's "vehicle.bus.rigid": the last word that we know.
+  if (name.find('.') != std::string::npos) {
+    const std::vector<std::string> words = split(name, '.');
+    for (auto word = words.rbegin(); word != words.rend(); ++word) {
+      if (const ObjectClass known = parse_class(*word); known != ObjectClass::unknown) return known;
+    }
+  }
   if (name == "person" || name == "ped" || name == "walker" || name == "child")
     return ObjectClass::pedestrian;
   if (name == "cyclist" || name == "bike") return ObjectClass::bicycle;

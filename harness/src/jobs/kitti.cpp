@@ -52,6 +52,13 @@ KittiSummary run_kitti(const KittiJob& job, const Registry& registry, Progress& 
     files.push_back(name + ".txt");
   }
   const OutputFolder out(job.out, files);
+  for (const auto& entry : std::filesystem::directory_iterator(job.out)) {
+    if (entry.path().extension() != ".txt" || std::ranges::count(files, entry.path().filename().string()) > 0)
+      continue;
+    progress.warn(entry.path().string() +
+                  " is not of this run, and stays; do not submit or score it by mistake");
+    break;
+  }
   std::vector<SequenceRun> runs(names.size());
   for_each_job(names.size(), job.jobs, progress,
                [&](std::size_t i) { runs[i] = run_sequence(job, names[i], tracker, out, progress); });
@@ -64,6 +71,9 @@ KittiSummary run_kitti(const KittiJob& job, const Registry& registry, Progress& 
       throw InputError({"--tracker"}, tracker.name + " does not take detections");
     if (run.status == Status::failed)
       return {.failure = fmt::format("{} failed on {}: {}", run.tracker, run.scenario, run.message)};
+    if (counts.empty() &&
+        std::ranges::any_of(runs, [](const SequenceRun& other) { return !other.counts.empty(); }))
+      progress.warn(fmt::format("sequence {} has no labels, and is left out of the scores", run.scenario));
     frames += static_cast<double>(count);
     seconds += run.timing.value().seconds;
     for (std::size_t c = 0; c < counts.size(); ++c) {

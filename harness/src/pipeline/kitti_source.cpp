@@ -90,8 +90,8 @@ std::unique_ptr<Source> open_kitti_source(const ReplayJob& job, Progress& progre
       playback.rate || playback.ego_motion != "auto" ||
       (!job.frame.empty() && job.frame != "sensor" && job.frame != "world") || scoring.reshapes())
     throw InputError({job.recording.string()},
-                     "a KITTI sequence with detections brings its own poses, truth and rules; leave out the "
-                     "settings for those");
+                     "a KITTI sequence with detections brings its own poses and rules; leave out the "
+                     "settings for truth, topics, pose, mount, rate, frame, times and area");
   return std::make_unique<KittiSource>(job, progress);
 }
 

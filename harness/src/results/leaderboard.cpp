@@ -101,9 +101,11 @@ std::string leaderboard(const std::vector<RunResult>& runs) {
     text += fmt::format("{:<{}}{:>7}", row.tracker, width, row.runs);
     if (row.metrics.contains("hota")) {
       auto& m = row.metrics;
-      text += fmt::format("{:>7.3f}{:>7}{:>8.3f}{:>7.3f}{:>7.2f}{:>7.3f}{:>10.3f}", m["hota"].mean,
-                          m["hota"].degrees > 0 ? fmt::format("{:.3f}", m["hota"].margin()) : "-",
-                          m["mota"].mean, m["idf1"].mean, m["idsw"].mean, m["gospa"].mean, m["ms"].mean);
+      text +=
+          fmt::format("{:>7.3f}{:>7}{:>8.3f}{:>7.3f}{:>7.2f}{:>7}{:>10.3f}", m["hota"].mean,
+                      m["hota"].degrees > 0 ? fmt::format("{:.3f}", m["hota"].margin()) : "-", m["mota"].mean,
+                      m["idf1"].mean, m["idsw"].mean,
+                      m.contains("gospa") ? fmt::format("{:.3f}", m.at("gospa").mean) : "-", m["ms"].mean);
     } else if (row.metrics.contains("fp_per_frame")) {
       text += fmt::format("      -  (no scored truth; {:.3f} false tracks a frame)",
                           row.metrics["fp_per_frame"].mean);

@@ -100,6 +100,10 @@ KittiSequence::KittiSequence(const std::filesystem::path& root, const std::strin
            .period = to_seconds(kitti_period)},
           {.id = "oxts", .kind = SensorKind::pose, .platform = 0, .period = to_seconds(kitti_period)}}};
   read_detections(warn);
+  const auto is_scored_box = [](const Detection& box) { return box.box->score.has_value(); };
+  if (!std::ranges::all_of(
+          frames, [&](const Detections& frame) { return std::ranges::all_of(frame.items, is_scored_box); }))
+    warn(detections_path.string() + ": some boxes have no score, and are taken to be likely");
   if (!std::filesystem::exists(own("label_02"))) return;
   labels = read_kitti_file(own("label_02"));
   for (const KittiRow& row : labels->rows) {
@@ -108,6 +112,12 @@ KittiSequence::KittiSequence(const std::filesystem::path& root, const std::strin
           {labels->path.string(), row.line},
           fmt::format("frame {} has no pose; {} has {}", row.frame, own("oxts").string(), poses.size()));
   }
+  constexpr int empty_end = 50;  // Frames.
+  if (const auto last = std::ranges::max_element(labels->rows, {}, &KittiRow::frame);
+      last != labels->rows.end() && last->frame + empty_end < std::ssize(poses) &&
+      frames.back().items.empty())
+    warn(fmt::format("{}: has {} poses, and the labels end at frame {}; is it of another sequence?",
+                     own("oxts").string(), poses.size(), last->frame));
   std::erase_if(labels->rows, [&](const KittiRow& row) { return !span.holds(time_of(row.frame)); });
 }
 
@@ -136,7 +146,7 @@ void KittiSequence::add_detections(const KittiFile& file) {
     const Location where{file.path.string(), row.line};
     if (row.frame >= std::ssize(poses))
       throw InputError(
-          where, fmt::format("frame {} has no pose; sequence {} has {}", row.frame, name, poses.size()));
+          where, fmt::format("frame {} has no pose; oxts/{}.txt has only {}", row.frame, name, poses.size()));
     if (lower_case(row.type) == "dontcare") continue;
     if (std::min({row.height, row.width, row.length}) <= 0)
       throw InputError(where, "the box has no size in space; boxes in the image alone cannot be tracked");

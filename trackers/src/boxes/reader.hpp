@@ -22,10 +22,14 @@ struct SeenBox {
 class ScoreScale {
  public:
   void widen(double score);
+  /// Call after the scores of a measurement.
+  void settle();
   [[nodiscard]] double logit(double score) const;
 
  private:
-  double lowest_ = INFINITY, highest_ = -INFINITY;
+  /// The most extreme scores, ascending: the few lowest, then the few highest.
+  std::vector<double> extremes_;
+  double lowest_ = 0, highest_ = 0;  ///< Without strays.
 };
 
 class BoxReader {

@@ -140,7 +140,10 @@ SizeBelief::Guess SizeBelief::guess(double top_speed) const {
 
 ObjectClass class_of_size(Vec2 size) {
   const auto misfit = [longer = std::max(size.x, size.y)](const Usual& kind) {
-    return std::abs(longer - kind.size.x) / kind.sigma.x - std::log(kind.slow_share);
+    // What is seen may be its side or its end.
+    return std::min(std::abs(longer - kind.size.x) / kind.sigma.x,
+                    std::abs(longer - kind.size.y) / (2 * kind.sigma.y)) -
+           std::log(kind.slow_share);
   };
   return std::ranges::min_element(usual_vehicles, {}, misfit)->object_class;
 }

@@ -41,7 +41,9 @@ void BoxedObjects::Object::note(const SeenBox& box, Time now, double period) {
   latest = box.logit;
   best = ++hits == 1 ? latest : std::max(best, latest);
   usual += std::max(1.0 / hits, 1 - std::exp(-period / memory)) * (latest - usual);
-  range = norm(box.sight);
+  // Further than any detector sees, the boxes are in a map's frame, which hides their range.
+  constexpr double furthest = 120, usual_range = 25;  // m
+  range = norm(box.sight) < furthest ? norm(box.sight) : usual_range;
   seen = now;
   unseen = 0;
   in_view = true;
