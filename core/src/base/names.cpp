@@ -28,10 +28,11 @@ ObjectClass parse_class(std::string_view text) {
   }
   // As in nuScenes's "vehicle.bus.rigid": the last word that we know.
   if (name.find('.') != std::string::npos) {
-    const std::vector<std::string> words = split(name, '.');
-    for (auto word = words.rbegin(); word != words.rend(); ++word) {
-      if (const ObjectClass known = parse_class(*word); known != ObjectClass::unknown) return known;
+    ObjectClass last = ObjectClass::unknown;
+    for (const std::string& word : split(name, '.')) {
+      if (const ObjectClass known = parse_class(word); known != ObjectClass::unknown) last = known;
     }
+    return last;
   }
   if (name == "person" || name == "ped" || name == "walker" || name == "child")
     return ObjectClass::pedestrian;
