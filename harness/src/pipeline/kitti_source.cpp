@@ -54,6 +54,17 @@ class KittiSource final : public Source {
     return std::ranges::find(objects, id, &Object::id)->position;
   }
 
+  /// For the report's chart, by our own rules.
+  [[nodiscard]] std::vector<std::pair<Time, double>> error_on_the_ground(Timeline<Track> tracks) const {
+    const bool people = scoring_.kitti_class == KittiClass::pedestrian;
+    const auto is_other = [&](const Track& track) {
+      return track.object_class != (people ? ObjectClass::pedestrian : ObjectClass::car) &&
+             (people || track.object_class != ObjectClass::unknown);
+    };
+    for (Frame<Track>& frame : tracks) std::erase_if(frame.objects, is_other);
+    return evaluate(reference->truth, tracks, {}).gospa_over_time;
+  }
+
   [[nodiscard]] Evaluation judge(const Timeline<Track>& tracks) const {
     constexpr int most_blocks = 10, shortest_block = 10;  // As score_blocks(); frames.
     if (tracks.empty()) return {};
@@ -67,6 +78,7 @@ class KittiSource final : public Source {
       failure.position = failure.truth ? place_of(reference->truth, failure.start, *failure.truth)
                                        : place_of(tracks, failure.start, *failure.track);
     }
+    evaluation.gospa_over_time = error_on_the_ground(tracks);
     const int blocks = std::clamp(count / shortest_block, 1, most_blocks);
     for (int i = 0; i < blocks; ++i) {
       const int start = first + i * count / blocks;

@@ -100,6 +100,8 @@ KittiSequence::KittiSequence(const std::filesystem::path& root, const std::strin
            .period = to_seconds(kitti_period)},
           {.id = "oxts", .kind = SensorKind::pose, .platform = 0, .period = to_seconds(kitti_period)}}};
   read_detections(warn);
+  if (std::ranges::all_of(frames, [](const Detections& frame) { return frame.items.empty(); }))
+    warn(detections_path.string() + ": holds no box");
   const auto is_scored_box = [](const Detection& box) { return box.box->score.has_value(); };
   if (!std::ranges::all_of(
           frames, [&](const Detections& frame) { return std::ranges::all_of(frame.items, is_scored_box); }))
