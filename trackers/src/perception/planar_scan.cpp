@@ -67,6 +67,7 @@ PlanarScan::PlanarScan(const Measurement& measurement, const SensorInfo& info)
   const auto& scan = std::get<LidarScan>(measurement.data);
   constexpr double finest_step = 1e-6;  // rad
   step_ = std::max(std::abs(scan.angle_step), finest_step);
+  beams_per_radian_ = 1 / step_;
   full_turn_ = scan.beams * step_ > 2 * pi - step_ / 2;
   beams_.resize(scan.beams);
   std::vector<float> times(scan.beams);
@@ -184,11 +185,12 @@ bool PlanarScan::lies_on_surface(Vec2 place, int point, double tolerance) const 
 
 std::pair<int, int> PlanarScan::points_towards(Vec2 place, double reach) const {
   const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
-  const double centre = rough_angle(local) / step_ + (beams() - 1) / 2.0;
+  const double centre = rough_angle(local) * beams_per_radian_ + (beams() - 1) / 2.0;
   constexpr double nearest = 1e-3;  // m
   constexpr double spare_share = 1.1, spare_beams = 1.5;
   const double half =
-      (spare_share * (reach + origin_spread_) / std::max(norm(local), nearest) + angle_spread_) / step_ +
+      (spare_share * (reach + origin_spread_) / std::max(norm(local), nearest) + angle_spread_) *
+          beams_per_radian_ +
       spare_beams;
   if (full_turn_ && (centre < half || centre + half > beams() - 1)) return {0, points_before_.back()};
   const auto first_from = [&](double beam) {
@@ -200,7 +202,7 @@ std::pair<int, int> PlanarScan::points_towards(Vec2 place, double reach) const {
 PlanarScan::Look PlanarScan::look(Vec2 place, double tolerance, double margin) const {
   const Vec2 local = unrotate(place - middle_origin_, middle_axis_);
   const double range = norm(local);
-  const double centre = std::floor(rough_angle(local) / step_ + (beams() - 1) / 2.0);
+  const double centre = std::floor(rough_angle(local) * beams_per_radian_ + (beams() - 1) / 2.0);
   if (beams_.empty() || !(range < max_range_) || (!full_turn_ && (centre < 0 || centre >= beams() - 1)))
     return {};
 

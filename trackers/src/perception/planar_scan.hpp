@@ -112,7 +112,7 @@ class PlanarScan {
   Vec2 world_tilt_;
   Vec2 middle_origin_;
   Vec2 middle_axis_;
-  double step_;
+  double step_, beams_per_radian_;
   double max_range_;
   bool full_turn_;
 };

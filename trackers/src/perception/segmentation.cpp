@@ -66,13 +66,14 @@ Segment::Segment(const PlanarScan& scan, std::vector<int> members) : points(std:
   constexpr double smallest_rough = 0.6;  // Two legs make a ragged path too, m.
   constexpr double longest_path = 1.55;
   // An even stride keeps to one mirror turn of an interlaced scan. An L is at most 1.42 times its diagonal.
+  if (extent <= smallest_rough) return;
   const std::size_t stride = 2 * (1 + points.size() / returns_per_stride);
   double path = 0;
   for (std::size_t i = stride; i < points.size(); i += stride) {
     path += std::max(0.0, norm(scan.points[points[i]].position - scan.points[points[i - stride]].position) -
                               scan.range_sigma / 2);
   }
-  rough = extent > smallest_rough && path > longest_path * extent;
+  rough = path > longest_path * extent;
 }
 
 bool Segment::shows_motion() const {
