@@ -1,6 +1,7 @@
 #include "pmb/boxed_objects.hpp"
 
 #include "association/belief_propagation.hpp"
+#include "pmb/student.hpp"
 
 namespace trackbench::trackers {
 namespace {
@@ -71,8 +72,8 @@ std::vector<int> BoxedObjects::match(std::span<const SeenBox> boxes, Time time) 
   constexpr double newcomers = 0.001;
   constexpr double slack = 0.3,
                    person_slack = 0.15;  // The errors of a box have heavier tails than its deviation says, m.
-  constexpr double logit_sigma = 3, degrees = 6;
-  constexpr double fastest = 70;  // m/s
+  constexpr double logit_sigma = 3;      // Of an object's score from one frame to the next, log-odds.
+  constexpr double fastest = 70;         // m/s
   const double furthest = fastest * std::max(period_, period_of({}));
   std::vector<Source> sources;
   std::vector<Candidate> candidates;
@@ -88,9 +89,8 @@ std::vector<int> BoxedObjects::match(std::span<const SeenBox> boxes, Time time) 
                                  isotropic(object.is_person() ? person_slack : slack);
       const double miss = mahalanobis2(residual, spread), change = (box.logit - object.latest) / logit_sigma;
       if (miss > gate_ * gate_) continue;
-      const double log_likelihood = log_gaussian({}, spread) -
-                                    (degrees / 2 + 1) * std::log1p(miss / degrees) +
-                                    object.shape.log_fit(box) - change * change / 2;
+      const double log_likelihood =
+          log_student(residual, spread) + object.shape.log_fit(box) - change * change / 2;
       candidates.push_back({row, column, std::exp(log_likelihood) / newcomers});
     }
   }
@@ -147,7 +147,6 @@ bool BoxedObjects::update(const Measurement& measurement, const SensorInfo& sens
   }
   for (std::size_t j = 0; j < taken.size(); ++j) {
     const SeenBox& box = (*boxes)[j];
-
     if (!taken[j]) objects_.emplace_back(first_object(box, time)).note(box, time, period_);
   }
   for (Object& object : objects_) {

@@ -1,5 +1,7 @@
 #include "pmb/identities.hpp"
 
+#include "pmb/student.hpp"
+
 namespace trackbench::trackers {
 namespace {
 
@@ -13,12 +15,6 @@ struct Straying {
   double log_newcomers;        ///< The density of other objects, per m2 and (m/s)2. Lower swaps more ids.
 };
 constexpr Straying of_walkers{0.02, 0.01, 0.2, 0.12, -7}, of_vehicles{4, 0.3, 0.5, 3, -14};
-
-/// Student's t in two dimensions, whose tails allow for hard braking and poor first velocities.
-double log_student(Vec2 residual, const Covariance2& spread) {
-  constexpr double degrees = 6;
-  return log_gaussian({}, spread) - (degrees / 2 + 1) * std::log1p(mahalanobis2(residual, spread) / degrees);
-}
 
 /// The log-likelihood that it kept straight on along `axis`. A vehicle's centre is known only as well as its
 /// `length`.
