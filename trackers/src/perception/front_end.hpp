@@ -1,18 +1,18 @@
 #pragma once
 
+#include "perception/map_frame.hpp"
 #include "perception/observations.hpp"
+#include "perception/static_map.hpp"
+#include "trackbench/core/track.hpp"
 
 namespace trackbench::trackers {
 
 /// What a tracker keeps per rig: which sensors it listens to, and each lidar's recent scans.
 class FrontEnd {
  public:
-  FrontEnd(const Rig& rig, const MotionEvidenceOptions& options)
-      : rig_(rig), evidence_(rig.sensors.size(), MotionEvidence(options)) {
-    for (const SensorInfo& sensor : rig.sensors) {
-      if (gives_objects(rig, sensor)) slowest_period_ = std::max(slowest_period_, period_of(sensor));
-    }
-  }
+  /// If `mapped`, it also keeps a map of the scenery and refines the pose by it. Scans are then given in the
+  /// map's frame, so pass other measurements through placed(), and tracks through move_to_world().
+  FrontEnd(const Rig& rig, const MotionEvidenceOptions& options, bool mapped = false);
 
   [[nodiscard]] const SensorInfo& sensor(const Measurement& measurement) const {
     return rig_.sensors.at(measurement.sensor);
@@ -24,17 +24,12 @@ class FrontEnd {
   [[nodiscard]] double slowest_period() const { return slowest_period_; }
 
   /// A lidar measurement with its motion evidence. Hand it to remember() once its moving points are marked.
-  [[nodiscard]] PlanarScan labelled_scan(const Measurement& measurement) const {
-    PlanarScan scan(measurement, sensor(measurement));
-    label(measurement, scan);
-    return scan;
-  }
-  void label(const Measurement& measurement, PlanarScan& scan) const {
-    evidence_[measurement.sensor].label(scan);
-  }
-  void remember(const Measurement& measurement, PlanarScan scan) {
-    evidence_[measurement.sensor].remember(std::move(scan));
-  }
+  [[nodiscard]] PlanarScan labelled_scan(const Measurement& measurement);
+  void remember(const Measurement& measurement, PlanarScan scan);
+
+  /// With its sensor's motion in the frame of the scans.
+  [[nodiscard]] Measurement placed(Measurement measurement) const;
+  void move_to_world(Track& track) const;
 
   /// A detector does not say what is hidden, so its silence is weak evidence.
   [[nodiscard]] auto detector_sight(const Measurement& measurement) const {
@@ -44,7 +39,13 @@ class FrontEnd {
   }
 
  private:
+  struct Scenery {
+    MapFrame frame;
+    StaticMap map;
+  };
+
   Rig rig_;
+  std::optional<Scenery> scenery_;
   std::vector<MotionEvidence> evidence_;
   double slowest_period_ = 0;
 };

@@ -34,8 +34,7 @@ void Pmb::update_from_detections(const Measurement& measurement, const SensorInf
       std::chrono::milliseconds(200);  // For this long after a lidar's fix, others add only noise.
   const Time time = measurement.time;
   const bool radar = sensor.kind == SensorKind::radar;
-  Measurement placed = measurement;
-  placed.sensor_motion = moved_by(frame_.map_from_world(), placed.sensor_motion);
+  const Measurement placed = front_end_.placed(measurement);
   std::vector<Observation> observations = observe(placed, sensor);
   if (radar) std::ranges::for_each(observations, move_to_centre);
   const View view{placed.sensor_motion};

@@ -16,8 +16,7 @@ bool is_on_the_road(const Rig& rig) {
 Pmb::Pmb(const Rig& rig, const Options& options, std::uint64_t /*seed*/)
     : options_(options),
       seeks_people_(options.standing_objects || (options.bystanders && !is_on_the_road(rig))),
-      front_end_(rig, options.motion),
-      frame_(rig),
+      front_end_(rig, options.motion, true),
       judge_(options.weights),
       identities_(options),
       boxed_(rig, options.boxes, options.gate) {}
@@ -122,15 +121,6 @@ Track Pmb::track_of(const Bernoulli& object, Time time) const {
   object.body.describe(track);
   move_to_world(track);
   return track;
-}
-
-void Pmb::move_to_world(Track& track) const {
-  const Pose2 world_from_map = inverse(frame_.map_from_world());
-  const Vec2 axis = unit_vector(world_from_map.yaw);
-  track.position = world_from_map * track.position;
-  if (track.velocity) track.velocity = rotate(*track.velocity, axis);
-  if (track.yaw) track.yaw = wrap_angle(*track.yaw + world_from_map.yaw);
-  if (track.position_covariance) track.position_covariance = turned(*track.position_covariance, axis);
 }
 
 TrackerType pmb_type() {

@@ -3,8 +3,6 @@
 #include "perception/front_end.hpp"
 #include "pmb/identities.hpp"
 #include "pmb/judge.hpp"
-#include "pmb/map_frame.hpp"
-#include "pmb/static_map.hpp"
 
 #include "pmb/boxed_objects.hpp"
 #include "trackbench/trackers/tracker.hpp"
@@ -25,7 +23,7 @@ class Pmb : public Tracker {
   std::vector<Track> tracks(Time time) override;
 
  protected:
-  void move_to_world(Track& track) const;
+  void move_to_world(Track& track) const { front_end_.move_to_world(track); }
   [[nodiscard]] const std::vector<Bernoulli>& objects() const { return objects_; }
   [[nodiscard]] JudgeInput input_of(const Bernoulli& object) const {
     return describe_to_judge(object, objects_, newest_, period_);
@@ -53,8 +51,6 @@ class Pmb : public Tracker {
   Options options_;
   bool seeks_people_;  ///< Those who stand, by their legs.
   FrontEnd front_end_;
-  MapFrame frame_;
-  StaticMap map_;
 
   Judge judge_;
   std::vector<Bernoulli> objects_;

@@ -42,10 +42,7 @@ std::vector<Segment> mark_legs(PlanarScan& scan) {
 }  // namespace
 
 void Pmb::update_from_scan(const Measurement& measurement, const SensorInfo& sensor) {
-  PlanarScan scan(measurement, sensor);
-  frame_.place(scan, measurement.sensor);
-  map_.recall(scan);
-  front_end_.label(measurement, scan);
+  PlanarScan scan = front_end_.labelled_scan(measurement);
 
   const std::vector<Segment> parts = cut_where_in_doubt(scan, find_segments(scan, options_.segmentation));
   const View view{scan.sensor, scan.spacing(1), scan.position_error, unrest_of(scan),
@@ -63,8 +60,6 @@ void Pmb::update_from_scan(const Measurement& measurement, const SensorInfo& sen
     if (options_.standing_objects && may_be_parked(part)) add_standing(scan, part, view, taken);
   }
 
-  map_.learn(scan);
-  frame_.learn(scan, measurement.sensor);
   front_end_.remember(measurement, std::move(scan));
 }
 

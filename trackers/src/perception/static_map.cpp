@@ -1,4 +1,4 @@
-#include "pmb/static_map.hpp"
+#include "perception/static_map.hpp"
 
 namespace trackbench::trackers {
 namespace {

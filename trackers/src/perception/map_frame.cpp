@@ -1,4 +1,4 @@
-#include "pmb/map_frame.hpp"
+#include "perception/map_frame.hpp"
 
 #include <Eigen/Cholesky>
 
