@@ -1,5 +1,6 @@
 #include "tracked.hpp"
 #include "ultrasonic/beam_model.hpp"
+#include "ultrasonic/roadside.hpp"
 
 namespace trackbench::test {
 namespace {
@@ -44,9 +45,66 @@ TEST_CASE("the beam density integrates to one") {
 
 TEST_CASE("reliability is a product of trapezoids") {
   const Cone cone({}, 1.2);
-  CHECK(BeamModel().reliability({{}, 1, 0.1}, cone, 5) == 1);
-  CHECK(BeamModel().reliability({{}, 3.75, 0.45}, cone, 5) == within(1e-12, 0.25));
-  CHECK(BeamModel().reliability({{}, 1, 0.6}, cone, 5) == 0);
+  const BeamModel beam{.reliable_range = 2.5};
+  CHECK(beam.reliability({{}, 1, 0.1}, cone, 5) == 1);
+  CHECK(beam.reliability({{}, 3.75, 0.45}, cone, 5) == within(1e-12, 0.25));
+  CHECK(beam.reliability({{}, 1, 0.6}, cone, 5) == 0);
+}
+
+/// A front and a rear sensor, 4 m apart, that read what lies straight beside them.
+struct Drive {
+  static constexpr double period = 0.03;
+  double speed = 20;
+
+  /// `surface(place, time)` is the range at a place along the road. Counts the echoes left to the filter.
+  template <class Surface>
+  [[nodiscard]] int kept(double duration, Surface surface) const {
+    Roadside roadside(period);
+    int count = 0;
+    for (int cycle = 0; cycle * period < duration; ++cycle) {
+      const double time = cycle * period, dt = cycle > 0 ? period : 0;
+      std::vector<Echo> echoes;
+      for (const double x : {2.0, -2.0})
+        echoes.push_back({{{{x, 1}, pi / 2}, 1}, {x, 1}, 5, surface(speed * time + x, time), x > 0 ? 0 : 1});
+      roadside.subtract(echoes, dt, {{speed * dt, 0}, 0}, std::nullopt);
+      for (const Echo& echo : echoes) count += echo.range ? 1 : 0;
+    }
+    return count;
+  }
+};
+
+/// The range to the flank of a car with its centre at `centre`, or else to what is behind it.
+std::optional<double> car_at(double centre, double place, std::optional<double> behind = {}) {
+  return std::abs(place - centre) < 2.2 ? 1.5 : behind;
+}
+
+TEST_CASE("the roadside may have any number of distances, and may slant") {
+  const auto steps = [](double place, double) { return 1 + 0.9 * (static_cast<int>(place / 7 + 1) * 3 % 4); };
+  const auto slant = [](double place, double) { return std::max(1.0, 4.9 - 0.1 * place); };
+  for (const double speed : {0.0, 3.0, 20.0, 40.0}) {
+    CAPTURE(speed);
+    CHECK(Drive{speed}.kept(8, steps) == 0);
+    CHECK(Drive{speed}.kept(8, slant) == 0);
+  }
+}
+
+TEST_CASE("parked and oncoming cars are roadside, and one that travels with the host is not") {
+  const auto kept = [](double start, double speed) {
+    return Drive().kept(2,
+                        [=](double place, double time) { return car_at(start + speed * time, place, 3.5); });
+  };
+  CHECK(kept(20, 0) == 0);
+  CHECK(kept(40, -20) == 0);
+  CHECK(kept(-7, 23) > 20);
+  CHECK(kept(7, 17) > 20);
+}
+
+TEST_CASE("a host at rest keeps a parked car for roadside, and forgets one that has left") {
+  CHECK(Drive{0}.kept(20, [](double place, double) { return car_at(-3, place); }) == 0);
+  const auto leaves_and_another_comes = [](double place, double time) {
+    return time < 2 ? car_at(-3, place) : car_at(5 * time - 30, place);
+  };
+  CHECK(Drive{0}.kept(6, leaves_and_another_comes) > 20);
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ struct BeamModel {
   double sigma = 0.18;
   double short_decay = 0.5;
   double angular_ramp = 0.5;
-  double reliable_range = 2.5;
+  double reliable_range = 3.5;
 
   void describe(OptionVisitor& option) {
     option("hit", hit, fraction, "z_hit of Eq. 4.");

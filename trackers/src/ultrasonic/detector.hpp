@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "ultrasonic/side_filter.hpp"
 
 namespace trackbench::trackers {
@@ -25,32 +23,20 @@ struct VehicleDetectorOptions {
 /// speed.
 class VehicleDetector {
  public:
-  explicit VehicleDetector(const VehicleDetectorOptions& options) : options_(options) {}
+  /// An estimate that moves by more than `longest_jump` metres in a cycle is of something else.
+  VehicleDetector(const VehicleDetectorOptions& options, double longest_jump)
+      : options_(options), longest_jump_(longest_jump) {}
 
-  void update(double dt, const SideFilter& filter, std::span<const Echo> echoes, double host_speed);
+  void update(double dt, const SideFilter& filter, bool heard, double host_speed);
 
   /// In the host's frame.
   [[nodiscard]] const std::optional<Estimate>& vehicle() const { return vehicle_; }
 
  private:
-  /// An unbroken series of echoes.
-  struct Run {
-    double length = 1e9;   ///< Since it began, s.
-    double silence = 1e9;  ///< Since its last echo, s.
-    double range = 0;
-  };
-  enum End : int { rear, front };
-
-  void listen(double dt, std::span<const Echo> echoes);
-  void watch_roadside(double dt, double telling_time, double offset);
-
   VehicleDetectorOptions options_;
-  std::map<int, std::array<std::optional<double>, 2>> recent_;  ///< Each sensor's last two readings.
-  std::array<Run, 2> runs_;
+  double longest_jump_;
+  Vec2 candidate_;  ///< What the evidence is for.
   std::optional<Estimate> vehicle_;
-  std::optional<double> roadside_;  ///< Where a vehicle's centre would be if the roadside were its flank.
-  double roadside_unseen_ = 0;
-  double age_ = 0;
   double evidence_ = 0;
   double coasted_ = 0;
 };

@@ -5,7 +5,7 @@
 
 #include "core/random.hpp"
 #include "filters/estimate.hpp"
-#include "ultrasonic/beam_model.hpp"
+#include "ultrasonic/echo.hpp"
 
 namespace trackbench::trackers {
 
@@ -15,9 +15,9 @@ struct SideFilterOptions {
   double length = 4.5;
   double width = 1.8;
   double position_noise = 0.25;
-  double max_acceleration = 12;
+  double max_acceleration = 6;
   bool joined = true;
-  double eta = 2.6;
+  double eta = 2.3;
   BeamModel beam;
 
   void describe(OptionVisitor& option) {
@@ -32,15 +32,6 @@ struct SideFilterOptions {
     option("eta", eta, positive, "Scales the beam model so that a weight of 1 is neutral.");
     option.group("beam", beam);
   }
-};
-
-/// One reading, in the host's frame, mirrored so that its side is the left.
-struct Echo {
-  Cone cone;
-  Vec2 transmitter;
-  double max_range;
-  std::optional<double> range;
-  int sensor;
 };
 
 /// The mixture particle filter of one side, with a rear and a front component after Vermaak et al.
@@ -58,9 +49,6 @@ class SideFilter {
 
   void update(double dt, std::span<const Echo> echoes, double host_speed, RandomStream& random);
   [[nodiscard]] const std::array<Belief, 2>& beliefs() const { return beliefs_; }
-
-  /// What a range measured abeam lacks of the sideways position of the rectangle's centre.
-  [[nodiscard]] double range_to_centre() const { return inner_ + options_.width / 2; }
 
  private:
   struct Particle {

@@ -4,9 +4,12 @@
 #include "core/motion.hpp"
 #include "registry.hpp"
 #include "ultrasonic/detector.hpp"
+#include "ultrasonic/roadside.hpp"
 
 namespace trackbench::trackers {
 namespace {
+
+constexpr double longest_jump = 1.5;  // An estimate that moves by more lengths is of another vehicle.
 
 /// Koehler, Connette and Verl's blind-spot tracker: a particle filter and a detector for each side of the
 /// host.
@@ -15,8 +18,16 @@ class UltrasonicPf final : public Tracker {
   struct Options {
     SideFilterOptions filter;
     VehicleDetectorOptions detector;
+    bool subtract_roadside = true;
+    double margin = 0.3;
+    double hysteresis = 0.5;
 
     void describe(OptionVisitor& option) {
+      option("subtract_roadside", subtract_roadside,
+             "Keeps from the filter the echoes of what stands or comes the other way, and lone ones.");
+      option("margin", margin, non_negative,
+             "A warning begins when a vehicle is this near the zone's ends, m.");
+      option("hysteresis", hysteresis, non_negative, "It ends when the vehicle is this much further off, m.");
       option.group("filter", filter);
       option.group("detector", detector);
     }
@@ -31,7 +42,10 @@ class UltrasonicPf final : public Tracker {
         zone_(rig.platforms[platform_]),
         random_(seed, "particles") {
     for (const double sign : {1.0, -1.0})
-      sides_.push_back({sign, {options.filter, zone_.inner}, VehicleDetector(options.detector)});
+      sides_.push_back({sign,
+                        {options.filter, zone_.inner},
+                        {options.detector, longest_jump * options.filter.length},
+                        Roadside(longest_period())});
   }
 
   /// Readings are gathered into cycles, which may arrive out of order.
@@ -69,13 +83,7 @@ class UltrasonicPf final : public Tracker {
   }
 
   std::optional<BlindSpots> warnings(Time time) override {
-    // The rectangle is moved ahead a little, to warn sooner of what comes from behind.
-    const auto warns = [&](const Side& side) {
-      const auto& vehicle = side.detector.vehicle();
-      return vehicle && zone_.touches(vehicle->shifted(to_seconds(time - time_)).position + Vec2{0.3, 0},
-                                      options_.filter.length, options_.filter.width);
-    };
-    return BlindSpots{warns(sides_[0]), warns(sides_[1])};
+    return BlindSpots{warns(sides_[0], time), warns(sides_[1], time)};
   }
 
   [[nodiscard]] int dropped() const override { return dropped_; }
@@ -85,7 +93,13 @@ class UltrasonicPf final : public Tracker {
     double sign;
     SideFilter filter;
     VehicleDetector detector;
+    Roadside roadside;
     std::int64_t id = 0;
+    bool warned = false;  ///< After the last cycle.
+
+    [[nodiscard]] Pose2 mirrored(const Pose2& pose) const {
+      return {{pose.position.x, sign * pose.position.y}, sign * pose.yaw};
+    }
   };
 
   static std::optional<int> host_of(const Rig& rig) {
@@ -95,15 +109,23 @@ class UltrasonicPf final : public Tracker {
     return std::nullopt;
   }
 
+  [[nodiscard]] double longest_period() const {
+    double period = 0;
+    for (const SensorInfo& sensor : rig_.sensors) {
+      if (sensor.kind == SensorKind::ultrasonic && sensor.platform == platform_)
+        period = std::max(period, sensor.period);
+    }
+    return period;
+  }
+
   [[nodiscard]] std::vector<Echo> echoes_of(const Side& side) const {
     std::vector<Echo> echoes;
     for (const Measurement& measurement : cycle_) {
       const SensorInfo& sensor = rig_.sensors[measurement.sensor];
       if (side.sign * std::sin(sensor.mount.yaw) < 0.1) continue;
-      const auto mirrored = [&](Vec2 v) { return Vec2{v.x, side.sign * v.y}; };
       echoes.push_back(
-          {{{mirrored(sensor.mount.position), side.sign * sensor.mount.yaw}, sensor.field_of_view},
-           mirrored(rig_.sensors[sensor.transmitter.value_or(measurement.sensor)].mount.position),
+          {{side.mirrored(sensor.mount), sensor.field_of_view},
+           side.mirrored(rig_.sensors[sensor.transmitter.value_or(measurement.sensor)].mount).position,
            sensor.max_range,
            std::get<UltrasonicReading>(measurement.data).range,
            measurement.sensor});
@@ -111,27 +133,43 @@ class UltrasonicPf final : public Tracker {
     return echoes;
   }
 
+  [[nodiscard]] bool warns(const Side& side, Time time) const {
+    const auto& vehicle = side.detector.vehicle();
+    const double margin = options_.margin + (side.warned ? options_.hysteresis : 0);
+    return vehicle && zone_.touches(vehicle->shifted(to_seconds(time - time_)).position,
+                                    options_.filter.length + 2 * margin, options_.filter.width);
+  }
+
+  void update_side(Side& side, double dt, const Pose2& moved, double speed) {
+    auto echoes = echoes_of(side);
+    const auto before = side.detector.vehicle();
+    if (options_.subtract_roadside) {
+      std::optional<double> flank;
+      if (before && dt <= options_.detector.hold) flank = before->position.y - options_.filter.width / 2;
+      side.roadside.subtract(echoes, dt, side.mirrored(moved), flank);
+    }
+    side.filter.update(dt, echoes, speed, random_);
+    side.detector.update(dt, side.filter, any_heard(echoes), speed);
+    const auto& now = side.detector.vehicle();
+    if (now && (!before || norm(now->position - before->position) > longest_jump * options_.filter.length))
+      side.id = ++last_id_;
+    side.warned = warns(side, time_);
+  }
+
   void update() {
     const Measurement& newest = *std::max_element(
         cycle_.begin(), cycle_.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
     const double step = started_ ? to_seconds(newest.time - time_) : 0;
     const double dt = step < -1 ? 1e3 : std::max(0.0, step);
+    const Pose2 earlier = host_.pose;
     if (step >= 0 || step < -1) {
       host_ = motion_at_mount(newest.sensor_motion, inverse(rig_.sensors[newest.sensor].mount));
       time_ = newest.time;
       started_ = true;
     }
     const double speed = dot(host_.velocity, unit_vector(host_.pose.yaw));
-    for (Side& side : sides_) {
-      const auto echoes = echoes_of(side);
-      const auto before = side.detector.vehicle();
-      side.filter.update(dt, echoes, speed, random_);
-      side.detector.update(dt, side.filter, echoes, speed);
-      const auto& now = side.detector.vehicle();
-
-      if (now && (!before || norm(now->position - before->position) > 1.5 * options_.filter.length))
-        side.id = ++last_id_;
-    }
+    const Pose2 moved = dt > 0 ? inverse(earlier) * host_.pose : Pose2{};
+    for (Side& side : sides_) update_side(side, dt, moved, speed);
     cycle_.clear();
   }
 

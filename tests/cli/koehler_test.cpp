@@ -1,0 +1,70 @@
+// The claims of docs/papers/koehler.md that hold, on a few seeds.
+#include "support/catch.hpp"
+#include "support/command.hpp"
+
+namespace trackbench::test {
+namespace {
+
+struct WarningCounts {
+  int cases = 0, prompt = 0, warned = 0, false_warnings = 0;
+};
+
+WarningCounts count_warnings(const std::string& tracker, std::vector<std::string> arguments) {
+  const Scratch scratch;
+  arguments.insert(arguments.begin(), "run");
+  arguments.insert(arguments.end(), {"--tracker", tracker, "--out", scratch.path("out")});
+  REQUIRE(trackbench(arguments).code == 0);
+  WarningCounts counts;
+  for (const Row& row : read_rows(scratch.path("out/results.csv"),
+                                  {"warning_cases", "warned_0_3s", "warned", "false_warnings"})) {
+    counts.cases += std::stoi(row.at("warning_cases"));
+    counts.prompt += std::stoi(row.at("warned_0_3s"));
+    counts.warned += std::stoi(row.at("warned"));
+    counts.false_warnings += std::stoi(row.at("false_warnings"));
+  }
+  return counts;
+}
+
+TEST_CASE("Koehler: with our additions, motorway cases are warned of promptly, and nothing else is") {
+  const WarningCounts counts = count_warnings("ultrasonic-pf", {"paper-koehler", "--seeds=4"});
+  CHECK(counts.cases == 28);
+  CHECK(counts.warned == 28);
+  CHECK(counts.prompt >= 21);
+  CHECK(counts.false_warnings <= 1);
+}
+
+TEST_CASE("Koehler: as published, cars, trucks and motorbikes are warned of on an open road") {
+  const WarningCounts counts = count_warnings(
+      "ultrasonic-published", {"koehler-overtaken", "koehler-overtaking-truck", "koehler-lane-change",
+                               "koehler-motorbike", "--seeds=5", "--set=verge=9"});
+  CHECK(counts.cases == 20);
+  CHECK(counts.warned == 20);
+  CHECK(counts.false_warnings <= 1);
+}
+
+TEST_CASE("Koehler: a motorbike that is heard throughout the cone is warned of within 0.3 s") {
+  for (const char* tracker : {"ultrasonic-published", "ultrasonic-pf"}) {
+    CAPTURE(tracker);
+    CHECK(count_warnings(tracker, {"koehler-motorbike-2", "--seeds=10", "--set=rig.array.set.ideal=true"})
+              .prompt >= 7);
+  }
+}
+
+TEST_CASE("Koehler: as published, the city brings false warnings") {
+  CHECK(count_warnings("ultrasonic-published", {"koehler-city", "--seeds=2"}).false_warnings >= 6);
+}
+
+TEST_CASE("Koehler: with our additions, the city and heavy rain bring few") {
+  const WarningCounts counts = count_warnings("ultrasonic-pf", {"paper-koehler-hard", "--seeds=6"});
+  CHECK(counts.warned == 12);
+  CHECK(counts.false_warnings <= 2);
+}
+
+TEST_CASE("Koehler: the roadside's map serves sensors that are slower than the paper's") {
+  const WarningCounts counts =
+      count_warnings("ultrasonic-pf", {"koehler-overtaken-2", "--seeds=4", "--set=rig.array.set.rate=8"});
+  CHECK(counts.warned == 4);
+}
+
+}  // namespace
+}  // namespace trackbench::test
