@@ -7,6 +7,7 @@ namespace {
 
 struct WarningCounts {
   int cases = 0, prompt = 0, warned = 0, false_warnings = 0;
+  double position_error = 0;  ///< Summed over the runs, m.
 };
 
 WarningCounts count_warnings(const std::string& tracker, std::vector<std::string> arguments) {
@@ -15,12 +16,13 @@ WarningCounts count_warnings(const std::string& tracker, std::vector<std::string
   arguments.insert(arguments.end(), {"--tracker", tracker, "--out", scratch.path("out")});
   REQUIRE(trackbench(arguments).code == 0);
   WarningCounts counts;
-  for (const Row& row : read_rows(scratch.path("out/results.csv"),
-                                  {"warning_cases", "warned_0_3s", "warned", "false_warnings"})) {
+  for (const Row& row : read_rows(scratch.path("out/results.csv"), {"warning_cases", "warned_0_3s", "warned",
+                                                                    "false_warnings", "position_rmse"})) {
     counts.cases += std::stoi(row.at("warning_cases"));
     counts.prompt += std::stoi(row.at("warned_0_3s"));
     counts.warned += std::stoi(row.at("warned"));
     counts.false_warnings += std::stoi(row.at("false_warnings"));
+    if (!row.at("position_rmse").empty()) counts.position_error += std::stod(row.at("position_rmse"));
   }
   return counts;
 }
@@ -52,6 +54,25 @@ TEST_CASE("Koehler: a motorbike that is heard throughout the cone is warned of w
 
 TEST_CASE("Koehler: as published, the city brings false warnings") {
   CHECK(count_warnings("ultrasonic-published", {"koehler-city", "--seeds=2"}).false_warnings >= 6);
+}
+
+TEST_CASE("Koehler: as published, heavy rain brings false warnings") {
+  const auto in_rain = [](const std::string& rate) {
+    return count_warnings("ultrasonic-published", {"koehler-heavy-rain", "--seeds=10", "--set=verge=9",
+                                                   "--set=weather.rain_rate=" + rate})
+        .false_warnings;
+  };
+  CHECK(in_rain("100") >= in_rain("0") + 3);
+}
+
+TEST_CASE("Koehler: where echoes are weak, joined weighting tracks better than the plain product") {
+  const auto error = [](const std::string& joined) {
+    return count_warnings("ultrasonic-published",
+                          {"koehler-overtaken-2", "--seeds=12", "--set=rig.array.set.pole_range=2",
+                           "--set=filter.joined=" + joined})
+        .position_error;
+  };
+  CHECK(error("true") < 0.95 * error("false"));
 }
 
 TEST_CASE("Koehler: with our additions, the city and heavy rain bring few") {
