@@ -49,6 +49,16 @@ def run(*arguments: object, trackers: Iterable[object] = ()) -> Path:
     return out
 
 
+def variant(name: str, base: str, **options: object) -> Path:
+    """A tracker file with the options of a built-in or bundled tracker, and these."""
+    bundled = ROOT / f"scenarios/trackers/{base}.toml"
+    lines = bundled.read_text().splitlines() if bundled.exists() else [f'tracker = "{base}"', "[options]"]
+    path = new_folder() / f"{name}.toml"
+    kept = [line for line in lines if line.split(" = ")[0] not in options]
+    path.write_text("\n".join([*kept, *(f"{key} = {json.dumps(value)}" for key, value in options.items())]))
+    return path
+
+
 def runs_in(folder: Path, tracker: str = "", scenario: str = "") -> list[Run]:
     """The runs that ended well, sorted by scenario, tracker and seed."""
     runs = json.loads((folder / "results.json").read_text())["runs"]

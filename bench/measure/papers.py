@@ -1,8 +1,10 @@
-"""The figures of docs/papers.md. Seeds start at 1; tuning used those from 1000."""
+"""The figures of docs/papers/ on the first four papers. Seeds start at 1; tuning used those from 1000."""
 
-import koehler_and_darms
-import thuy_and_gou
+import darms
+import gou
+import koehler
+import thuy
 
 if __name__ == "__main__":
-    thuy_and_gou.main()
-    koehler_and_darms.main()
+    for paper in (thuy, gou, koehler, darms):
+        paper.main()

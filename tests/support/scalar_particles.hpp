@@ -17,7 +17,8 @@ struct ScalarParticles {
 
   void step(const trackers::ParticleStep& step, RandomStream& random) {
     for (Particle& p : particles) {
-      p.heading += step.noise.heading * 1.5 / std::max(1.5, std::abs(p.speed)) * random.normal();
+      p.heading +=
+          step.noise.heading * std::min(1.0, step.noise.nimble_speed / std::abs(p.speed)) * random.normal();
       const double distance = p.speed * step.dt + p.acceleration * step.dt * step.dt / 2;
       p.x += distance * std::cos(p.heading) + step.noise.position * random.normal();
       p.y += distance * std::sin(p.heading) + step.noise.position * random.normal();
@@ -26,8 +27,10 @@ struct ScalarParticles {
       p.weight = step.floor;
       for (const auto& term : step.terms) {
         const Vec2 offset{p.x - term.x, p.y - term.y};
+        const double slack = dot(offset, {term.slack_x, term.slack_y});
         p.weight +=
-            term.amplitude * std::exp(std::max(-60.0, -dot(offset, offset) / (2 * term.sigma * term.sigma)));
+            term.amplitude *
+            std::exp(std::max(-60.0, (slack * slack - dot(offset, offset)) / (2 * term.sigma * term.sigma)));
       }
     }
   }

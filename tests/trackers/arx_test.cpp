@@ -2,6 +2,7 @@
 #include "perception/dbscan.hpp"
 #include "perception/grid_background.hpp"
 #include "perception/line_fit.hpp"
+#include "support/sample.hpp"
 #include "tracked.hpp"
 
 namespace trackbench::test {
@@ -72,15 +73,31 @@ TEST_CASE("the grid learns a wall after its threshold, and never a passing car")
   GridBackground grid(0.4, 40);
   int scans = 0;
   for (const Measurement& measurement : recorded.measurements) {
-    PlanarScan scan(measurement, recorded.rig.sensors[0]);
-    grid.label(scan);
+    const PlanarScan scan(measurement, recorded.rig.sensors[0]);
     for (const ScanPoint& point : scan.points) {
-      if (point.position.x < 8) REQUIRE(point.evidence == Evidence::none);
+      if (point.position.x < 8) REQUIRE_FALSE(grid.is_static(scan, point.position));
     }
     grid.learn(scan);
     if (++scans == 40) CHECK(grid.static_cells() == 0);
   }
   CHECK(grid.static_cells() == within(1, 41));
+}
+
+TEST_CASE("Table 4.1: passing lorries make a map with a low threshold swing, and not one with 40") {
+  const Recorded recorded(R"(duration = 12
+    obstacle = [{wall = [[12, -8], [12, 8]]}]
+    actor = [{id='a', kind='truck', path=[[6,-110],[6,90]], speed=15}]
+    sensor = [{id='s', model='sick-lms291'}])");
+  const auto deviation = [&](int threshold) {
+    GridBackground grid(0.4, threshold);
+    Sample area;
+    for (const Measurement& measurement : recorded.measurements) {
+      grid.learn({measurement, recorded.rig.sensors[0]});
+      if (to_seconds(measurement.time) > 200 / 37.5) area.add(grid.static_cells());
+    }
+    return area.deviation();
+  };
+  CHECK(deviation(40) < deviation(10) / 4);
 }
 
 }  // namespace

@@ -64,12 +64,12 @@ TEST_CASE("every branch of the movement classification and its timers") {
            {"after t_min2 it outlasts a stop", {{1.1, 2}, {19, 0}}, false, true},
            {"but not t_max", {{1.1, 2}, {21, 0}}, false, false}}) {
     INFO(row.why);
-    MovementState state({}, {});
+    MovementState state({});
     Vec2 position;
     for (const Phase& phase : row.phases) {
       for (int step = 0; step < std::lround(phase.seconds / 0.05); ++step) {
         position.x += 0.05 * phase.speed;
-        state.update(0.05, {position, {phase.speed, 0}, {}, isotropic(phase.sigma)}, phase.confirmations,
+        state.update({}, 0.05, {position, {phase.speed, 0}, {}, isotropic(phase.sigma)}, phase.confirmations,
                      phase.no_movement);
       }
     }

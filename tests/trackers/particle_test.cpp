@@ -13,7 +13,7 @@ namespace {
 using namespace trackers;
 
 TEST_CASE("the vector step equals the scalar equations on every target") {
-  const std::vector<WeightTerm> terms{{1, 0, 0.5F, 1}, {-1, 1, 0.8F, 0.4F}};
+  const std::vector<WeightTerm> terms{{1, 0, 0.5F, 1}, {-1, 1, 0.8F, 0.4F, 0.6F, -0.7F}};
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     RandomStream random(1, "test");

@@ -100,19 +100,14 @@ TEST_CASE("the map's frame undoes most of an error of the pose") {
     obstacle = [{wall = [[-4, -5], [11, -5], [11, 6], [-4, 6], [-4, -5]]}]
     sensor = [{id = "s", model = "sick-lms111", on = "ego", rate = 10}])");
   const Pose2 jump{{0.06, -0.04}, to_radians(0.8)};
-  trackers::MapFrame frame(recorded.rig);
-  trackers::FrontEnd front_end(recorded.rig, {});
+  trackers::FrontEnd front_end(recorded.rig, {}, true);
   for (Measurement measurement : recorded.measurements) {
     if (!front_end.listens_to(measurement)) continue;
     if (to_seconds(measurement.time) > 2)
       measurement.sensor_motion = trackers::moved_by(jump, measurement.sensor_motion);
-    trackers::PlanarScan scan(measurement, front_end.sensor(measurement));
-    frame.place(scan, measurement.sensor);
-    front_end.label(measurement, scan);
-    frame.learn(scan, measurement.sensor);
-    front_end.remember(measurement, std::move(scan));
+    front_end.remember(measurement, front_end.labelled_scan(measurement));
   }
-  const Pose2 left = frame.map_from_world() * jump;
+  const Pose2 left = inverse(front_end.world_from_map()) * jump;
   CHECK(norm(left.position) < 0.4 * norm(jump.position));
   CHECK(std::abs(left.yaw) < 0.4 * jump.yaw);
 }

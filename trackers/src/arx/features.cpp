@@ -28,7 +28,11 @@ Vec2 unit(Vec2 v) { return v / std::max(norm(v), 1e-9); }
 
 Shape::Shape(const PlanarScan& scan, Segment points) : segment(std::move(points)) {
   const std::vector<int>& members = segment.points;
-  if (segment.extent < pedestrian_size) return;
+  if (segment.extent < pedestrian_size) {
+    half_hidden = is_occluded(scan, members.front(), members.front(), -1) ||
+                  is_occluded(scan, members.back(), members.back(), 1);
+    return;
+  }
   const Vec2 sensor = scan.sensor.pose.position;
   const std::vector<Vec2> places = positions(scan, members);
   const bool first_seen = !is_occluded(scan, members.front(), members[1], -1);

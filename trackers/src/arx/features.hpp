@@ -23,6 +23,7 @@ struct Shape {
 
   Segment segment;
   bool vehicle = false;
+  bool half_hidden = false;  ///< A pedestrian with an occluded end.
   std::vector<Side> sides;
   std::vector<Feature> features;
 };

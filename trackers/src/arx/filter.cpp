@@ -1,4 +1,5 @@
 #include "arx/filter.hpp"
+#include <utility>
 
 namespace trackbench::trackers {
 namespace {
@@ -37,6 +38,8 @@ ArxFilter::ArxFilter(const Estimate& start, const ArxFilterSettings& settings)
 void ArxFilter::predict(double dt) {
   fallback_.predict(dt);
   for (since_frame_ += dt; since_frame_ > settings_.period / 2; since_frame_ -= settings_.period) {
+    // The model is brought up to date before it has to carry a missing object.
+    if (std::isnan(axes_[0].samples.back()) && !std::exchange(missing_, true)) identify_now();
     for (Axis& axis : axes_) {
       if (identified_) axis.step();
       axis.samples.push_back(NAN);
@@ -48,11 +51,21 @@ void ArxFilter::predict(double dt) {
 void ArxFilter::correct(Vec2 position, const Covariance2& noise) {
   const Vec2 at_frame = position - since_frame_ * estimate().velocity;
   fallback_.correct(position, noise);
+  constexpr double vaguer = 2;  // In variance.
+  constexpr double falling = 0.1,
+                   rising = 0.01;  // Gains per frame. An object takes many frames to go behind an edge.
+  const double variance = noise.xx + noise.yy;
+  usual_variance_ += (observations_ == 0           ? 1
+                      : variance < usual_variance_ ? falling
+                                                   : rising) *
+                     (variance - usual_variance_);
+  const bool teaches = !settings_.skips_vague || !identified_ || variance <= vaguer * usual_variance_;
+  missing_ = missing_ && !teaches;
   for (const int i : {0, 1}) {
-    axes_[i].samples.back() = at_frame.*components[i];
-    if (identified_) axes_[i].correct(at_frame.*components[i], std::min(i == 0 ? noise.xx : noise.yy, 0.01));
+    if (teaches) axes_[i].samples.back() = at_frame.*components[i];
+    if (identified_) axes_[i].correct(at_frame.*components[i], i == 0 ? noise.xx : noise.yy);
   }
-  if (++observations_ % settings_.identify_every == 0) identify_now();
+  if (teaches && ++observations_ % settings_.identify_every == 0) identify_now();
 }
 
 void ArxFilter::identify_now() {

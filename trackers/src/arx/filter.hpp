@@ -13,6 +13,7 @@ struct ArxFilterSettings {
   int window;
   double period;
   double largest_pole;
+  bool skips_vague;  ///< A fix that is much vaguer than usual is left out of the identification.
 };
 
 /// A Kalman filter per axis on an ARX model that is identified online. Until the first identification, and
@@ -23,8 +24,7 @@ class ArxFilter {
 
   void predict(double dt);
   void correct(Vec2 position, const Covariance2& noise);
-  /// Fits the models to the latest observations, if there are enough.
-  void identify_now();
+
   void move_by(Vec2 offset);
   [[nodiscard]] Estimate estimate() const;
 
@@ -40,12 +40,17 @@ class ArxFilter {
     [[nodiscard]] double speed(double period) const;
   };
 
+  /// Fits the models to the latest observations, if there are enough.
+  void identify_now();
+
   ArxFilterSettings settings_;
   ConstantVelocity fallback_;
   std::array<Axis, 2> axes_;
   double since_frame_ = 0;
+  double usual_variance_ = 0;  ///< Of a fix, m2.
   int observations_ = 0;
   bool identified_ = false;
+  bool missing_ = false;
 };
 
 }  // namespace trackbench::trackers

@@ -1,48 +1,67 @@
 #pragma once
 
-#include "association/claims.hpp"
-#include "association/clutter_map.hpp"
+#include "association/footprint.hpp"
 #include "association/target.hpp"
 #include "filters/imm.hpp"
 
 namespace trackbench::trackers {
 
-inline constexpr double missed_after =
-    1.5;                                   ///< Unseen for this many periods, an object has been missed once.
-inline constexpr double parked_speed = 1;  ///< What is slower covers its own earlier returns, m/s.
-/// For asking a scan whether an object is absent: how near to its place beams must pass, and how far beyond
-/// it, m.
-inline constexpr double look_tolerance = 0.1, look_margin = 0.2;
-inline constexpr double inner_share = 0.4;  ///< Of a size: this far from the centre is still well inside.
+/// An object with an outline, under a motion filter that also has move_by().
+template <class Filter>
+struct Extended : Target<Filter>, Footprint {
+  template <class FilterOptions>
+  Extended(Time now, const Estimate& first, const Body& outline, const FilterOptions& models,
+           const LifecycleOptions& lifecycle)
+      : Target<Filter>{{first, models}, {lifecycle, now, first.position}, now},
+        Footprint(outline, first.position) {}
 
-/// An object with an outline, under an IMM filter.
-struct ExtendedTarget : Target<Imm> {
-  ExtendedTarget(Time now, const Estimate& first, const Body& outline, const ImmOptions& models,
-                 const LifecycleOptions& lifecycle);
   /// From the returns that start it.
-  static ExtendedTarget from(const PlanarScan& scan, const Segment& segment, Body outline,
-                             const ImmOptions& models, const LifecycleOptions& lifecycle);
+  template <class FilterOptions>
+  static Extended from(const PlanarScan& scan, const Segment& segment, const Body& outline,
+                       const FilterOptions& models, const LifecycleOptions& lifecycle) {
+    Footprint footprint(outline);
+    Extended target(scan.time, footprint.begin(scan, segment), outline, models, lifecycle);
+    static_cast<Footprint&>(target) = footprint;
+    return target;
+  }
 
-  /// Call before each prediction.
-  void prepare(Time now);
-  [[nodiscard]] Claimant claimant(Time now, double period) const;
+  /// Call before each prediction. Swinging legs and half-hidden bodies disturb the last velocity, so a walker
+  /// coasts on its recent mean, if the filter can be told to.
+  void prepare(Time now) {
+    constexpr double in_touch = 0.12;  // s
+    const double dt = std::max(0.0, to_seconds(now - this->time));
+    const bool seen = this->life.unseen(this->time) < in_touch;
+    if (seen) smooth(this->filter.estimate().velocity, dt, {this->life, now});
+    if constexpr (std::is_same_v<Filter, Imm>) {
+      body.turn_by(this->filter.turn_rate() * dt);
+      if (!seen && !body.is_box() && !straightened) this->filter.straighten(steady_velocity);
+      straightened = !seen && (straightened || !body.is_box());
+    }
+  }
+
+  [[nodiscard]] Claimant claimant(Time now, double period) const {
+    return Footprint::claimant(this->at(now), {this->life, now}, period);
+  }
+
   /// Corrects it by its returns, and marks them as moving if it is confirmed.
-  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, double period);
-  /// Call before take(), to ask more of a candidate where others have come to nothing.
-  void doubt(const Claim& claim, ClutterMap& clutter, Time now, double period);
-  /// Call after each measurement.
-  void settle(Time now, double period);
-  /// Notes it as clutter if it is a candidate that has just come to nothing.
-  void note_failure(ClutterMap& clutter, Time now, double period, double slowest_period) const;
+  void take(const Claim& claim, const Estimate& predicted, PlanarScan& scan, double period) {
+    const Body::Fix fix = locate(claim, predicted, scan, {this->life, scan.time}, period);
+    this->filter.move_by(fix.moved);
+    this->life.move_by(fix.moved);
+    this->correct(scan.time, fix.centre, fix.noise, fix.sigma,
+                  this->trail.verify(scan, {scan, claim.points}, norm(predicted.velocity)));
+    for (const int point : claim.points) scan.points[point].moving = this->life.confirmed();
+  }
 
-  Body body;
-  Vec2 steady_velocity;
-  Vec2 birthplace;
-  int most_returns = 0;
+  /// Call after each measurement.
+  void settle(Time now, double period) {
+    Footprint::settle(this->filter.estimate(), {this->life, now}, period);
+  }
+
   bool straightened = false;
-  double surprise = 0;  ///< Of the latest fix; above 1 if no motion can explain it.
-  int outliers = 0;     ///< Such fixes in a row.
 };
+
+using ExtendedTarget = Extended<Imm>;
 
 /// Of two targets on one object, the one that is in touch with it survives, and is given the other to inherit
 /// from.
@@ -66,5 +85,54 @@ void merge_duplicates(std::vector<Object>& objects, Time time, double period, In
   }
   std::erase_if(objects, [&](const Object& object) { return gone[&object - objects.data()]; });
 }
+
+/// A list of such objects, with the steps that a tracker of them takes for each measurement.
+template <class Filter>
+class ExtendedTargets {
+ public:
+  using Object = Extended<Filter>;
+
+  void predict(Time now, double period, double slowest_period) {
+    for (Object& object : objects) {
+      object.prepare(now);
+      object.note_failure(object.life, clutter_, now, period, slowest_period);
+    }
+    advance(objects, now, slowest_period);
+  }
+
+  /// `share_out(claimants)` gives the Claims. Returns the segments that may start an object.
+  template <class ShareOut>
+  std::vector<Segment> correct(PlanarScan& scan, double period, ShareOut share_out) {
+    std::vector<Claimant> claimants;
+    claimants.reserve(objects.size());
+    for (const Object& object : objects) claimants.push_back(object.claimant(scan.time, period));
+    Claims claims = share_out(claimants);
+    for (std::size_t i = 0; i < claimants.size(); ++i) {
+      Object& object = objects[i];
+      const Claim& claim = claims.by_track[i];
+      if (claim.points.empty()) {
+        object.life.miss(scan.time, sight_of_outline(scan, claimants[i]), period);
+      } else {
+        object.doubt(object.life, claim, claimants[i].estimate.position, clutter_, scan.time, period);
+        object.take(claim, claimants[i].estimate, scan, period);
+      }
+    }
+    return std::move(claims.unclaimed);
+  }
+
+  /// Drops scenery and duplicates, and gives ids.
+  void settle(Time now, double period, std::int64_t& last_id) {
+    for (Object& object : objects) object.settle(now, period);
+    std::erase_if(objects, [](const Object& object) { return object.body.is_scenery(); });
+    merge_duplicates(objects, now, period,
+                     [](Object& heir, const Object& other) { heir.life.inherit(other.life); });
+    for (Object& object : objects) object.life.number(last_id);
+  }
+
+  std::vector<Object> objects;
+
+ private:
+  ClutterMap clutter_;
+};
 
 }  // namespace trackbench::trackers

@@ -44,31 +44,20 @@ class EkfImm final : public Tracker {
       return;
     const Time time = measurement.time;
     const double period = period_of(front_end_.sensor(measurement));
-    for (ExtendedTarget& object : objects_) {
-      object.prepare(time);
-      object.note_failure(clutter_, time, period, front_end_.slowest_period());
-    }
-    advance(objects_, time, front_end_.slowest_period());
-
+    targets_.predict(time, period, front_end_.slowest_period());
     if (std::holds_alternative<LidarScan>(measurement.data)) {
       PlanarScan scan = front_end_.labelled_scan(measurement);
       update_from_scan(scan, period);
-
       front_end_.remember(measurement, std::move(scan));
     } else {
       update_from_detections(measurement, period);
     }
-    for (ExtendedTarget& object : objects_) object.settle(time, period);
-    std::erase_if(objects_, [](const ExtendedTarget& object) { return object.body.is_scenery(); });
-    merge_duplicates(objects_, time, period, [](ExtendedTarget& heir, const ExtendedTarget& other) {
-      heir.life.inherit(other.life);
-    });
-    for (ExtendedTarget& object : objects_) object.life.number(last_id_);
+    targets_.settle(time, period, last_id_);
   }
 
   std::vector<Track> tracks(Time time) override {
     std::vector<Track> result;
-    for (const ExtendedTarget& object : objects_) {
+    for (const ExtendedTarget& object : targets_.objects) {
       if (!object.life.reported(time)) continue;
       result.push_back(object.life.to_track(object.at(time), time));
       object.body.describe(result.back());
@@ -88,67 +77,43 @@ class EkfImm final : public Tracker {
                             options_.filter, options_.lifecycle);
     };
     if (options_.association != "jpda") {
-      update_from_points(objects_, observations, time, period, options_.gate + point_gate_margin, nullptr,
-                         sight_of, start);
+      update_from_points(targets_.objects, observations, time, period, options_.gate + point_gate_margin,
+                         nullptr, sight_of, start);
       return;
     }
     std::vector<Estimate> predictions;
     std::vector<Source> sources;
-    for (const ExtendedTarget& object : objects_) {
+    for (const ExtendedTarget& object : targets_.objects) {
       predictions.push_back(object.at(time));
       sources.push_back({object.life.confirmed() ? if_confirmed : if_candidate});
     }
     const Jpda jpda(predictions, sources, observations, options_.gate + point_gate_margin, point_clutter);
     for (int i = 0; i < std::ssize(predictions); ++i) {
-      if (!jpda.update(objects_[i], i, time))
-        objects_[i].life.miss(time, sight_of(predictions[i].position), period);
+      if (!jpda.update(targets_.objects[i], i, time))
+        targets_.objects[i].life.miss(time, sight_of(predictions[i].position), period);
     }
     for (int j = 0; j < std::ssize(observations); ++j) {
-      if (observations[j].may_move && 2 * jpda.unexplained(j) > 1) objects_.push_back(start(observations[j]));
+      if (observations[j].may_move && 2 * jpda.unexplained(j) > 1)
+        targets_.objects.push_back(start(observations[j]));
     }
   }
 
   void update_from_scan(PlanarScan& scan, double period) {
-    std::vector<Claimant> claimants;
-    claimants.reserve(objects_.size());
-    for (const ExtendedTarget& object : objects_) claimants.push_back(object.claimant(scan.time, period));
-    Claims claims = (options_.association == "jpda" ? claim_jointly : claim_points)(
-        scan, find_segments(scan, options_.segmentation), claimants, options_.gate);
-
-    for (std::size_t i = 0; i < claimants.size(); ++i) {
-      const Claim& claim = claims.by_track[i];
-      if (claim.points.empty()) {
-        objects_[i].life.miss(scan.time, sight_in(scan, claimants[i]), period);
-      } else {
-        objects_[i].doubt(claim, clutter_, scan.time, period);
-        objects_[i].take(claim, claimants[i].estimate, scan, period);
-      }
-    }
-    for (const Segment& segment : pair_legs(scan, std::move(claims.unclaimed), options_.segmentation)) {
+    auto unclaimed = targets_.correct(scan, period, [&](std::span<const Claimant> claimants) {
+      return (options_.association == "jpda" ? claim_jointly : claim_points)(
+          scan, find_segments(scan, options_.segmentation), claimants, options_.gate);
+    });
+    for (const Segment& segment : pair_legs(scan, std::move(unclaimed), options_.segmentation)) {
       if (segment.shows_motion())
-        objects_.push_back(
+        targets_.objects.push_back(
             ExtendedTarget::from(scan, segment, Body(period), options_.filter, options_.lifecycle));
     }
-  }
-
-  /// An object counts as absent only if no part of it could be hiding.
-  static Sight sight_in(const PlanarScan& scan, const Claimant& track) {
-    const Vec2 reach = std::max(look_margin, inner_share * track.body->size().x) * track.body->axis();
-    Sight verdict = Sight::outside;
-    for (const double side : {0.0, -1.0, 1.0}) {
-      const Sight sight =
-          scan.look(track.estimate.position + side * reach, look_tolerance, look_margin).sight;
-      if (sight == Sight::hidden || sight == Sight::occupied) return Sight::hidden;
-      verdict = std::min(verdict, sight);
-    }
-    return verdict;
   }
 
   Options options_;
   FrontEnd front_end_;
   BoxBaseline<Imm, ImmOptions> boxes_;
-  ClutterMap clutter_;
-  std::vector<ExtendedTarget> objects_;
+  ExtendedTargets<Imm> targets_;
   std::int64_t last_id_ = 0;
 };
 

@@ -70,18 +70,17 @@ struct MovementOptions {
 /// Section VI: moving or not, and observed moving or not.
 class MovementState {
  public:
-  MovementState(const MovementOptions& options, Vec2 start) : options_(options), start_(start) {}
+  explicit MovementState(Vec2 start) : start_(start) {}
 
   /// `doubt` multiplies the distance and the times needed; the road bias sets it.
-  void update(double dt, const Estimate& estimate, int confirmations, std::span<const Vec2> no_movement,
-              double doubt = 1);
+  void update(const MovementOptions& options, double dt, const Estimate& estimate, int confirmations,
+              std::span<const Vec2> no_movement, double doubt = 1);
   void move_by(Vec2 offset) { start_ += offset; }
 
   [[nodiscard]] bool moving() const { return moving_; }
   [[nodiscard]] bool observed_moving() const { return observed_; }
 
  private:
-  MovementOptions options_;
   Vec2 start_;
   bool moving_ = false;
   bool observed_ = false;

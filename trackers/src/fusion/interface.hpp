@@ -5,7 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "filters/estimate.hpp"
+#include "association/footprint.hpp"
+#include "association/nearest_neighbour.hpp"
+#include "association/trail.hpp"
 #include "trackbench/core/measurement.hpp"
 
 /// All that passes between the sensor layer and the fusion layer of Darms, Rybski and Urmson.
@@ -15,12 +17,21 @@ namespace trackbench::trackers::fusion {
 enum class Model : std::uint8_t { point, box };
 inline constexpr int model_count = 2;
 
+/// Our addition: what the scanners together have learnt of an object's shape.
+struct Outline {
+  Footprint footprint{Body(1)};
+  Trail trail;
+};
+
 /// A hypothesis at a sensor's time.
 struct Forecast {
   Model model;
   Estimate estimate;
   double yaw;
   bool observed_moving;
+  Vec2 size;  ///< Zero for a point without an outline.
+  Career career;
+  Outline* outline;  ///< A module that measures shapes updates it.
 };
 
 /// One measured number with its equation: a component of position or velocity along `direction`, or the yaw.
@@ -38,6 +49,8 @@ struct Proposal {
   Vec2 position;
   double sigma;
   double yaw = 0;
+  Covariance2 velocity_covariance =
+      first_estimate({}, {}).velocity_covariance;  ///< If it starts a hypothesis.
 };
 
 struct MovementObservation {
@@ -52,6 +65,10 @@ struct Report {
   std::vector<Measured> observation;
   std::vector<Proposal> proposals;  ///< Best first.
   MovementObservation movement;
+  // Our additions.
+  Vec2 moved;  ///< How far the reference point moved on the object, because its outline was revised.
+  std::optional<Sight> missed;         ///< If set, there was no feature: this is what was seen in its place.
+  std::optional<Footprint> footprint;  ///< Of an unassociated proposal.
 };
 
 /// The sensor layer of one sensor.

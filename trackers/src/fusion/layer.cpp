@@ -6,48 +6,86 @@
 #include "association/nearest_neighbour.hpp"
 
 namespace trackbench::trackers::fusion {
+namespace {
+
+constexpr double bridged_cycles = 2.5;       // What a sensor has said outlasts one cycle of silence.
+constexpr double candidate_patience = 0.15;  // Longer lets clutter chain into hypotheses, s.
+
+}  // namespace
 
 void FusionLayer::update(const Measurement& measurement, SensorModule& module, double period) {
   const Time now = measurement.time;
-  std::erase_if(hypotheses_, [&](const Hypothesis& h) { return now > h.expires || now < h.time; });
+  slowest_period_ = std::max(slowest_period_, period);
+  if (module.supports(Model::box)) scanners_.insert(measurement.sensor);
+  std::erase_if(hypotheses_, [&](const Hypothesis& h) {
+    return now > h.expires || now < h.time ||
+           (outlines_ && (h.outline.footprint.body.is_scenery() || h.life.expired(now, slowest_period_)));
+  });
   std::vector<Forecast> predictions;
   predictions.reserve(hypotheses_.size());
-  for (const Hypothesis& h : hypotheses_) {
-    predictions.push_back({h.state.model(), h.state.estimate().shifted(to_seconds(now - h.time)),
-                           h.state.yaw(), h.movement.observed_moving()});
-  }
+  for (Hypothesis& h : hypotheses_) predictions.push_back(forecast(h, now));
   for (const Report& report : module.interpret(measurement, predictions)) {
-    if (report.hypothesis < 0) {
-      // It starts as a point until a velocity says which of a box's readings is right.
-      const Proposal first{Model::point, report.proposals.back().position, report.proposals.back().sigma};
-      hypotheses_.push_back({{first, first_estimate(first.position, {})},
-                             {options_.movement, first.position},
-                             now,
-                             now,
-                             now,
-                             now});
-    }
+    if (report.hypothesis < 0) add(report, now);
     Hypothesis& h = report.hypothesis < 0 ? hypotheses_.back() : hypotheses_[report.hypothesis];
+    if (report.missed) {
+      h.life.miss(now, *report.missed, period);
+      continue;
+    }
     const double dt = to_seconds(now - std::exchange(h.time, now));
     if (dt > 0) h.state.predict(dt);
     apply(h, report, measurement, module, period);
+    h.outline.footprint.smooth(h.state.estimate().velocity, dt, {h.life, now});
+    h.outline.footprint.settle(h.state.estimate(), {h.life, now}, period);
     select(h);
     classify(h, std::min(dt, 2 * period));
-    const double patience =
-        h.movement.observed_moving() ? std::min(options_.max_coast, to_seconds(now - h.born)) : 0.15;
-    h.expires = std::max(h.expires, now + from_seconds(std::max(patience, 2.5 * period)));
+    const double patience = h.movement.observed_moving()
+                                ? std::min(options_.max_coast, to_seconds(now - h.life.born()))
+                                : candidate_patience;
+    h.expires = std::max(h.expires, now + from_seconds(std::max(patience, bridged_cycles * period)));
   }
-  merge_duplicates();
+  merge_duplicates(now, period);
+}
+
+Forecast FusionLayer::forecast(Hypothesis& h, Time now) const {
+  const Body& body = h.outline.footprint.body;
+  const Vec2 size = body.is_box()                   ? body.size()
+                    : h.state.model() == Model::box ? Vec2{options_.length, options_.width}
+                                                    : Vec2{};
+  return {h.state.model(),
+          h.state.estimate().shifted(to_seconds(now - h.time)),
+          h.state.yaw(),
+          h.movement.observed_moving(),
+          size,
+          {h.life, now},
+          &h.outline};
+}
+
+/// It starts as a point until a velocity says which of a box's readings is right.
+void FusionLayer::add(const Report& report, Time now) {
+  Proposal first = report.proposals.back();
+  first.model = Model::point;
+  hypotheses_.push_back({{first, {first.position, {}, {}, first.velocity_covariance}},
+                         MovementState(first.position),
+                         {{}, now, first.position},
+                         now,
+                         now});
+  if (report.footprint) hypotheses_.back().outline.footprint = *report.footprint;
 }
 
 void FusionLayer::apply(Hypothesis& h, const Report& report, const Measurement& measurement,
                         const SensorModule& module, double period) {
   std::erase_if(h.sensors, [&](const auto& entry) { return entry.second.valid_until < h.time; });
+  h.state.move_by(report.moved);
+  h.movement.move_by(report.moved);
+  h.life.move_by(report.moved);
   for (const Measured& measured : report.observation) h.state.correct(measured);
-  h.last_detected = h.time;
+  using Says = MovementObservation::Says;
+  // A sensor that cannot tell gives no reason to doubt the movement.
+  h.life.hit(h.time, h.state.estimate(), 0, 0,
+             report.movement.says == Says::moving || !module.supports(Model::box));
 
   Contribution& own = h.sensors[measurement.sensor];
-  own.valid_until = h.time + from_seconds(2.5 * period);
+  own.valid_until = h.time + from_seconds(bridged_cycles * period);
   own.observes = !report.observation.empty();
   own.proposals = report.proposals;
   own.proposed_at = h.time;
@@ -60,7 +98,6 @@ void FusionLayer::apply(Hypothesis& h, const Report& report, const Measurement& 
     // A point observation from a sensor that cannot see boxes still steers a box, but is no vote for one.
     if (model == h.state.model() && !own.supports[i]) own.observes = false;
   }
-  using Says = MovementObservation::Says;
   own.confirmations = report.movement.says == Says::moving ? own.confirmations + 1 : 0;
   own.no_movement =
       report.movement.says == Says::not_moving ? std::optional(report.movement.direction) : std::nullopt;
@@ -89,6 +126,7 @@ void FusionLayer::select(Hypothesis& h) const {
   proposal.position += to_seconds(h.time - proposer.proposed_at) * before.velocity;
   h.state = {proposal, before};
   h.movement.move_by(proposal.position - before.position);
+  h.life.move_by(proposal.position - before.position);
   for (auto& [sensor, own] : h.sensors) {
     own.observes = own.proposal_runs[static_cast<int>(choice.model)] > 0;
     own.proposal_runs = {};
@@ -109,9 +147,9 @@ std::optional<Vec2> FusionLayer::road_at(Vec2 place) const {
   const std::vector<double>& r = options_.roads;
   for (std::size_t i = 0; i + 5 <= r.size(); i += 5) {
     const Vec2 run{r[i + 2] - r[i], r[i + 3] - r[i + 1]};
-    const Vec2 local = unrotate(place - Vec2{r[i], r[i + 1]}, run / norm(run));
+    const Vec2 local = unrotate(world_from_layer_ * place - Vec2{r[i], r[i + 1]}, run / norm(run));
     if (std::abs(local.y) <= r[i + 4] / 2 && std::abs(local.x - norm(run) / 2) <= norm(run) / 2)
-      return run / norm(run);
+      return unrotate(run / norm(run), unit_vector(world_from_layer_.yaw));
   }
   return std::nullopt;
 }
@@ -126,59 +164,81 @@ void FusionLayer::classify(Hypothesis& h, double dt) {
   }
   const Estimate estimate = h.state.estimate();
   const bool off_road = !options_.roads.empty() && !road_at(estimate.position);
-  h.movement.update(dt, estimate, confirmations, no_movement, off_road ? off_road_doubt : 1);
-  if (h.id == 0 && h.movement.observed_moving()) h.id = ++last_id_;
+  // Each further scanner is another chance for foliage to be confirmed, so each raises the bar.
+  const bool proven =
+      h.life.confirmed() || confirmations >= options_.movement.confirmations * (std::ssize(scanners_) - 1);
+  const bool as_vehicle = options_.by_class && outlines_ && !scanners_.empty() &&
+                          (!h.outline.footprint.body.is_measured() || off_road || !proven);
+  h.movement.update(as_vehicle ? options_.vehicles : options_.movement, dt, estimate, confirmations,
+                    no_movement, off_road ? off_road_doubt : 1);
+  if (h.movement.observed_moving()) h.life.admit(last_id_);
+}
+
+bool FusionLayer::is_duplicate(const Hypothesis& older, const Hypothesis& younger, Time now,
+                               double period) const {
+  constexpr double running_speed = 4, alike_share = 0.3, lane_share = 0.8;  // m/s, 1, 1
+  constexpr Vec2 walker_reach{0.3, 0.3};                                    // m
+  const auto claimant = [&](const Hypothesis& h) {
+    return h.outline.footprint.claimant(h.state.estimate().shifted(to_seconds(now - h.time)), {h.life, now},
+                                        period);
+  };
+  if (older.outline.footprint.body.is_measured() && younger.outline.footprint.body.is_measured())
+    return same_object(claimant(older), claimant(younger)) || same_object(claimant(younger), claimant(older));
+  if (!older.movement.observed_moving() || !younger.movement.moving()) return false;
+  const Estimate first = claimant(older).estimate, second = claimant(younger).estimate;
+  const bool vehicle = older.state.model() == Model::box || norm(first.velocity) > running_speed;
+  const Vec2 reach = vehicle ? Vec2{options_.length, lane_share * options_.width} : walker_reach;
+  const Vec2 offset = unrotate(second.position - first.position, unit_vector(older.state.yaw()));
+  return std::abs(offset.x) < reach.x && std::abs(offset.y) < reach.y &&
+         norm(second.velocity - first.velocity) < 1 + alike_share * norm(first.velocity);
 }
 
 /// Sensors see different parts of a vehicle, and each may have started a hypothesis for it.
-void FusionLayer::merge_duplicates() {
+void FusionLayer::merge_duplicates(Time now, double period) {
+  constexpr double lost_touch = 0.2;     // s
+  constexpr double furthest_apart = 40;  // Two lorries, m.
+  std::vector<Vec2> places;
+  places.reserve(hypotheses_.size());
+  for (const Hypothesis& h : hypotheses_) places.push_back(h.state.position());
   std::vector<bool> gone(hypotheses_.size());
   for (std::size_t a = 0; a < hypotheses_.size(); ++a) {
-    if (gone[a] || !hypotheses_[a].movement.observed_moving()) continue;
-    const Estimate first = hypotheses_[a].state.estimate();
-    const bool vehicle = hypotheses_[a].state.model() == Model::box || norm(first.velocity) > 4;
-    const Vec2 reach = vehicle ? Vec2{options_.length, 0.8 * options_.width} : Vec2{0.3, 0.3};
-    const Vec2 axis = unit_vector(hypotheses_[a].state.yaw());
+    if (gone[a] || (!outlines_ && !hypotheses_[a].movement.observed_moving())) continue;
     for (std::size_t b = a + 1; b < hypotheses_.size(); ++b) {
-      if (gone[b] || !hypotheses_[b].movement.moving()) continue;
-      const Estimate second =
-          hypotheses_[b].state.estimate().shifted(to_seconds(hypotheses_[a].time - hypotheses_[b].time));
-      const Vec2 offset = unrotate(second.position - first.position, axis);
-      gone[b] = std::abs(offset.x) < reach.x && std::abs(offset.y) < reach.y &&
-                norm(second.velocity - first.velocity) < 1 + 0.3 * norm(first.velocity);
-      if (!gone[b] ||
-          hypotheses_[b].last_detected - hypotheses_[a].last_detected < std::chrono::milliseconds(200))
+      Hypothesis &older = hypotheses_[a], &younger = hypotheses_[b];
+      if (gone[b] || norm(places[a] - places[b]) > furthest_apart ||
+          !is_duplicate(older, younger, now, period))
         continue;
-      // The older one has lost touch: the younger carries on under its id.
-      hypotheses_[b].id = hypotheses_[a].id;
-      hypotheses_[b].movement = hypotheses_[a].movement;
-      std::swap(hypotheses_[a], hypotheses_[b]);
+      gone[b] = true;
+      const bool has_lost_touch = older.life.unseen(now) - younger.life.unseen(now) >= lost_touch;
+      if (has_lost_touch && older.movement.observed_moving()) younger.movement = older.movement;
+      if (has_lost_touch || (younger.life.confirmed() && !older.life.confirmed())) std::swap(older, younger);
+      older.life.inherit(younger.life);
     }
   }
   std::erase_if(hypotheses_, [&](const Hypothesis& h) { return gone[&h - hypotheses_.data()]; });
 }
 
-void FusionLayer::move_roads(Vec2 offset) {
-  const std::array shift{offset.x, offset.y, offset.x, offset.y, 0.0};
-  for (std::size_t i = 0; i < options_.roads.size(); ++i) options_.roads[i] += shift[i % shift.size()];
-}
-
-std::vector<Track> FusionLayer::tracks(Time time) const {
+std::vector<Track> FusionLayer::tracks(Time time, double horizon) const {
+  constexpr double step = 0.25, longest = 100;  // s
   std::vector<Track> result;
   for (const Hypothesis& h : hypotheses_) {
-    if (!h.movement.observed_moving()) continue;
+    if (!h.movement.observed_moving() || (outlines_ && !h.life.reported(time))) continue;
     State state = h.state;
     // In steps, so that a forecast of several seconds bends with the yaw rate.
-    for (double left = std::min(to_seconds(time - h.time), 100.0); left > 0; left -= 0.25)
-      state.predict(std::min(left, 0.25));
+    for (double left = std::min(to_seconds(time - h.time) + horizon, longest); left > 0; left -= step)
+      state.predict(std::min(left, step));
     const Estimate estimate = state.estimate();
     const bool box = state.model() == Model::box;
-    Track& track = result.emplace_back(
-        Track{{h.id, estimate.position, estimate.velocity, state.yaw()}, {}, estimate.position_covariance});
+    Track& track = result.emplace_back(Track{
+        {h.life.id(), estimate.position, estimate.velocity, state.yaw()}, {}, estimate.position_covariance});
     track.state = std::string(box ? "box" : "point") + (h.movement.moving() ? " moving" : " stopped");
-    if (!box) continue;
-    track.length = options_.length;
-    track.width = options_.width;
+    if (h.outline.footprint.body.is_measured()) {
+      h.outline.footprint.body.describe(track);
+      if (box) track.yaw = state.yaw();
+    } else if (box) {
+      track.length = options_.length;
+      track.width = options_.width;
+    }
   }
   return result;
 }

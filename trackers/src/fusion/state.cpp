@@ -79,7 +79,7 @@ void State::correct(const Measured& measured) {
     residual = measured.value - dot(measured.direction, velocity());
   } else if (model_ == Model::box) {
     row(3) = 1;
-    residual = wrap_angle(measured.value - mean_(3));
+    residual = std::remainder(measured.value - mean_(3), pi);  // A box looks the same from either end.
   }
   const Vector spread = covariance_ * row;
   const double variance = row.dot(spread) + measured.sigma * measured.sigma;
@@ -89,9 +89,7 @@ void State::correct(const Measured& measured) {
 
 Estimate State::estimate() const {
   const Eigen::Matrix2d jacobian = velocity_jacobian();
-  return {{mean_(0), mean_(1)},
-          velocity(),
-          to_covariance(covariance_.topLeftCorner<2, 2>()),
+  return {position(), velocity(), to_covariance(covariance_.topLeftCorner<2, 2>()),
           to_covariance(jacobian * covariance_.block<2, 2>(2, 2) * jacobian.transpose()) + isotropic(0.01)};
 }
 

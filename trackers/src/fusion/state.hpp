@@ -19,8 +19,10 @@ class State {
 
   void predict(double dt);
   void correct(const Measured& measured);
+  void move_by(Vec2 offset) { mean_.head<2>() += Eigen::Vector2d(offset.x, offset.y); }
 
   [[nodiscard]] Model model() const { return model_; }
+  [[nodiscard]] Vec2 position() const { return {mean_(0), mean_(1)}; }
   [[nodiscard]] Estimate estimate() const;
   [[nodiscard]] double yaw() const;
 

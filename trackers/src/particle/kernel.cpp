@@ -39,11 +39,12 @@ HWY_INLINE V normal(U identity, std::uint32_t draw) {
 void step_block(const ParticleArrays& arrays, int begin, int end, const ParticleStep& step) {
   const auto times = [](float factor, V value) HWY_ATTR { return hn::Set(d, factor) * value; };
   const StepNoise noise = step.noise;
+  const V nimble = hn::Set(d, noise.nimble_speed);
   for (int i = begin; i < end; i += static_cast<int>(hn::Lanes(d))) {
     const U identity = scramble(hn::Iota(du, step.key + static_cast<std::uint32_t>(i)));
     const V acceleration = hn::LoadU(d, arrays.acceleration + i);
     V speed = hn::LoadU(d, arrays.speed + i);
-    const V agility = hn::Set(d, 1.5F) / hn::Max(hn::Abs(speed), hn::Set(d, 1.5F));
+    const V agility = nimble / hn::Max(hn::Abs(speed), nimble);
     const V heading = hn::LoadU(d, arrays.heading + i) + times(noise.heading, agility * normal(identity, 0));
     const V cos = hn::Cos(d, heading), sin = hn::Sin(d, heading);
     const V distance = times(step.dt, speed + times(step.dt / 2, acceleration));
@@ -54,8 +55,9 @@ void step_block(const ParticleArrays& arrays, int begin, int end, const Particle
     V weight = hn::Set(d, step.floor);
     for (const WeightTerm& term : step.terms) {
       const V dx = x - hn::Set(d, term.x), dy = y - hn::Set(d, term.y);
-      const V exponent =
-          hn::Max(times(-0.5F / (term.sigma * term.sigma), dx * dx + dy * dy), hn::Set(d, -60));
+      const V slack = times(term.slack_x, dx) + times(term.slack_y, dy);
+      const V exponent = hn::Max(times(-0.5F / (term.sigma * term.sigma), dx * dx + dy * dy - slack * slack),
+                                 hn::Set(d, -60));
       weight = weight + times(term.amplitude, hn::Exp(d, exponent));
     }
     hn::StoreU(x, d, arrays.x + i);

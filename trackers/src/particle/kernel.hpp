@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <span>
 
 namespace trackbench::trackers {
@@ -13,12 +14,16 @@ struct WeightTerm {
   float x, y;
   float sigma;
   float amplitude;
+  /// Widens it in one direction: that unit vector times the root of 1 - sigma^2 / (the deviation there)^2.
+  float slack_x = 0, slack_y = 0;
 };
 
 /// Deviations added in one step.
 struct StepNoise {
   float position = 0, speed = 0, acceleration = 0;
-  float heading = 0;  ///< At walking pace; it shrinks with speed, as a limit on sideways acceleration would.
+  float heading = 0;
+  /// Above this speed the heading's noise shrinks, as a limit on sideways acceleration would have it, m/s.
+  float nimble_speed = std::numeric_limits<float>::max();
 };
 
 struct ParticleStep {

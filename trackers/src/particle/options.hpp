@@ -23,6 +23,9 @@ struct ParticleOptions {
   bool stable_ids = true;
   bool moving_only = true;
   bool join_fragments = true;
+  bool adaptive = true;
+  bool footprint = true;
+  bool use_map = true;
   MotionEvidenceOptions motion;
   LifecycleOptions lifecycle{.max_coast = 2};
 
@@ -34,9 +37,8 @@ struct ParticleOptions {
            "d0 of Eq. 18: the step that ends a segment, beyond beam spacing, m.");
     option("max_length", max_length, positive,
            "Longer segments, and rows of scraps over 0.6 of it, are barriers or verges, m.");
-    option("sigma", sigma, positive,
-           "Width of a term of Eq. 16 for a small object, m; it grows with the object.");
-    option("position_noise", position_noise, non_negative, "m per root second; it grows with the object.");
+    option("sigma", sigma, positive, "Width of a term of Eq. 16, m.");
+    option("position_noise", position_noise, non_negative, "m per root second.");
     option("speed_noise", speed_noise, non_negative, "m/s per root second.");
     option("acceleration_noise", acceleration_noise, non_negative, "m/s2 per root second.");
     option("heading_noise", heading_noise, non_negative, "rad per root second at walking pace.");
@@ -49,9 +51,18 @@ struct ParticleOptions {
     option("stable_ids", stable_ids, "Addition: a cluster's id follows most of its particles.");
     option("moving_only", moving_only, "Addition: leave out background, and confirm by evidence of motion.");
     option("join_fragments", join_fragments, "Addition: pair legs, and rejoin a vehicle's grazing side.");
+    option("adaptive", adaptive, "Addition: sigma and the noise follow an object's size and speed.");
+    option("footprint", footprint,
+           "Addition: follow the centre of a remembered outline, not the centre of gravity. It needs births "
+           "and resample_per_cluster.");
+    option("use_map", use_map,
+           "Addition: keep a map of the scenery, and refine the carrier's pose by it. It needs moving_only.");
     option.group("motion", motion);
     option.group("lifecycle", lifecycle);
   }
+
+  /// An outline needs a cluster that stays with one object.
+  [[nodiscard]] bool keeps_outlines() const { return footprint && births && resample_per_cluster; }
 };
 
 }  // namespace trackbench::trackers

@@ -42,6 +42,12 @@ void Body::inherit(const Body& other) {
   large_votes_ = std::max(large_votes_, other.large_votes_);
 }
 
+void Body::expect(Vec2 size, const Estimate& estimate) {
+  note_motion(estimate, INFINITY);
+  box_ = has_heading_ = top_speed_ > running_speed;
+  if (box_) size_ = size;
+}
+
 bool Body::is_scenery() const { return box_ && seen_.x >= largest_size.x; }
 
 void Body::note_motion(const Estimate& estimate, double most_gained) {

@@ -29,6 +29,9 @@ class Body {
   /// Takes over what an earlier track of the same object has learnt of its size.
   void inherit(const Body& other);
 
+  /// For a track that no lidar has measured yet: if it is too fast for a walker, a box of this size.
+  void expect(Vec2 size, const Estimate& estimate);
+
   /// Measures the centre from `points`, which are moved to the instant of `predicted`. `surface` is the
   /// length of the longest unbroken piece among them.
   Fix measure(std::span<const Vec2> points, double surface, const Estimate& predicted, const PlanarScan& scan,
@@ -41,6 +44,7 @@ class Body {
   /// car.
   void note_motion(const Estimate& estimate, double most_gained);
 
+  [[nodiscard]] bool is_measured() const { return measured_; }
   [[nodiscard]] bool is_box() const { return box_; }
   [[nodiscard]] bool is_large() const { return large_votes_ >= 1; }
   /// Longer than any vehicle.

@@ -38,11 +38,11 @@ Measurement FrontEnd::placed(Measurement measurement) const {
 
 void FrontEnd::move_to_world(Track& track) const {
   if (!scenery_) return;
-  const Pose2 world_from_map = inverse(scenery_->frame.map_from_world());
-  const Vec2 axis = unit_vector(world_from_map.yaw);
-  track.position = world_from_map * track.position;
+  const Pose2 change = world_from_map();
+  const Vec2 axis = unit_vector(change.yaw);
+  track.position = change * track.position;
   if (track.velocity) track.velocity = rotate(*track.velocity, axis);
-  if (track.yaw) track.yaw = wrap_angle(*track.yaw + world_from_map.yaw);
+  if (track.yaw) track.yaw = wrap_angle(*track.yaw + change.yaw);
   if (track.position_covariance) track.position_covariance = turned(*track.position_covariance, axis);
 }
 

@@ -30,6 +30,9 @@ class FrontEnd {
   /// With its sensor's motion in the frame of the scans.
   [[nodiscard]] Measurement placed(Measurement measurement) const;
   void move_to_world(Track& track) const;
+  [[nodiscard]] Pose2 world_from_map() const {
+    return scenery_ ? inverse(scenery_->frame.map_from_world()) : Pose2{};
+  }
 
   /// A detector does not say what is hidden, so its silence is weak evidence.
   [[nodiscard]] auto detector_sight(const Measurement& measurement) const {

@@ -10,11 +10,9 @@ GridBackground::Key GridBackground::key_of(const PlanarScan& scan, Vec2 place) c
           std::llround(cells.y + 1e-4)};  // The nudge keeps round values off the borders.
 }
 
-void GridBackground::label(PlanarScan& scan) const {
-  for (ScanPoint& point : scan.points) {
-    const auto cell = cells_.find(key_of(scan, point.position));
-    if (cell != cells_.end() && cell->second.count > static_after_) point.evidence = Evidence::background;
-  }
+bool GridBackground::is_static(const PlanarScan& scan, Vec2 place) const {
+  const auto cell = cells_.find(key_of(scan, place));
+  return cell != cells_.end() && cell->second.count > static_after_;
 }
 
 void GridBackground::learn(const PlanarScan& scan) {

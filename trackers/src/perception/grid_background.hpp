@@ -12,8 +12,7 @@ class GridBackground {
  public:
   GridBackground(double cell_size, int static_after) : cell_size_(cell_size), static_after_(static_after) {}
 
-  /// Sets the evidence of returns in static cells to background.
-  void label(PlanarScan& scan) const;
+  [[nodiscard]] bool is_static(const PlanarScan& scan, Vec2 place) const;
   /// Returns marked as moving are left out.
   void learn(const PlanarScan& scan);
   [[nodiscard]] int static_cells() const;

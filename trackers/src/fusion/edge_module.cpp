@@ -56,21 +56,20 @@ std::vector<Interpretation> interpret_edges(const PlanarScan& scan, std::span<co
   return all;
 }
 
-class ScannerModule : public SensorModule {
+class EdgeModule final : public SensorModule {
  public:
-  ScannerModule(SensorInfo info, const ModuleOptions& options)
-      : info_(std::move(info)), options_(options), evidence_(options.motion) {}
+  explicit EdgeModule(ModuleSetup setup) : setup_(std::move(setup)), options_(setup_.options) {}
 
   [[nodiscard]] bool supports(Model /*model*/) const override { return true; }
 
   std::vector<Report> interpret(const Measurement& measurement,
                                 std::span<const Forecast> predictions) override {
-    PlanarScan scan(measurement, info_);
-    if (options_.skip_background) evidence_.label(scan);
+    PlanarScan scan = options_.skip_background ? setup_.front_end->labelled_scan(measurement)
+                                               : PlanarScan(measurement, setup_.info);
     auto segments = pair_legs(scan, join_fragments(scan, find_segments(scan, {}), 1.2), {});
     std::erase_if(segments, [&](const Segment& s) {
       return s.extent > longest_edge || (s.is_background() && !s.shows_motion()) ||
-             !validates(measurement, scan, s);
+             !rises_enough(setup_, measurement, scan, s);
     });
     std::vector<Sighting> sightings;
     sightings.reserve(segments.size());
@@ -79,7 +78,7 @@ class ScannerModule : public SensorModule {
           0.12 + 0.1 * std::min(s.extent, 5.0) + 0.4 * scan.spacing(scan.points[s.points[0]].range);
       sightings.push_back({s.centroid, isotropic(sigma), s.radius, s.background > 0 && !s.shows_motion()});
     }
-    const auto matches = associate(sightings, predictions, options_.box);
+    const auto matches = associate(sightings, predictions);
 
     std::vector<Report> reports;
     for (std::size_t i = 0; i < segments.size(); ++i) {
@@ -98,18 +97,9 @@ class ScannerModule : public SensorModule {
         scan.points[point].moving =
             prediction->observed_moving && scan.points[point].evidence != Evidence::background;
     }
-    if (options_.skip_background) evidence_.remember(std::move(scan));
+    if (options_.skip_background) setup_.front_end->remember(measurement, std::move(scan));
     return reports;
   }
-
- protected:
-  [[nodiscard]] virtual bool validates(const Measurement& /*measurement*/, const PlanarScan& /*scan*/,
-                                       const Segment& /*segment*/) const {
-    return true;
-  }
-
-  SensorInfo info_;
-  ModuleOptions options_;
 
  private:
   [[nodiscard]] Report report_feature(const PlanarScan& scan, const Segment& segment,
@@ -120,7 +110,7 @@ class ScannerModule : public SensorModule {
     const bool is_edge = segment.surface() > shortest_edge && segment.points.size() >= 5 &&
                          scan.points[segment.points[0]].range < options_.box_range;
     if (!is_edge || prediction->model == Model::point)
-      report.observation = observe_point(sighting, *prediction, options_.box);
+      report.observation = observe_point(sighting, *prediction);
     if (!is_edge) {
       // A scrap of a box that is close by is a matter of occlusion, and no reason to give the box up.
       const bool scrap = scan.points[segment.points[0]].range < options_.box_range &&
@@ -159,40 +149,31 @@ class ScannerModule : public SensorModule {
     return report;
   }
 
-  MotionEvidence evidence_;
-};
-
-/// Kerbs, verges and low bushes give edges too, but do not rise as a road user does.
-class Lidar3dModule final : public ScannerModule {
- public:
-  using ScannerModule::ScannerModule;
-
- private:
-  [[nodiscard]] bool validates(const Measurement& measurement, const PlanarScan& planar,
-                               const Segment& segment) const override {
-    const auto& scan = std::get<LidarScan>(measurement.data);
-    const ScanPoint& middle = planar.points[segment.points[segment.points.size() / 2]];
-    const int beam = scan.angle_step < 0 ? scan.beams - 1 - middle.beam : middle.beam;
-    for (int layer = 0; layer < std::min<int>(scan.layers, static_cast<int>(info_.elevations.size()));
-         ++layer) {
-      const double range = scan.ranges[scan.index(beam, layer)];
-      const double elevation = info_.elevations[layer];
-      if (std::abs(range - middle.range) < 2 &&
-          info_.height + range * std::sin(elevation) >= options_.min_height)
-        return true;
-    }
-    return false;
-  }
+  ModuleSetup setup_;
+  const ModuleOptions& options_;
 };
 
 }  // namespace
 
-std::unique_ptr<SensorModule> make_scanner_module(const SensorInfo& info, const ModuleOptions& options) {
-  return std::make_unique<ScannerModule>(info, options);
+std::unique_ptr<SensorModule> make_edge_module(const ModuleSetup& setup) {
+  return std::make_unique<EdgeModule>(setup);
 }
 
-std::unique_ptr<SensorModule> make_3d_lidar_module(const SensorInfo& info, const ModuleOptions& options) {
-  return std::make_unique<Lidar3dModule>(info, options);
+bool rises_enough(const ModuleSetup& setup, const Measurement& measurement, const PlanarScan& planar,
+                  const Segment& segment) {
+  constexpr double one_object = 2;  // Returns of one bearing within this lie on one object, m.
+  if (!is_3d(setup.info)) return true;
+  const auto& scan = std::get<LidarScan>(measurement.data);
+  const ScanPoint& middle = planar.points[segment.points[segment.points.size() / 2]];
+  const int beam = scan.angle_step < 0 ? scan.beams - 1 - middle.beam : middle.beam;
+  for (int layer = 0; layer < std::min<int>(scan.layers, static_cast<int>(setup.info.elevations.size()));
+       ++layer) {
+    const double range = scan.ranges[scan.index(beam, layer)];
+    if (std::abs(range - middle.range) < one_object &&
+        setup.info.height + range * std::sin(setup.info.elevations[layer]) >= setup.options.min_height)
+      return true;
+  }
+  return false;
 }
 
 }  // namespace trackbench::trackers::fusion
