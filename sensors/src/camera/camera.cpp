@@ -1,4 +1,5 @@
 #include <array>
+#include <utility>
 
 #include "camera/figures.hpp"
 #include "core/image_file.hpp"
@@ -68,6 +69,7 @@ class Camera final : public FanSensor {
     const Paint ground{Colour::grey(day.uniform(0.25, 0.5)), Paint::Pattern::ground, day.bits()};
     const Colour sky = mix({0.45, 0.62, 0.95}, Colour::grey(0.75), day.uniform());
     const double visibility = ideal_ ? 0 : scenario.weather.fog_visibility;
+    Brush brush;
     std::vector<Colour> light;
     light.reserve(canvas.pixels().size());
     for (int row = 0; row < options_.height; ++row) {
@@ -78,10 +80,11 @@ class Camera final : public FanSensor {
         const double depth = pixel.face >= 0 ? 1 / pixel.nearness : to_ground;
         const Vec2 place = viewpoint.motion.pose.position + depth * Vec2{ray.x, ray.y};
         const Colour colour =
-            pixel.face >= 0 ? canvas.colour(pixel.face, {place.x, place.y, viewpoint.height + depth * ray.z})
+            pixel.face >= 0
+                ? canvas.colour(pixel.face, {place.x, place.y, viewpoint.height + depth * ray.z}, brush)
             : ray.z < 0
-                ? ground.at(place)
-                : mix(sky, Colour::grey(0.95), value_noise(Vec2{ray.x, ray.y} / (ray.z + 0.1), ground.salt));
+                ? brush.at(ground, place)
+                : mix(sky, Colour::grey(0.95), brush.noise(Vec2{ray.x, ray.y} / (ray.z + 0.1), ground.salt));
         light.push_back(visibility > 0
                             ? mix(Colour::grey(0.8), colour,
                                   std::exp(-3 * depth * std::hypot(ray.x, ray.y, ray.z) / visibility))
@@ -91,23 +94,31 @@ class Camera final : public FanSensor {
     return light;
   }
 
-  /// Blurs, and adds shot noise, which grows with the root of the light.
+  /// Blurs all but the outermost pixels, and adds shot noise, which grows with the root of the light.
   void expose(std::vector<Colour> light, RandomStream& random, Image& image) const {
     const double spill = options_.blur * options_.blur / 2;
-    for (const bool across : {true, false}) {
-      const std::vector<Colour> sharp = light;
-      const int step = across ? 1 : image.width;
-      for (int row = across ? 0 : 1; row < image.height - (across ? 0 : 1); ++row) {
-        for (int i = row * image.width + (across ? 1 : 0); i < (row + 1) * image.width - (across ? 1 : 0);
-             ++i)
-          light[i] = (1 - 2 * spill) * sharp[i] + spill * (sharp[i - step] + sharp[i + step]);
-      }
+    const auto blend = [spill](Colour before, Colour own, Colour after) {
+      return (1 - 2 * spill) * own + spill * (before + after);
+    };
+    for (int row = 0; row < image.height; ++row) {
+      Colour before = light[std::size_t{1} * row * image.width];
+      for (int i = row * image.width + 1; i + 1 < (row + 1) * image.width; ++i)
+        before = std::exchange(light[i], blend(before, light[i], light[i + 1]));
     }
-    image.pixels.reserve(3 * light.size());
-    for (const Colour& colour : light) {
+    image.pixels.resize(3 * light.size());
+    std::uint8_t* out = image.pixels.data();
+    const std::size_t width = image.width;
+    const auto level = [](double value) {
+      return static_cast<std::uint8_t>(std::clamp(value + 0.5, 0.0, 255.0));
+    };
+    for (std::size_t i = 0; i < light.size(); ++i) {
+      const Colour colour = i < width || i + width >= light.size()
+                                ? light[i]
+                                : blend(light[i - width], light[i], light[i + width]);
       const double noise = options_.noise * std::sqrt(0.2 + 1.6 * colour.green) * random.normal();
-      for (const double value : {colour.red, colour.green, colour.blue})
-        image.pixels.push_back(static_cast<std::uint8_t>(std::clamp(255 * value + noise + 0.5, 0.0, 255.0)));
+      *out++ = level(255 * colour.red + noise);
+      *out++ = level(255 * colour.green + noise);
+      *out++ = level(255 * colour.blue + noise);
     }
   }
 

@@ -146,15 +146,4 @@ void Canvas::loft(std::initializer_list<Ring> rings, const Paint& sides, const P
   polygon(lower, corners);
 }
 
-Vec3 Canvas::ray(int column, int row) const {
-  const Vec2 local{1, (width_ / 2.0 - column - 0.5) / focal_length_};
-  const Vec2 level = rotate(local, axis_);
-  return {level.x, level.y, (height_ / 2.0 - row - 0.5) / focal_length_ + dot(viewpoint_.motion.tilt, local)};
-}
-
-Colour Canvas::colour(int face, Vec3 place) const {
-  const auto& [paint, along, light] = faces_[face];
-  return light * paint.at({dot(along, {place.x, place.y}), place.z});
-}
-
 }  // namespace trackbench::sensors

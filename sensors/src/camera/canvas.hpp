@@ -46,9 +46,17 @@ class Canvas {
 
   [[nodiscard]] const std::vector<Pixel>& pixels() const { return pixels_; }
   /// From the camera through the middle of a pixel, to a depth of 1.
-  [[nodiscard]] Vec3 ray(int column, int row) const;
+  [[nodiscard]] Vec3 ray(int column, int row) const {
+    const Vec2 local{1, (width_ / 2.0 - column - 0.5) / focal_length_};
+    const Vec2 level = rotate(local, axis_);
+    return {level.x, level.y,
+            (height_ / 2.0 - row - 0.5) / focal_length_ + dot(viewpoint_.motion.tilt, local)};
+  }
   /// The lit colour of a face at a place in the world.
-  [[nodiscard]] Colour colour(int face, Vec3 place) const;
+  [[nodiscard]] Colour colour(int face, Vec3 place, Brush& brush) const {
+    const auto& [paint, along, light] = faces_[face];
+    return light * brush.at(paint, {dot(along, {place.x, place.y}), place.z});
+  }
 
  private:
   struct Face {

@@ -14,11 +14,32 @@ double cell_value(double x, double y, std::uint32_t salt) {
   return (bits ^ (bits >> 15)) / 4294967296.0;
 }
 
+}  // namespace
+
+inline double Brush::Noise::at(double x, double y, std::uint32_t salt) {
+  if (!(x >= left && x < left + 1 && y >= bottom && y < bottom + 1 && salt == cell_salt)) {
+    left = std::floor(x);
+    bottom = std::floor(y);
+    cell_salt = salt;
+    corners = {cell_value(left, bottom, salt), cell_value(left + 1, bottom, salt),
+               cell_value(left, bottom + 1, salt), cell_value(left + 1, bottom + 1, salt)};
+  }
+  const double lower = corners[0] + (x - left) * (corners[1] - corners[0]);
+  return lower + (y - bottom) * (corners[2] + (x - left) * (corners[3] - corners[2]) - lower);
+}
+
+double Brush::noise(const Vec2& place, std::uint32_t salt) { return fine_.at(place.x, place.y, salt); }
+
 /// A row of houses, each with its own colour, windows, doors and signs.
-Colour house_front(const Paint& paint, Vec2 place) {
+Colour Brush::house_front(const Paint& paint, const Vec2& place) {
   constexpr double house_width = 9, storey = 2.9;
   const double house = std::floor(place.x / house_width);
-  const auto own = [&](int which) { return cell_value(house, which, paint.salt); };
+  if (house != house_ || paint.salt != house_salt_) {
+    house_ = house;
+    house_salt_ = paint.salt;
+    for (int i = 0; i < std::ssize(own_); ++i) own_[i] = cell_value(house, i, paint.salt);
+  }
+  const auto own = [&](int which) { return own_[which]; };
   const Colour wall = mix(paint.colour, {0.3 + 0.6 * own(0), 0.3 + 0.5 * own(0), 0.2 + 0.6 * own(1)}, 0.7);
   const double bays = (place.x / house_width - house) * std::floor(3 + 4 * own(2));
   const double across = std::abs(bays - std::floor(bays) - 0.5);
@@ -28,17 +49,16 @@ Colour house_front(const Paint& paint, Vec2 place) {
   const double sill = floor == 0 && choice < 0.35 ? 0 : 0.7 + 0.5 * own(4);
   if (across < half_width && up > sill && up < 2.2) {
     const bool frame = across > half_width - 0.03 || across < 0.015 || up > 2.13;
-    return frame ? Colour::grey(own(5))
-                 : (0.1 + 0.5 * choice * value_noise(3 * place, paint.salt)) * Colour{0.9, 1, 1.2};
+    return frame
+               ? Colour::grey(own(5))
+               : (0.1 + 0.5 * choice * fine_.at(3 * place.x, 3 * place.y, paint.salt)) * Colour{0.9, 1, 1.2};
   }
   if (floor == 0 && up > 2.35 && up < 2.75 && choice > 0.6)
     return cell_value(std::floor(7 * place.x), std::floor(8 * up), paint.salt) > 0.6
                ? Colour::grey(0.9)
                : Colour{own(6), own(7), 0.3};
-  return (place.y < 0.6 * own(8) ? 0.6 : 0.9 + 0.2 * value_noise(2 * place, paint.salt)) * wall;
+  return (place.y < 0.6 * own(8) ? 0.6 : 0.9 + 0.2 * fine_.at(2 * place.x, 2 * place.y, paint.salt)) * wall;
 }
-
-}  // namespace
 
 Colour Colour::draw(RandomStream& random, double low, double high) {
   const double lightness = random.uniform(low, high);
@@ -47,28 +67,23 @@ Colour Colour::draw(RandomStream& random, double low, double high) {
          mix(grey(1), {random.uniform(0, 1.6), random.uniform(0, 1.4), random.uniform(0, 1.6)}, saturation);
 }
 
-double value_noise(Vec2 place, std::uint32_t salt) {
-  const double x = std::floor(place.x), y = std::floor(place.y);
-  const auto row = [&](double at) {
-    const double first = cell_value(x, at, salt);
-    return first + (place.x - x) * (cell_value(x + 1, at, salt) - first);
-  };
-  const double first = row(y);
-  return first + (place.y - y) * (row(y + 1) - first);
-}
-
-Colour Paint::at(Vec2 place) const {
+Colour Brush::at(const Paint& paint, const Vec2& place) {
+  using Pattern = Paint::Pattern;
+  const auto& [colour, pattern, salt] = paint;
   switch (pattern) {
     case Pattern::stripes:
       return (std::sin(place.y * (30 + salt % 40)) > 0 ? 1.2 : 0.55) * colour;
     case Pattern::mottled:
-      return (0.7 + 0.6 * value_noise(7 * place, salt)) * colour;
+      return (0.7 + 0.6 * fine_.at(7 * place.x, 7 * place.y, salt)) * colour;
     case Pattern::facade:
-      return house_front(*this, place);
+      return house_front(paint, place);
     case Pattern::leaves:
-      return (0.2 + 1.1 * value_noise(9 * place, salt) + 0.7 * value_noise(2 * place, salt)) * colour;
+      return (0.2 + 1.1 * fine_.at(9 * place.x, 9 * place.y, salt) +
+              0.7 * coarse_.at(2 * place.x, 2 * place.y, salt)) *
+             colour;
     case Pattern::ground:
-      return ((value_noise(0.3 * place, salt) > 0.68 ? 0.65 : 0.9) + 0.2 * value_noise(3 * place, salt)) *
+      return ((coarse_.at(0.3 * place.x, 0.3 * place.y, salt) > 0.68 ? 0.65 : 0.9) +
+              0.2 * fine_.at(3 * place.x, 3 * place.y, salt)) *
              colour;
     default:
       return colour;

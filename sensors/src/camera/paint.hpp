@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstdint>
 
 #include "core/random.hpp"
@@ -27,12 +29,32 @@ struct Paint {
   Colour colour;
   Pattern pattern = Pattern::plain;
   std::uint32_t salt = 0;
-
-  /// `place` is in metres: along a wall and up it, or on the ground.
-  [[nodiscard]] Colour at(Vec2 place) const;
 };
 
-/// From 0 to 1, smooth over a distance of 1.
-double value_noise(Vec2 place, std::uint32_t salt);
+/// Gives the colours of paints. It remembers its latest random values, since the next pixel mostly has the
+/// same.
+class Brush {
+ public:
+  /// `place` is in metres: along a wall and up it, or on the ground.
+  [[nodiscard]] Colour at(const Paint& paint, const Vec2& place);
+  /// From 0 to 1, smooth over a distance of 1.
+  [[nodiscard]] double noise(const Vec2& place, std::uint32_t salt);
+
+ private:
+  struct Noise {
+    double at(double x, double y, std::uint32_t salt);
+
+    double left = NAN, bottom = NAN;  ///< Of the cell.
+    std::uint32_t cell_salt = 0;
+    std::array<double, 4> corners{};
+  };
+
+  [[nodiscard]] Colour house_front(const Paint& paint, const Vec2& place);
+
+  Noise fine_, coarse_;
+  double house_ = NAN;
+  std::uint32_t house_salt_ = 0;
+  std::array<double, 9> own_{};  ///< What sets that house apart.
+};
 
 }  // namespace trackbench::sensors
