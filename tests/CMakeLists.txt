@@ -32,7 +32,7 @@ trackbench_tests(core LINKS rapidcheck)
 trackbench_tests(metrics LINKS trackbench_metrics)
 trackbench_tests(sim LINKS trackbench_sim)
 trackbench_tests(sensors LINKS trackbench_sensors box2d::box2d hwy::hwy)
-trackbench_tests(detectors LINKS trackbench_detectors trackbench_sensors)
+trackbench_tests(detectors LINKS trackbench_detectors trackbench_sensors trackbench::vl)
 trackbench_tests(trackers LINKS trackbench_trackers trackbench_sensors trackbench_metrics Eigen3::Eigen hwy::hwy)
 trackbench_tests(sick LINKS trackbench_sick ZLIB::ZLIB)
 

@@ -35,6 +35,9 @@ std::optional<Verdict> ask_camera(const CameraModel& model, const Image& image, 
                                   Kind kind, std::span<const Vec2> points, const CameraOptions& camera,
                                   const FusionOptions& options) {
   constexpr double size_spread = 1.25;
+  // Little else passes the verifier as a car of the right size where the laser has one, so a faint one
+  // counts.
+  constexpr double verified_car = 0.09;  // The strength of even odds.
   const auto projected = projection.box_of(kind, points);
   if (!projected || points.empty()) return std::nullopt;
   const Box seen = *projected;
@@ -55,10 +58,12 @@ std::optional<Verdict> ask_camera(const CameraModel& model, const Image& image, 
   const Search search{kind, height / size_spread, height * size_spread};
   for (const ImageDetection& detection : model.detect(image, {&search, 1}, camera, verdict.region)) {
     const double range = projection.focal_length * metres / detection.box.height();
-    if (std::abs(range - nearest) > options.range_tolerance || !detection.box.contains(seen.centre()))
+    if (std::abs(range - nearest) > std::max(options.range_tolerance, options.range_share * nearest) ||
+        !detection.box.contains(seen.centre()))
       continue;
     verdict.seen = detection;
-    verdict.probabilities[kind] = detection.probability();
+    verdict.probabilities[kind] =
+        kind == car && camera.verify ? detection.probability(verified_car) : detection.probability();
     break;
   }
   verdict.probabilities[background] = 1 - verdict.probabilities[kind];

@@ -119,6 +119,12 @@ std::shared_ptr<typename Model::Data> read_fields(std::string_view bytes) {
   return data;
 }
 
+LaserModel read_laser(std::string_view bytes) {
+  const auto data = read_fields<LaserModel>(bytes);
+  data->table = StumpTable(data->stumps);
+  return LaserModel(data);
+}
+
 CameraModel read_camera(std::string_view bytes) {
   const auto data = read_fields<CameraModel>(bytes);
   for (const Kind kind : object_kinds) {
@@ -183,7 +189,7 @@ AnyModel decode_model(std::string_view bytes, const std::string& file) {
     if (Bytes(bytes.substr(hashed.size())).get<std::uint64_t>() != hash_text(hashed))
       throw Malformed("its checksum is wrong, so it was cut short or changed");
     const std::string_view fields = hashed.substr(first_line.size() + 1);
-    return words[1] == "laser" ? AnyModel(LaserModel(read_fields<LaserModel>(fields))) : read_camera(fields);
+    return words[1] == "laser" ? AnyModel(read_laser(fields)) : read_camera(fields);
   } catch (const Malformed& error) {
     throw InputError({file}, std::string("damaged model: ") + error.what());
   }

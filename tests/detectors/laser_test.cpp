@@ -89,9 +89,15 @@ TEST_CASE("boosted stumps learn a disc, which no single stump can") {
     classes.push_back(std::hypot(shape[3], shape[7]) < 0.8 ? 1 : -1);
   }
   const auto stumps = boost(std::span(shapes).first(2000), {classes.begin(), classes.begin() + 2000}, 150);
+  const auto scores = StumpTable(ByKind<std::vector<Stump>>{stumps}).score(shapes);
   int right = 0;
-  for (std::size_t i = 2000; i < shapes.size(); ++i)
-    right += boosted_score(stumps, shapes[i]) * classes[i] > 0 ? 1 : 0;
+  for (std::size_t i = 2000; i < shapes.size(); ++i) {
+    double sum = 0;
+    for (const Stump& stump : stumps)
+      sum += shapes[i][stump.feature] > stump.threshold ? stump.weight : -stump.weight;
+    REQUIRE(std::abs(scores[i][0] - sum) < 1e-4);
+    right += sum * classes[i] > 0 ? 1 : 0;
+  }
   CHECK(right > 930);
 }
 

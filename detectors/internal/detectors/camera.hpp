@@ -49,7 +49,7 @@ struct CameraOptions {
   bool ordering = true;
   bool class_by_area = true;
   bool verify = true;
-  double min_strength = 0.15;
+  double min_strength = 0.1;
 
   void describe(OptionVisitor& option) {
     option("sub_parts", sub_parts, "Keep a hypothesis's votes apart by the part that casts them.");
@@ -68,7 +68,8 @@ struct ImageDetection {
   Kind kind = pedestrian;
   Box box;
   double strength = 0;
-  [[nodiscard]] double probability() const;
+  /// `even_odds` is the strength at which half are right; by default, in a whole image.
+  [[nodiscard]] double probability(double even_odds = 0.35) const;
 };
 
 /// Where to look for one kind of object.

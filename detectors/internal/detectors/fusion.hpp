@@ -32,11 +32,14 @@ inline double usual_height(Kind kind) { return kind == pedestrian ? 1.75 : 1.5; 
 
 struct FusionOptions {
   double range_tolerance = 2;
+  double range_share = 0.25;
   double min_height = 30;
 
   void describe(OptionVisitor& option) {
     option("range_tolerance", range_tolerance, positive,
            "How far the range from an image's scale may differ from the laser's, m.");
+    option("range_share", range_share, fraction,
+           "Addition: or by this share of the range, since heights vary.");
     option("min_height", min_height, at_least(8),
            "The camera is not asked about objects lower than this, pixels.");
   }

@@ -1,14 +1,9 @@
 #include "camera/codebook.hpp"
 
-#include <mutex>
 #include <numeric>
 
 #include "camera/kmeans.hpp"
 #include "core/parallel.hpp"
-
-extern "C" {
-#include <vl/kdtree.h>
-}
 
 namespace trackbench::detectors {
 namespace {
@@ -81,44 +76,23 @@ std::vector<Cluster> agglomerate(std::span<const Descriptor> descriptors, double
   return clusters;
 }
 
-struct Codebook::Forest {
-  std::vector<Descriptor> centres;
-  std::unique_ptr<VlKDForest, void (*)(VlKDForest*)> trees{
-      vl_kdforest_new(VL_TYPE_FLOAT, descriptor_size, 4, VlDistanceL2), vl_kdforest_delete};
-  std::mutex mutex;
-  std::vector<VlKDForestSearcher*> idle;  ///< The forest owns them. Each serves one thread at a time.
-};
-
 Codebook::Codebook(std::vector<Entry> list) : entries(std::move(list)) {
-  if (entries.empty()) return;
-  forest_ = std::make_shared<Forest>();
-  for (const Entry& entry : entries) forest_->centres.push_back(entry.centre);
-  vl_rand_seed(vl_get_rand(), 1);
-  vl_kdforest_build(forest_->trees.get(), entries.size(), forest_->centres.data());
-  vl_kdforest_set_max_num_comparisons(forest_->trees.get(), 100);
+  std::vector<Descriptor> centres;
+  centres.reserve(entries.size());
+  for (const Entry& entry : entries) centres.push_back(entry.centre);
+  index_ = NeighbourIndex(centres);
 }
 
 std::vector<Match> Codebook::match(std::span<const Feature> features) const {
   // Weights fall off with the squared distance; at `unmatched`, half of a feature's weight is lost.
   constexpr float softness = 0.2F;
   constexpr float unmatched = 0.4F;
-  if (!forest_) return {};
-  std::unique_lock lock(forest_->mutex);
-  if (forest_->idle.empty()) forest_->idle.push_back(vl_kdforest_new_searcher(forest_->trees.get()));
-  VlKDForestSearcher* searcher = forest_->idle.back();
-  forest_->idle.pop_back();
-  lock.unlock();
-
   std::vector<Match> matches;
-  std::vector<VlKDForestNeighbor> nearest(std::min<std::size_t>(16, entries.size()));
   for (int i = 0; i < std::ssize(features); ++i) {
-    vl_kdforestsearcher_query(searcher, nearest.data(), nearest.size(), features[i].descriptor.data());
     const std::size_t first = matches.size();
     float total = 1;
-    for (const auto& [distance, index] : nearest) {
-      if (index >= entries.size()) continue;
-      matches.push_back(
-          {i, static_cast<int>(index), std::exp((unmatched - static_cast<float>(distance)) / softness)});
+    for (const auto [distance, index] : index_.nearest(features[i].descriptor)) {
+      matches.push_back({i, index, std::exp((unmatched - distance) / softness)});
       total += matches.back().weight;
     }
     for (std::size_t m = first; m < matches.size(); ++m) matches[m].weight /= total;
@@ -126,8 +100,6 @@ std::vector<Match> Codebook::match(std::span<const Feature> features) const {
                                  [](const Match& match) { return match.weight < 0.02F; }),
                   matches.end());
   }
-  lock.lock();
-  forest_->idle.push_back(searcher);
   return matches;
 }
 

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <memory>
 #include <span>
 
-#include "camera/features.hpp"
+#include "camera/neighbours.hpp"
 
 namespace trackbench::detectors {
 
@@ -36,7 +35,7 @@ struct Match {
   float weight = 0;  ///< Those of one feature sum to less than 1.
 };
 
-/// Entries with a kd-forest over them.
+/// Entries with an index of them.
 class Codebook {
  public:
   explicit Codebook(std::vector<Entry> list = {});
@@ -46,8 +45,7 @@ class Codebook {
   std::vector<Entry> entries;  ///< Their centres must stay as they are.
 
  private:
-  struct Forest;
-  std::shared_ptr<Forest> forest_;
+  NeighbourIndex index_;
 };
 
 }  // namespace trackbench::detectors

@@ -19,8 +19,7 @@ void verify(std::vector<Hypothesis>& hypotheses, const Image& image, const Box& 
 
 }  // namespace
 
-double ImageDetection::probability() const {
-  constexpr double even_odds = 0.35;
+double ImageDetection::probability(double even_odds) const {
   return logistic(4 * std::log(strength / even_odds));
 }
 

@@ -1,14 +1,9 @@
 #include "camera/features.hpp"
 
-#include <memory>
 #include <numeric>
 #include <set>
 
-extern "C" {
-#include <vl/covdet.h>
-}
-
-#include "camera/plane.hpp"
+#include "camera/scale_space.hpp"
 
 namespace trackbench::detectors {
 namespace {
@@ -18,7 +13,6 @@ constexpr int cell_count = 1 + 2 * sectors;
 constexpr int orientations = 6;
 constexpr int patch_radius = 11;
 constexpr int patch_side = 2 * patch_radius + 1;
-constexpr int smallest_plane = 32;  // VLFeat's scale space needs two octaves.
 static_assert(cell_count * orientations <= descriptor_size);
 
 /// How one pixel of the patch is shared among up to four cells.
@@ -58,7 +52,7 @@ float orientation_of(float dx, float dy) {
   return orientations * ((dx < 0) != (dy < 0) ? 1 - angle : angle);
 }
 
-std::optional<Descriptor> shape_context(const std::array<float, patch_side * patch_side>& patch) {
+std::optional<Descriptor> shape_context(const std::vector<float>& patch) {
   static const std::vector<Share> grid = log_polar_grid();
   Descriptor histogram{};
   float total = 0;
@@ -87,38 +81,20 @@ std::optional<Descriptor> shape_context(const std::array<float, patch_side * pat
   return histogram;
 }
 
-void add_features(const Plane& plane, VlCovDetMethod method, double threshold,
+void add_features(const ScaleSpace& space, ScaleSpace::Response response, double widest,
                   std::vector<Feature>& features) {
-  constexpr double patch_extent = 9;  // Radius, in units of a point's scale.
-  const std::unique_ptr<VlCovDet, void (*)(VlCovDet*)> owner(vl_covdet_new(method), vl_covdet_delete);
-  VlCovDet* detector = owner.get();
-  vl_covdet_set_first_octave(detector, 0);
-  vl_covdet_set_octave_resolution(detector, 2);
-  vl_covdet_set_peak_threshold(detector, threshold);
-  vl_covdet_set_edge_threshold(detector, 100);
-  vl_covdet_set_laplacian_peak_threshold(detector, 0.001);
-  // VLFeat's own removal of duplicates compares all pairs.
-  vl_covdet_set_non_extrema_suppression_threshold(detector, 0);
-  if (vl_covdet_put_image(detector, plane.values.data(), plane.width, plane.height) != VL_ERR_OK)
-    throw std::bad_alloc();
-  vl_covdet_detect(detector);
-
+  constexpr double patch_extent = 9;  // Radius, in units of a point's size.
   std::set<std::array<long, 3>> taken;
-  std::array<float, patch_side * patch_side> patch{};
-  const auto* points = static_cast<const VlCovDetFeature*>(vl_covdet_get_features(detector));
-  for (vl_size i = 0; i < vl_covdet_get_num_features(detector); ++i) {
-    const VlFrameOrientedEllipse& frame = points[i].frame;
-    const double size = frame.a11;
-    const long level = std::lround(2 * std::log2(size));
-    const double pitch = std::exp2(static_cast<double>(level) / 2);
-    if (size * patch_extent > std::min(plane.width, plane.height) ||
-        !taken.insert({level, std::lround(frame.x / pitch), std::lround(frame.y / pitch)}).second) {
+  Plane patch{patch_side, patch_side, std::vector<float>(std::size_t{1} * patch_side * patch_side)};
+  for (const InterestPoint& point : space.find(response)) {
+    const long level = std::lround(2 * std::log2(point.size));
+    const Vec2 cell = point.position / std::exp2(static_cast<double>(level) / 2);
+    if (point.size * patch_extent > widest ||
+        !taken.insert({level, std::lround(cell.x), std::lround(cell.y)}).second)
       continue;
-    }
-    constexpr double blur = 0.5;
-    vl_covdet_extract_patch_for_frame(detector, patch.data(), patch_radius, patch_extent, blur, frame);
-    if (const auto descriptor = shape_context(patch))
-      features.push_back({{frame.x + 0.5, frame.y + 0.5}, size, *descriptor});
+    space.sample(point, patch_extent, patch);
+    if (const auto descriptor = shape_context(patch.values))
+      features.push_back({point.position + Vec2{0.5, 0.5}, point.size, *descriptor});
   }
 }
 
@@ -126,12 +102,15 @@ void add_features(const Plane& plane, VlCovDetMethod method, double threshold,
 
 float squared_distance(const Descriptor& a, const Descriptor& b) {
   // Separate sums let the compiler use vectors without changing the result.
-  std::array<float, 4> sums{};
-  for (int i = 0; i < descriptor_size; i += 4) {
-    for (int lane = 0; lane < 4; ++lane)
+  std::array<float, 16> sums{};
+  for (int i = 0; i < descriptor_size; i += 16) {
+#pragma GCC unroll 16
+    for (int lane = 0; lane < 16; ++lane)
       sums[lane] += (a[i + lane] - b[i + lane]) * (a[i + lane] - b[i + lane]);
   }
-  return sums[0] + sums[1] + sums[2] + sums[3];
+#pragma GCC unroll 4
+  for (int lane = 0; lane < 4; ++lane) sums[lane] += sums[lane + 4] + (sums[lane + 8] + sums[lane + 12]);
+  return sums[0] + sums[1] + (sums[2] + sums[3]);
 }
 
 Descriptor mirrored(const Descriptor& descriptor) {
@@ -153,13 +132,14 @@ std::vector<Feature> find_features(const Image& image, const Box& region, double
   const int left = static_cast<int>(crop.left), top = static_cast<int>(crop.top);
   const int width = static_cast<int>(crop.right) - left, height = static_cast<int>(crop.bottom) - top;
   zoom = std::min(zoom, std::sqrt(largest_plane / width / height));
-  if (std::min(width, height) * zoom < smallest_plane) return {};
+  if (std::min(width, height) * zoom < ScaleSpace::smallest_side) return {};
   const Plane plane =
       resized(grey_plane(image, {1.0 * left, 1.0 * top, 1.0 * left + width, 1.0 * top + height}),
               static_cast<int>(width * zoom), static_cast<int>(height * zoom));
   std::vector<Feature> features;
-  add_features(plane, VL_COVDET_METHOD_HESSIAN_LAPLACE, 1e-05, features);
-  add_features(plane, VL_COVDET_METHOD_HARRIS_LAPLACE, 1e-10, features);
+  const ScaleSpace space(plane);
+  for (const auto response : {ScaleSpace::Response::hessian, ScaleSpace::Response::harris})
+    add_features(space, response, std::min(plane.width, plane.height), features);
   for (Feature& feature : features) {
     feature.position = {left + feature.position.x * width / plane.width,
                         top + feature.position.y * height / plane.height};

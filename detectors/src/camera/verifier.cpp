@@ -8,7 +8,6 @@
 #include "core/random.hpp"
 
 extern "C" {
-#include <vl/hog.h>
 #include <vl/svm.h>
 }
 
@@ -114,34 +113,6 @@ std::vector<Window> hardest_windows(const Verifier& verifier, std::span<const Ba
 
 }  // namespace
 
-Cells::Cells(const Plane& plane, const Box& covered, int across, int down)
-    : region(covered), columns(across), rows(down), values(std::size_t{1} * across * down * depth) {
-  const Plane scaled = resized(plane, side * columns, side * rows);
-  const std::unique_ptr<VlHog, void (*)(VlHog*)> hog(vl_hog_new(VlHogVariantUoctti, 9, VL_FALSE),
-                                                     vl_hog_delete);
-  vl_hog_put_image(hog.get(), scaled.values.data(), scaled.width, scaled.height, 1, side);
-  const std::size_t count = std::size_t{1} * columns * rows;
-  std::vector<float> planes(count * vl_hog_get_dimension(hog.get()));
-  vl_hog_extract(hog.get(), planes.data());
-  for (std::size_t i = 0; i < planes.size(); ++i) values[i % count * depth + i / count] = planes[i];
-}
-
-std::vector<Cells> cell_pyramid(const Image& image, const Box& area, double finest, double coarsest,
-                                double step) {
-  constexpr double most_cells = 4e5;
-  std::vector<Cells> pyramid;
-  finest = std::max(finest, std::sqrt(area.area() / most_cells));
-  coarsest = std::min(coarsest, std::min(area.width(), area.height()) / 3);
-  for (int level = 0; finest * std::pow(step, level) <= coarsest; ++level) {
-    const double size = finest * std::pow(step, level);
-    const int columns = static_cast<int>(std::lround(area.width() / size)) + 6,
-              rows = static_cast<int>(std::lround(area.height() / size)) + 6;
-    const Box region = Box::around(area.centre(), columns * size, rows * size);
-    pyramid.emplace_back(grey_plane(image, region), region, columns, rows);
-  }
-  return pyramid;
-}
-
 Verifier Verifier::for_aspect(double aspect) {
   constexpr double object_cells = 64;
   const auto rows = std::max(2L, std::lround(std::sqrt(object_cells / aspect)));
@@ -207,7 +178,7 @@ Verifier train_verifier(double aspect, std::span<const Portrait> objects,
                         std::span<const Backdrop> backdrops) {
   constexpr int rounds = 3;
   Verifier verifier = Verifier::for_aspect(aspect);
-  const bool cropped =
+  const bool mostly_cropped =
       2 * std::count_if(objects.begin(), objects.end(), [](const Portrait& p) { return p.cropped; }) >
       std::ssize(objects);
   std::vector<float> samples;
@@ -215,7 +186,7 @@ Verifier train_verifier(double aspect, std::span<const Portrait> objects,
   for (int round = 0; round < rounds; ++round) {
     for (const Window& window : hardest_windows(verifier, backdrops, round))
       add_window(verifier, *window.cells, window.column, window.row, samples);
-    if (cropped) blank_borders(verifier, samples);
+    if (mostly_cropped) blank_borders(verifier, samples);
     fit_svm(verifier, samples, objects.size());
   }
   return verifier;

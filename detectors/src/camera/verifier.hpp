@@ -2,26 +2,10 @@
 
 #include <span>
 
-#include "camera/plane.hpp"
+#include "camera/cells.hpp"
 
 /// A second look at each hypothesis, by a linear SVM on histograms of gradients. It is not in the paper.
 namespace trackbench::detectors {
-
-/// Histograms of gradients over a region of an image.
-struct Cells {
-  static constexpr int depth = 32;
-  static constexpr int side = 6;  ///< Pixels.
-
-  Cells(const Plane& plane, const Box& covered, int across, int down);
-
-  Box region;
-  int columns, rows;
-  std::vector<float> values;
-};
-
-/// The cells of `area` and a border around it, from those `finest` pixels wide to those `coarsest` wide.
-std::vector<Cells> cell_pyramid(const Image& image, const Box& area, double finest, double coarsest,
-                                double step);
 
 struct Verifier {
   int columns = 0, rows = 0;  ///< Of the window, with a border of one cell around the object.

@@ -165,6 +165,7 @@ std::vector<std::vector<Vote>> cast_votes(const CameraModel::Data& model, const 
       const Entry& entry = codebook.entries[match.entry];
       for (const Occurrence& occurrence : entry.occurrences) {
         const View& view = model.views[occurrence.view];
+        if (wanted[view.kind].max_height == 0) continue;
         const double height = feature.size / occurrence.size;
         if (height * slack < wanted[view.kind].min_height || height > wanted[view.kind].max_height * slack ||
             occurrence.example == ballot.without_example ||

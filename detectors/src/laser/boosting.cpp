@@ -1,9 +1,52 @@
 #include "laser/boosting.hpp"
 
+#include <bit>
 #include <limits>
 #include <numeric>
 
 namespace trackbench::detectors {
+
+StumpTable::StumpTable(const ByKind<std::vector<Stump>>& stumps) {
+  for (const std::vector<Stump>& of_kind : stumps) {
+    for (const Stump& stump : of_kind) features_[stump.feature].thresholds.push_back(stump.threshold);
+  }
+  for (auto& [thresholds, sums] : features_) {
+    std::ranges::sort(thresholds);
+    thresholds.erase(std::unique(thresholds.begin(), thresholds.end()), thresholds.end());
+    sums.resize(std::bit_ceil(thresholds.size() + 1));
+    thresholds.resize(sums.size() - 1, INFINITY);
+  }
+  for (int kind = 0; kind < kind_count; ++kind) {
+    for (const Stump& stump : stumps[kind]) {
+      auto& [thresholds, sums] = features_[stump.feature];
+      const auto place = std::ranges::lower_bound(thresholds, stump.threshold) - thresholds.begin();
+      for (int i = 0; i < std::ssize(sums); ++i) sums[i][kind] += i > place ? stump.weight : -stump.weight;
+    }
+  }
+}
+
+void StumpTable::add(const Shape& shape, int first, int end, ByKind<float>& scores) const {
+  for (int feature = first; feature < end; ++feature) {
+    const auto& [thresholds, sums] = features_[feature];
+    std::size_t exceeded = 0;
+    for (std::size_t step = sums.size() / 2; step > 0; step /= 2)
+      exceeded += step * static_cast<std::size_t>(shape[feature] > thresholds[exceeded + step - 1]);
+    for (int kind = 0; kind < kind_count; ++kind) scores[kind] += sums[exceeded][kind];
+  }
+}
+
+std::vector<ByKind<float>> StumpTable::score(std::span<const Shape> shapes) const {
+  std::vector<ByKind<float>> scores;
+  scores.reserve(shapes.size());
+  ByKind<float> of_segment{};
+  for (std::size_t i = 0; i < shapes.size(); ++i) {
+    if (i == 0 ||
+        !std::equal(shapes[i].begin(), shapes[i].begin() + segment_shape_size, shapes[i - 1].begin()))
+      add(shapes[i], 0, segment_shape_size, of_segment = {});
+    add(shapes[i], segment_shape_size, shape_size, scores.emplace_back(of_segment));
+  }
+  return scores;
+}
 
 std::vector<Stump> boost(std::span<const Shape> shapes, std::vector<double> weights, int rounds) {
   // Thresholds are tried at each feature's quantiles. The lowest lies below all values, and gives a constant.

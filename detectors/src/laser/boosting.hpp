@@ -11,13 +11,25 @@ struct Stump {
   float weight = 0;
 };
 
-/// Eq. 2: positive for the class that the stumps have learnt.
-inline float boosted_score(std::span<const Stump> stumps, const Shape& shape) {
-  float sum = 0;
-  for (const Stump& stump : stumps)
-    sum += stump.weight * (2 * static_cast<float>(shape[stump.feature] > stump.threshold) - 1);
-  return sum;
-}
+/// Eq. 2 for all classes at once. The stumps on one feature sum to a step function, which is looked up.
+class StumpTable {
+ public:
+  StumpTable() = default;
+  explicit StumpTable(const ByKind<std::vector<Stump>>& stumps);
+
+  /// For each shape and class, the sum of its stumps: positive for the class that they have learnt.
+  [[nodiscard]] std::vector<ByKind<float>> score(std::span<const Shape> shapes) const;
+
+ private:
+  struct Steps {
+    std::vector<float> thresholds;  ///< Rising, and filled up with infinity to one less than a power of two.
+    std::vector<ByKind<float>> sums{{}};  ///< By the number of thresholds exceeded.
+  };
+
+  void add(const Shape& shape, int first, int end, ByKind<float>& scores) const;
+
+  std::array<Steps, shape_size> features_;
+};
 
 /// Discrete AdaBoost. The sign of each of `weights` is the example's class.
 std::vector<Stump> boost(std::span<const Shape> shapes, std::vector<double> weights, int rounds);

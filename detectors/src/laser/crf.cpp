@@ -12,7 +12,7 @@ namespace {
 
 using Logs = ByKind<double>;
 
-double highest(const Logs& v) { return std::max({v[0], v[1], v[2]}); }
+inline double highest(const Logs& v) { return std::max(std::max(v[0], v[1]), v[2]); }
 double log_sum(const Logs& v) {
   const double top = highest(v);
   return top + std::log(std::exp(v[0] - top) + std::exp(v[1] - top) + std::exp(v[2] - top));
@@ -33,28 +33,26 @@ struct Propagation {
 
   /// What one end of an edge believes without the other's message. End 0 is `from`.
   [[nodiscard]] Logs cavity(std::size_t e, int end) const {
-    Logs result = beliefs[end == 0 ? edges[e].from : edges[e].to];
-    for (int label = 0; label < kind_count; ++label) result[label] -= messages[e][end][label];
-    return result;
+    const Logs &belief = beliefs[end == 0 ? edges[e].from : edges[e].to], &message = messages[e][end];
+    return {belief[0] - message[0], belief[1] - message[1], belief[2] - message[2]};
   }
 
   /// Renews the message to one end. Returns the constant taken out of it.
   double send(std::size_t e, int end) {
-    const Logs source = cavity(e, 1 - end);
-    Logs message;
-    for (int label = 0; label < kind_count; ++label) {
-      Logs joint = source;
-      joint[label] += bonds[e][label];
-      message[label] = reduce(joint);
-    }
+    const auto [a, b, c] = cavity(e, 1 - end);
+    const Logs message{reduce({a + bonds[e][0], b, c}), reduce({a, b + bonds[e][1], c}),
+                       reduce({a, b, c + bonds[e][2]})};
     const double constant = highest(message);
     Logs& belief = beliefs[end == 0 ? edges[e].from : edges[e].to];
+    double largest = 0;
+#pragma GCC unroll 3
     for (int label = 0; label < kind_count; ++label) {
       const double step = message[label] - constant - messages[e][end][label];
       messages[e][end][label] += step;
       belief[label] += step;
-      change = std::max(change, std::abs(step));
+      largest = std::max(largest, std::abs(step));
     }
+    change = std::max(change, largest);
     return constant;
   }
 

@@ -16,24 +16,46 @@ Vec2 centroid_of(Returns returns) {
   return sum / static_cast<double>(returns.size());
 }
 
-/// The spread of points along their main axis and across it.
+/// Sums over some points, from which their spread follows. The sums over a run are a difference of two.
+struct Moments {
+  Vec2 sum;
+  Covariance2 squares;
+};
+
+/// Over the first 0, 1, 2, ... returns, counted from the first.
+std::vector<Moments> running_moments(Returns returns) {
+  std::vector<Moments> running(1);
+  running.reserve(returns.size() + 1);
+  for (const auto& r : returns) {
+    const Vec2 d = r.position - returns.front().position;
+    running.push_back(
+        {running.back().sum + d, running.back().squares + Covariance2{d.x * d.x, d.x * d.y, d.y * d.y}});
+  }
+  return running;
+}
+
+/// The spread of a run of points along their main axis and across it.
 struct Spread {
   Vec2 centre;
   Covariance2 scatter;
   double along = 0, across = 0;
-  Vec2 axis;
 
-  explicit Spread(Returns returns) : centre(centroid_of(returns)) {
-    for (const auto& r : returns) {
-      const Vec2 d = r.position - centre;
-      scatter = scatter + Covariance2{d.x * d.x, d.x * d.y, d.y * d.y};
-    }
-    scatter = 1 / static_cast<double>(returns.size()) * scatter;
+  Spread(Returns returns, std::span<const Moments> running, std::size_t first, std::size_t last) {
+    const double share = 1 / static_cast<double>(last - first + 1);
+    const Vec2 d = share * (running[last + 1].sum - running[first].sum);
+    const Covariance2 &before = running[first].squares, &after = running[last + 1].squares;
+    centre = returns.front().position + d;
+    if (first == last) return;
+    scatter = {share * (after.xx - before.xx) - d.x * d.x, share * (after.xy - before.xy) - d.x * d.y,
+               share * (after.yy - before.yy) - d.y * d.y};
     const double mean = (scatter.xx + scatter.yy) / 2;
     const double half = norm({(scatter.xx - scatter.yy) / 2, scatter.xy});
-    along = std::sqrt(mean + half);
-    across = std::sqrt(std::max(0.0, mean - half));
-    axis = unit_vector(std::atan2(2 * scatter.xy, scatter.xx - scatter.yy) / 2);
+    along = std::sqrt(std::max(0.0, mean + half));
+    across = last - first < 2 ? 0 : std::sqrt(std::max(0.0, mean - half));
+  }
+
+  [[nodiscard]] Vec2 axis() const {
+    return unit_vector(std::atan2(2 * scatter.xy, scatter.xx - scatter.yy) / 2);
   }
 };
 
@@ -60,8 +82,7 @@ double bulge(Vec2 first, Vec2 point, Vec2 last) {
 }
 
 /// After Arras, Mozos and Burgard's features of a segment.
-std::vector<double> segment_features(Returns returns, double step) {
-  const Spread spread(returns);
+std::vector<double> segment_features(Returns returns, const Spread& spread, double step) {
   const auto count = static_cast<double>(returns.size());
   const Vec2 first = returns.front().position, last = returns.back().position;
   const double range = norm(spread.centre);
@@ -71,7 +92,7 @@ std::vector<double> segment_features(Returns returns, double step) {
     const Vec2 point = returns[i].position;
     const double distance = norm(point - spread.centre);
     deviation += distance / count;
-    fourth += std::pow(distance, 4) / count;
+    fourth += distance * distance * distance * distance / count;
     deepest = std::max(deepest, bulge(first, point, last));
     hollowest = std::min(hollowest, bulge(first, point, last));
     if (i == 0) continue;
@@ -99,7 +120,7 @@ std::vector<double> segment_features(Returns returns, double step) {
           turning,
           deepest,
           hollowest,
-          std::abs(dot(spread.axis, spread.centre)) / range};
+          std::abs(dot(spread.axis(), spread.centre)) / range};
 }
 
 /// How a segment stands among the others of its layer: in front or behind, alone or beside another leg.
@@ -158,9 +179,11 @@ std::vector<Shape> describe_returns(const ScanGraph& graph) {
   shapes.reserve(graph.returns.size());
   for (int s = 0; s < std::ssize(segments); ++s) {
     const Returns returns = segments[s];
+    const std::vector<Moments> running = running_moments(returns);
     Shape shape{};
     float* next = shape.data();
-    for (const auto& part : {segment_features(returns, graph.step), context_features(graph, s, centres)}) {
+    for (const auto& part : {segment_features(returns, {returns, running, 0, returns.size() - 1}, graph.step),
+                             context_features(graph, s, centres)}) {
       for (const double value : part) *next++ = static_cast<float>(value);
     }
     // The rest differ from return to return: the surface within 0.3 m and within 1 m.
@@ -171,10 +194,14 @@ std::vector<Shape> describe_returns(const ScanGraph& graph) {
       for (const int window : {0, 1}) {
         const double reach = window == 0 ? 0.3 : 1;
         std::size_t &first = from[window], &last = to[window];
-        while (norm(returns[first].position - point) > reach) ++first;
+        const auto within = [&](std::size_t other) {
+          const Vec2 apart = returns[other].position - point;
+          return dot(apart, apart) <= reach * reach;
+        };
+        while (!within(first)) ++first;
         last = std::max(last, i);
-        while (last + 1 < returns.size() && norm(returns[last + 1].position - point) <= reach) ++last;
-        const Spread spread(returns.subspan(first, last - first + 1));
+        while (last + 1 < returns.size() && within(last + 1)) ++last;
+        const Spread spread(returns, running, first, last);
         *own++ = static_cast<float>(spread.along);
         *own++ = static_cast<float>(spread.across);
         *own++ = static_cast<float>(bulge(returns[first].position, spread.centre, returns[last].position));

@@ -5,6 +5,7 @@
 namespace trackbench::detectors {
 
 inline constexpr int shape_size = 30;
+inline constexpr int segment_shape_size = 23;  ///< These first features are the same throughout a segment.
 /// The geometry and statistics of a return's neighbourhood. Saved models depend on their order and meaning.
 using Shape = std::array<float, shape_size>;
 

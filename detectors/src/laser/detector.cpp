@@ -10,7 +10,7 @@ namespace {
 
 /// Each return's probability of each kind.
 std::vector<ByKind<double>> classify(const ScanGraph& graph, const LaserModel::Data& model, bool crf) {
-  const Field field{model.score(describe_returns(graph)),
+  const Field field{model.table.score(describe_returns(graph)),
                     share_among_loops(static_cast<int>(graph.returns.size()), graph.edges)};
   std::vector<ByKind<double>> beliefs =
       crf ? max_marginals(field, model.weights) : std::vector<ByKind<double>>(field.scores.size());

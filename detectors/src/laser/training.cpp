@@ -127,10 +127,12 @@ LaserModel LaserTrainer::finish(const std::function<void(const std::string&)>& p
     model->stumps[kind] = boost(shapes, std::move(weights), state.options.stumps);
   });
 
+  model->table = StumpTable(model->stumps);
+
   progress(fmt::format("fitting the CRF to {} other scans", state.held.items.size()));
   std::vector<Field> fields;
   for (HeldScan& held : state.held.items) {
-    held.field.scores = model->score(held.shapes);
+    held.field.scores = model->table.score(held.shapes);
     fields.push_back(std::move(held.field));
   }
   model->weights = train_crf(fields);
