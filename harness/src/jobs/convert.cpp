@@ -88,11 +88,16 @@ void convert_recording(const ConvertJob& job, Progress& progress) {
     for (const std::string& topic : job.topics) wanted.insert(find_stream(found, topic, job.recording).name);
     span = span_in(found, job);
   }
+  std::set<std::string> calibrated;  // A calibration may be sent only once, as static tf is.
   const auto is_wanted = [&](Record& record) {
     const bool is_tf = std::holds_alternative<TransformsRecord>(record.data);
     if (is_tf && record.stream.ends_with("tf_static"))
       record.logged = std::clamp(record.logged, span.first, span.last);
-    return span.holds(record.logged) && (wanted.empty() || wanted.contains(record.stream) || is_tf);
+    const bool is_calibration = std::holds_alternative<CameraRecord>(record.data);
+    if (is_calibration && calibrated.emplace(record.stream).second)
+      record.logged = std::clamp(record.logged, span.first, span.last);
+    return span.holds(record.logged) &&
+           (wanted.empty() || wanted.contains(record.stream) || is_tf || is_calibration);
   };
 
   if (target.ends_with(".csv")) {

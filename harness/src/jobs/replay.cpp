@@ -44,6 +44,9 @@ std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const 
                 request.frame,
                 request.scoring};
   job.offline = request.offline;
+  job.playback.uses_cameras = request.mcap || std::ranges::any_of(specs, [](const TrackerSpec& spec) {
+                                return !spec.is_recorded() && spec.type.uses_cameras;
+                              });
   if (job.offline && (request.mcap || sick::is_address(request.recording)))
     throw InputError("--offline needs a whole recording, and cannot write --mcap as it goes");
   if (job.offline) {

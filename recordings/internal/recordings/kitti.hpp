@@ -12,10 +12,15 @@ inline constexpr Time kitti_period = std::chrono::milliseconds(100);
 struct KittiCalibration {
   using Matrix34 = std::array<std::array<double, 4>, 3>;
 
+  /// From a sequence's or a frame's file.
   explicit KittiCalibration(const std::filesystem::path& path);
+  /// From a raw drive's calib_cam_to_cam.txt and calib_velo_to_cam.txt.
+  KittiCalibration(const std::filesystem::path& cameras, const std::filesystem::path& lidar);
 
   [[nodiscard]] Vec3 in_laser_frame(const Vec3& in_camera) const;
   [[nodiscard]] Vec3 in_camera_frame(const Vec3& in_laser) const;
+  /// The pose of the left colour camera's optical frame. Throws Malformed if the matrices give none.
+  [[nodiscard]] Transform laser_from_optical() const;
   /// From the laser's frame, lowered to the ground.
   [[nodiscard]] Matrix34 image_from_ground() const;
 

@@ -52,6 +52,19 @@ struct CloudRecord {
   }
 };
 
+/// A camera's calibration, as in sensor_msgs/CameraInfo. Pixels are counted from the middle of the first.
+struct CameraRecord {
+  std::uint32_t width = 0, height = 0;
+  std::string distortion_model;
+  std::vector<double> distortion;
+  std::array<double, 9> intrinsics{};  ///< K, by rows: of the images as taken.
+  std::array<double, 9> rectification{1, 0, 0, 0, 1, 0, 0, 0, 1};
+  std::array<double, 12> projection{};  ///< P, by rows: of the rectified images.
+  std::array<std::uint32_t, 2> binning{};
+  std::array<std::uint32_t, 4> window{};  ///< Left, top, height and width of the part that is read; or zeros.
+  bool rectify_window = false;
+};
+
 struct PoseRecord {
   Transform pose;
   std::string child_frame;  ///< Empty if the message does not say what it locates.
@@ -91,7 +104,7 @@ struct Record {
   Time stamp{};   ///< When its source says that it was taken.
   std::string frame;
   std::variant<std::monostate, LaserRecord, RangeRecord, CloudRecord, Image, PoseRecord, TransformsRecord,
-               TruthRecord, TracksRecord>
+               TruthRecord, TracksRecord, CameraRecord>
       data;
   RawMessage raw;
 };

@@ -5,6 +5,7 @@
 
 #include "core/bytes.hpp"
 #include "core/files.hpp"
+#include "core/image_file.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "folders/folders.hpp"
@@ -26,6 +27,8 @@ struct KittiFiles {
   File clouds, cloud_times;
   File oxts;                       ///< A folder with a file per frame, or one file with a line per frame.
   std::vector<File> calibrations;  ///< Where it may be.
+  File images, image_times;        ///< Of the left colour camera.
+  bool raw = false;                ///< Its calibration is in three files.
 };
 
 std::size_t frame_number(const File& path) {
@@ -98,6 +101,58 @@ std::vector<Transform> poses_of(const std::vector<OxtsFix>& fixes) {
   return poses;
 }
 
+/// The left colour camera, whose images are rectified.
+class KittiCamera {
+ public:
+  /// Throws InputError.
+  explicit KittiCamera(const KittiFiles& files) {
+    const FrameTimes times(std::filesystem::exists(files.cloud_times) &&
+                                   std::filesystem::exists(files.image_times)
+                               ? files.image_times
+                               : files.cloud_times);
+    for (const char* ending : {".png", ".jpg"}) {
+      for (const File& image : files_ending_in(files.images, ending))
+        images.emplace(times.of(frame_number(image)), image);
+    }
+    if (images.empty()) return;
+    const auto named = [&](const char* name) {
+      for (const File& place : files.calibrations) {
+        if (std::filesystem::exists(place.parent_path() / name)) return place.parent_path() / name;
+      }
+      return files.calibrations[0].parent_path() / name;
+    };
+    const File file = files.raw ? named("calib_cam_to_cam.txt") : files.calibrations[0];
+    const KittiCalibration calibration =
+        files.raw ? KittiCalibration(file, named("calib_velo_to_cam.txt")) : KittiCalibration(file);
+    try {
+      mount_ = calibration.laser_from_optical();
+    } catch (const Malformed& fault) {
+      throw InputError({file.string()}, fault.what());
+    }
+    for (int row = 0; row < 3; ++row) {
+      for (int column = 0; column < 3; ++column)
+        info_.projection.at(4 * row + column) = info_.intrinsics.at(3 * row + column) =
+            calibration.image_from_camera[row][column];
+    }
+  }
+
+  void read_calibration(Time start, const Visit& visit) const {
+    Record link{"/tf_static", "KITTI calibration",
+                start,        start,
+                "",           TransformsRecord{{{start, "velodyne", frame, mount_}}}};
+    visit(link);
+    Record info{"/camera/camera_info", "KITTI calibration", start, start, frame, info_};
+    visit(info);
+  }
+
+  static constexpr const char* frame = "camera_optical";
+  std::map<Time, File> images;
+
+ private:
+  Transform mount_;
+  CameraRecord info_{.distortion_model = "plumb_bob"};
+};
+
 class KittiDrive final : public Recording {
  public:
   explicit KittiDrive(const KittiFiles& files) : folder_(files.clouds) {
@@ -119,16 +174,34 @@ class KittiDrive final : public Recording {
         files.calibrations, [](const File& file) { return std::filesystem::is_regular_file(file); });
     if (calibration != files.calibrations.end()) lidar_from_imu_ = read_lidar_from_imu(*calibration);
     calibration_name_ = files.calibrations[0].filename().string();
+    try {
+      if (!camera_.emplace(files).images.empty()) return;
+    } catch (const InputError& error) {
+      camera_fault_ = error.what();
+    }
+    camera_.reset();
   }
 
   [[nodiscard]] std::string format() const override { return "kitti"; }
 
   void read(const Visit& visit, const Warn& warn) override {
     if (!fixes_.empty()) read_poses(visit, warn);
-    for (const auto& [time, path] : clouds_) {
-      Record record{"/velodyne_points", "KITTI cloud", time, time, "velodyne"};
+    if (!camera_fault_.empty()) warn(camera_fault_ + "; leaving out the camera");
+    std::multimap<Time, File> files = clouds_;
+    if (camera_) {
+      files.insert(camera_->images.begin(), camera_->images.end());
+      camera_->read_calibration(files.begin()->first, visit);
+    }
+    for (const auto& [time, path] : files) {
+      const bool cloud = path.parent_path() == folder_;
+      Record record = cloud ? Record{"/velodyne_points", "KITTI cloud", time, time, "velodyne"}
+                            : Record{"/camera/image_rect", "KITTI image", time, time, KittiCamera::frame};
       try {
-        record.data = read_velodyne_file(path, wants(record));
+        if (cloud) {
+          record.data = read_velodyne_file(path, wants(record));
+        } else {
+          record.data = wants(record) ? decode_image(read_binary(path)) : Image{};
+        }
       } catch (const Malformed& fault) {
         warn(path.string() + ": skipped: " + fault.what());
         continue;
@@ -166,11 +239,18 @@ class KittiDrive final : public Recording {
   std::vector<OxtsFix> fixes_;
   std::optional<Transform> lidar_from_imu_;
   std::string calibration_name_;
+  std::optional<KittiCamera> camera_;
+  std::string camera_fault_;
 };
 
 KittiFiles raw_files(const File& folder) {
-  KittiFiles files{folder / "velodyne_points/data", folder / "velodyne_points/timestamps.txt",
-                   folder / "oxts"};
+  KittiFiles files{folder / "velodyne_points/data",
+                   folder / "velodyne_points/timestamps.txt",
+                   folder / "oxts",
+                   {},
+                   folder / "image_02/data",
+                   folder / "image_02/timestamps.txt",
+                   true};
   const File day = std::filesystem::canonical(folder).parent_path();
   // The day's calibration is an archive of its own, which people unpack beside the drive's.
   for (const File& place :
@@ -192,7 +272,8 @@ KittiFiles tracking_files(const File& root, std::string sequence) {
   return {root / "velodyne" / sequence,
           {},
           root / "oxts" / (sequence + ".txt"),
-          {root / "calib" / (sequence + ".txt")}};
+          {root / "calib" / (sequence + ".txt")},
+          root / (std::filesystem::exists(root / "image_02") ? "image_02" : "image_2") / sequence};
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "core/bytes.hpp"
 #include "core/table.hpp"
 #include "recordings/kitti.hpp"
 
@@ -18,6 +19,17 @@ Matrix34 compose(const Matrix34& a, const Matrix34& b) {
     }
   }
   return product;
+}
+
+/// The line of a raw drive's file that starts with `key` and a colon, as the first `columns` of three rows.
+Matrix34 read_matrix(const std::filesystem::path& path, const std::string& key, int columns) {
+  for (TableReader table(path, {}); table.next();) {
+    if (table.text(0) != key + ":") continue;
+    Matrix34 matrix{};
+    for (int i = 0; i < 3 * columns; ++i) matrix[i / columns][i % columns] = table.number(i + 1);
+    return matrix;
+  }
+  throw InputError({path.string()}, "there is no " + key);
 }
 
 }  // namespace
@@ -39,6 +51,35 @@ KittiCalibration::KittiCalibration(const std::filesystem::path& path) {
   }
   camera_from_laser = compose(found["R0_rect"], found["Tr_velo_to_cam"]);
   image_from_camera = found["P2"];
+}
+
+KittiCalibration::KittiCalibration(const std::filesystem::path& cameras, const std::filesystem::path& lidar)
+    : camera_from_laser(read_matrix(lidar, "R", 3)), image_from_camera(read_matrix(cameras, "P_rect_02", 4)) {
+  const Matrix34 shift = read_matrix(lidar, "T", 1);
+  for (int row = 0; row < 3; ++row) camera_from_laser[row][3] = shift[row][0];
+  camera_from_laser = compose(read_matrix(cameras, "R_rect_00", 3), camera_from_laser);
+}
+
+Transform KittiCalibration::laser_from_optical() const {
+  constexpr double rounding = 1e-2, furthest = 100;  // 1, m
+  // The last column of the projection is this camera's offset from the first, in pixels.
+  const Matrix34& p = image_from_camera;
+  const Vec3 offset{(p[0][3] - p[0][2] * p[2][3]) / p[0][0], (p[1][3] - p[1][2] * p[2][3]) / p[1][1],
+                    p[2][3]};
+  std::array<Vec3, 3> rotation{};
+  Vec3 translation{};
+  for (int row = 0; row < 3; ++row) {
+    std::copy_n(camera_from_laser[row].begin(), 3, rotation.at(row).begin());
+    translation.at(row) = camera_from_laser[row][3] + offset.at(row);
+  }
+  const Transform pose = inverse(Transform::from_rows(rotation, translation));
+  if (!(p[0][0] > 0 && p[1][1] > 0 && pose.distance() < furthest))
+    throw Malformed("its projection is no camera's");
+  for (int row = 0; row < 3; ++row) {
+    if (!(std::abs(inverse(pose).turned(rotation.at(row)).at(row) - 1) < rounding))
+      throw Malformed("its turn from the lidar to the camera is no rotation");
+  }
+  return pose;
 }
 
 Vec3 KittiCalibration::in_laser_frame(const Vec3& in_camera) const {

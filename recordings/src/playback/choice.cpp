@@ -148,11 +148,16 @@ class Chooser {
       add_unless_twin(*stream);
     }
     for (const Stream* extra : streams_where(survey, [&](const Stream& s) {
-           return s.kind != main[0]->kind && s.kind != SensorKind::lidar && s.kind != SensorKind::pose;
+           return s.kind != main[0]->kind && s.kind != SensorKind::lidar && s.kind != SensorKind::pose &&
+                  (options_.uses_cameras || s.kind != SensorKind::camera);
          })) {
       if (!picks[0].frame.empty() && same_tf(survey, *main[0], *extra) &&
-          ride_together(tree_, picks[0], pick_of(tree_, *extra, extra->feeds[0], "")))
+          ride_together(tree_, picks[0], pick_of(tree_, *extra, extra->feeds[0], ""))) {
         add_unless_twin(*extra);
+      } else if (extra->kind == SensorKind::camera) {
+        warn_(fmt::format("{}: leaving out {}, since tf does not join its frame {} to {}", file_,
+                          quote(extra->name), quote(extra->feeds[0].frame), quote(picks[0].name())));
+      }
     }
   }
 

@@ -4,8 +4,10 @@
 
 #include <numeric>
 
+#include "cameras/calibrated.hpp"
 #include "clouds/kind.hpp"
 #include "clouds/pattern.hpp"
+#include "core/bytes.hpp"
 #include "core/text.hpp"
 #include "trackbench/core/error.hpp"
 
@@ -18,6 +20,13 @@ constexpr double usual_time_sigma = 0.015;   // s
 /// Upside down is level too.
 bool leans_over(const Transform& transform, double degrees) {
   return std::abs(transform.uprightness()) < std::cos(to_radians(degrees));
+}
+
+/// What is left of a pose without its place and its yaw.
+Transform attitude_of(const Transform& pose) {
+  constexpr double rounding = 1e-9;
+  const Transform attitude = Transform::from({{}, -pose.planar().yaw}) * Transform{.rotation = pose.rotation};
+  return attitude.angle() < rounding ? Transform{} : attitude;
 }
 
 /// Without believable beam times, a return may be from any instant of the turn. A log that gives each scan
@@ -130,7 +139,7 @@ std::string Feeder::platform_name() const {
 
 std::optional<Pose2> Feeder::platform_pose(Time time) const {
   const auto deck = tree_->at(world_to_deck_, time);
-  const auto sensor = jointed_ ? tree_->at(deck_to_sensor_, time) : Transform{};
+  const auto sensor = jointed_ ? deck_from_sensor(time) : Transform{};
   if (!deck || !sensor) return std::nullopt;
   return jointed_ ? deck->planar() * sensor->planar() : deck->planar();
 }
@@ -140,13 +149,52 @@ std::optional<Pose2> Feeder::sensor_pose(Time time) const {
   return platform ? std::optional(*platform * info.mount) : std::nullopt;
 }
 
+std::optional<Transform> Feeder::deck_from_sensor(Time time) const {
+  const auto viewpoint = tree_->at(deck_to_sensor_, time);
+  return viewpoint && viewpoint_from_sensor_ ? *viewpoint * *viewpoint_from_sensor_ : viewpoint;
+}
+
 std::optional<Transform> Feeder::level_from_sensor(Time time) const {
-  const auto sensor = tree_->at(deck_to_sensor_, time);
-  if (!sensor) return std::nullopt;
-  const Transform attitude =
-      Transform::from({{}, -sensor->planar().yaw}) * Transform{.rotation = sensor->rotation};
-  constexpr double rounding = 1e-9;
-  return attitude.angle() < rounding ? Transform{} : attitude;
+  const auto sensor = deck_from_sensor(time);
+  return sensor ? std::optional(attitude_of(*sensor)) : std::nullopt;
+}
+
+std::optional<Transform> Feeder::ground_from_deck() const {
+  const auto sensor = deck_from_sensor(times[0]);
+  if (!sensor || !reduction_ || reduction_->ground != Reduction::Ground::found) return std::nullopt;
+  return Transform::from(sensor->planar(), reduction_->height) * reduction_->levelling *
+         attitude_of(*sensor) * inverse(*sensor);
+}
+
+void Feeder::calibrate(const Survey& survey, const Feeder& first, const std::string& file, const Warn& warn) {
+  constexpr double steepest = to_radians(45);
+  constexpr double lowest = 0.05, usual_scanner_height = 0.5;  // m
+  const std::string name = file + ": " + quote(pick.name());
+  try {
+    const auto viewpoint = deck_from_sensor(times[times.size() / 2]);
+    if (!viewpoint) throw Malformed("tf does not say where it is");
+    const Lens lens = find_lens(survey, *pick.stream, *pick.feed);
+    // ROS asks for the optical frame, but simulators often name the upright one.
+    const bool optical = pick.frame.find("optical") != std::string::npos ||
+                         std::abs(viewpoint->uprightness()) < std::cos(steepest);
+    const Transform camera = optical ? *viewpoint * optical_from_upright : *viewpoint;
+    if (std::abs(camera.rise()) > steepest) throw Malformed("by tf it looks more up or down than ahead");
+    if (optical) viewpoint_from_sensor_ = optical_from_upright;
+    if (!jointed_) info.mount = camera.planar();
+    const auto ground = first.deck_ == deck_ ? first.ground_from_deck() : std::nullopt;
+    ground_from_deck_ = ground.value_or(Transform{});
+    if (!ground &&
+        (camera.translation[2] < lowest || deck_to_sensor_.empty() || first.deck_to_sensor_.empty())) {
+      ground_from_deck_.translation[2] = usual_scanner_height - first.recorded_height();
+      warn(fmt::format("{}: tf does not say where the ground is; taking it to be {} m below {}", name,
+                       usual_scanner_height, quote(first.pick.name())));
+    }
+    info.height = (ground_from_deck_ * camera).translation[2];
+    info.field_of_view = lens.field_of_view();
+    lens_ = lens;
+  } catch (const Malformed& fault) {
+    warn(name + " is not calibrated, so trackers cannot place its images: " + fault.what());
+  }
 }
 
 std::optional<Transform> Feeder::level_from_data(Time time) const {
@@ -212,6 +260,9 @@ void Feeder::describe_cloud() {
 }
 
 std::string Feeder::treatment() const {
+  if (lens_)
+    return fmt::format("{:.2f} m above the ground, {:.0f} degrees wide{}", info.height,
+                       info.field_of_view * 180 / pi, lens_->distorts() ? ", undistorted" : "");
   if (!reduction_) return "";
   std::string beams = fmt::format("{} beams of {:.2g} degrees", reduction_->beams, 360.0 / reduction_->beams);
   if (reduction_->ground == Reduction::Ground::none || reduction_->ground == Reduction::Ground::unknown)
@@ -255,7 +306,11 @@ LidarScan Feeder::to_scan(LaserRecord laser, const Transform& level_from_laser,
 std::optional<decltype(Measurement::data)> Feeder::convert(Record& record, Time time,
                                                            std::vector<Vec2>* near) const {
   if (const auto* range = std::get_if<RangeRecord>(&record.data)) return range->reading;
-  if (auto* image = std::get_if<Image>(&record.data)) return std::move(*image);
+  if (auto* image = std::get_if<Image>(&record.data)) {
+    const auto camera = deck_from_sensor(time);
+    if (!lens_ || !camera) return std::move(*image);
+    return lens_->level_view(std::move(*image), attitude_of(ground_from_deck_ * *camera));
+  }
   const auto level = level_from_data(time);
   if (!level || record.data.index() != pick.feed->first.data.index()) return std::nullopt;
   if (auto* laser = std::get_if<LaserRecord>(&record.data)) return to_scan(std::move(*laser), *level, near);

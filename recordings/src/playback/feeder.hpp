@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cameras/lens.hpp"
 #include "clouds/reduction.hpp"
 #include "playback/placement.hpp"
 
@@ -14,6 +15,10 @@ class Feeder {
   /// Throws InputError if the messages have no times.
   Feeder(Pick chosen, const Placement& placement, const Timetable& timetable, std::optional<double> rate,
          const std::string& file, const Warn& warn);
+
+  /// Gives a camera its lens, and its place over the ground as the `first` sensor knows that. Without them
+  /// its images have no focal length, and it warns.
+  void calibrate(const Survey& survey, const Feeder& first, const std::string& file, const Warn& warn);
 
   /// Which of the sensor's messages this is, if any. They must be shown in the order of the file.
   [[nodiscard]] std::optional<std::size_t> number_of(const Record& record) const;
@@ -49,6 +54,9 @@ class Feeder {
   void find_deck(const Placement& placement);
   /// Some of its times, spread over the recording.
   [[nodiscard]] std::vector<Time> some_times() const;
+  [[nodiscard]] std::optional<Transform> deck_from_sensor(Time time) const;
+  /// The deck's frame, levelled and lowered to the ground that its points show, if they do.
+  [[nodiscard]] std::optional<Transform> ground_from_deck() const;
   [[nodiscard]] std::optional<Transform> level_from_sensor(Time time) const;
   [[nodiscard]] std::optional<Transform> level_from_data(Time time) const;
   [[nodiscard]] double recorded_height() const;
@@ -63,6 +71,9 @@ class Feeder {
   bool jointed_ = false;  ///< The sensor moves on the deck.
   bool has_beam_times_ = false;
   std::optional<Reduction> reduction_;
+  std::optional<Lens> lens_;
+  std::optional<Transform> viewpoint_from_sensor_;  ///< For a camera whose frame is optical.
+  Transform ground_from_deck_;                      ///< For a camera.
   std::vector<Time> earliest_from_;
   std::size_t next_ = 0;
 };

@@ -18,6 +18,9 @@ Layout::Layout(Recording& recording, const Survey& survey, const Stream& leader,
   const std::vector<Pick> picks = choose_sensors(survey, tree, options, file, warn);
   placement = place_sensors(survey, std::move(tree), timetable, picks[0], options, file, warn);
   for (const Pick& pick : picks) feeders.emplace_back(pick, placement, timetable, options.rate, file, warn);
+  for (Feeder& feeder : feeders) {
+    if (feeder.info.kind == SensorKind::camera) feeder.calibrate(survey, feeders[0], file, warn);
+  }
   if (scan_matching && feeders[0].info.kind != SensorKind::lidar)
     throw InputError({file}, "scan matching needs a lidar as the first sensor");
   span = options.window.within(std::ranges::min(feeders[0].times), std::ranges::max(feeders[0].times), file);

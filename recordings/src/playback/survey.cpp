@@ -139,7 +139,7 @@ class Surveyor {
       }
       cloud->values = std::vector<double>();
     } else if (auto* image = std::get_if<Image>(&record.data)) {
-      *image = {};
+      image->pixels = std::vector<std::uint8_t>();
     }
     if (feed->stamps.size() == 1)
       feed->first = {{}, {}, record.logged, record.stamp, record.frame, std::move(record.data)};
@@ -158,6 +158,7 @@ const Record& Stream::first() const {
 
 std::string Stream::type() const {
   if (kind) return std::string(*kind == SensorKind::camera ? "image" : to_string(*kind));
+  if (std::holds_alternative<CameraRecord>(first().data)) return "calibration";
   return std::holds_alternative<TransformsRecord>(first().data) ? "tf" : "other";
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <GeographicLib/UTMUPS.hpp>
+#include <span>
 
 #include "clouds/packed_points.hpp"
 #include "containers/formats.hpp"
@@ -100,6 +101,24 @@ Image read_image(WireReader& in) {
       image.pixels.push_back(data[i / width * step + i % width * stride + (reversed ? 2 - c : c)]);
   }
   return image;
+}
+
+CameraRecord read_camera_info(WireReader& in) {
+  CameraRecord camera;
+  camera.height = in.get<std::uint32_t>();
+  camera.width = in.get<std::uint32_t>();
+  camera.distortion_model = in.text();
+  camera.distortion.resize(in.count(sizeof(double)));
+  for (const std::span<double> numbers : std::initializer_list<std::span<double>>{
+           camera.distortion, camera.intrinsics, camera.rectification, camera.projection}) {
+    for (double& number : numbers) number = in.get<double>();
+    if (!std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); }))
+      throw Malformed("its calibration is not finite");
+  }
+  for (std::uint32_t& value : camera.binning) value = in.get<std::uint32_t>();
+  for (std::uint32_t& value : camera.window) value = in.get<std::uint32_t>();
+  camera.rectify_window = in.get<std::uint8_t>() != 0;
+  return camera;
 }
 
 Transform read_transform(WireReader& in) {
@@ -202,6 +221,8 @@ void read_body(WireReader& in, const Topic& topic, Recording& recording, Record&
     const bool with_pixels = wanted();
     in.text();
     record.data = with_pixels ? decode_image(in.blob()) : Image{};
+  } else if (is("sensor_msgs/CameraInfo")) {
+    record.data = read_camera_info(header());
   } else if (is("sensor_msgs/NavSatFix")) {
     if (auto fix = read_fix(header(), recording.utm_zone)) record.data = *fix;
   }

@@ -102,6 +102,22 @@ class Encoder {
     return "sensor_msgs/Image";
   }
 
+  std::string operator()(const CameraRecord& camera) {
+    header();
+    put<std::uint32_t>(camera.height);
+    put<std::uint32_t>(camera.width);
+    text(camera.distortion_model);
+    put<std::uint32_t>(camera.distortion.size());
+    for (const double value : camera.distortion) put<double>(value);
+    for (const double value : camera.intrinsics) put<double>(value);
+    for (const double value : camera.rectification) put<double>(value);
+    for (const double value : camera.projection) put<double>(value);
+    for (const std::uint32_t value : camera.binning) put<std::uint32_t>(value);
+    for (const std::uint32_t value : camera.window) put<std::uint32_t>(value);
+    put<std::uint8_t>(camera.rectify_window);
+    return "sensor_msgs/CameraInfo";
+  }
+
   std::string operator()(const PoseRecord& pose) {
     header();
     if (pose.fix) {

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "cameras/lens.hpp"
 #include "core/bytes.hpp"
 #include "core/image_file.hpp"
 #include "core/text.hpp"
@@ -16,6 +17,7 @@
 #include "metrics/object_csv.hpp"
 #include "objects/sightings.hpp"
 #include "plugin/protocol.hpp"
+#include "recordings/kitti.hpp"
 #include "recordings/playback.hpp"
 #include "results/record.hpp"
 #include "ros/decoder.hpp"
@@ -85,7 +87,15 @@ void fuzz_recording(std::string_view bytes) {
 void fuzz_message(std::string_view bytes) {
   const std::string_view line = bytes.substr(0, bytes.find('\n'));
   const std::vector<std::string> words = split(line, ' ');
-  const recordings::Visit visit = [](recordings::Record&) {};
+  const recordings::Visit visit = [](recordings::Record& record) {
+    const auto* calibration = std::get_if<recordings::CameraRecord>(&record.data);
+    if (calibration == nullptr) return;
+    const Image image{8, 6, 1, 0, {}, std::vector<std::uint8_t>(48)};
+    try {
+      static_cast<void>(recordings::Lens(*calibration, false, image).level_view(image, {}));
+    } catch (const Malformed&) {
+    }
+  };
   struct Nothing final : recordings::Recording {
     [[nodiscard]] std::string format() const override { return ""; }
     void read(const recordings::Visit& /*visit*/, const recordings::Warn& /*warn*/) override {}
@@ -159,6 +169,12 @@ void fuzz_model(std::string_view bytes) {
 }
 
 void fuzz_kitti(std::string_view bytes) {
+  const std::string path = as_file(bytes);
+  try {
+    refusable([&] { static_cast<void>(recordings::KittiCalibration(path).laser_from_optical()); });
+    refusable([&] { static_cast<void>(recordings::KittiCalibration(path, path).laser_from_optical()); });
+  } catch (const Malformed&) {
+  }
   refusable([&] { read_kitti_file(as_file(bytes), 0); });
   refusable([&] {
     const KittiFile file = read_kitti_file(as_file(bytes));

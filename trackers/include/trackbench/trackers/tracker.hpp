@@ -43,6 +43,8 @@ struct TrackerType {
   std::function<void(OptionVisitor&)> describe;
   /// `settings` writes the user's values into the options. All randomness must come from `seed`.
   std::function<std::unique_ptr<Tracker>(const Rig&, OptionVisitor& settings, std::uint64_t seed)> make;
+  /// If false, `replay` may spare itself a recording's images.
+  bool uses_cameras = true;
 };
 
 /// Describes a class `T` derived from Tracker that has
