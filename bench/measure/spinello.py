@@ -1,7 +1,7 @@
-"""The figures on Spinello, Triebel and Siegwart in docs/papers.md.
+"""The figures on Spinello, Triebel and Siegwart in docs/papers/spinello.md.
 
-The data folder holds `images/uiuc_cars`, `images/kitti_object`, `images/kitti_tracking` and
-`recordings/leigh_people`. PENN_FUDAN names the folder of that set, with `PNGImages` and `PedMasks`.
+The data folder holds `images/uiuc_cars`, `images/kitti_object` and `recordings/leigh_people`.
+PENN_FUDAN may name the folder of that set, with `PNGImages` and `PedMasks`.
 """
 
 import json
@@ -45,19 +45,29 @@ def fusion_rows(
 
 def simulated() -> None:
     data = new_folder()
-    trackbench("generate", "paper-spinello", "--out", data)
-    body = fusion_rows("CRF", data, "--model=laser", "--every=5", methods=("laser",))
-    body += fusion_rows("AdaBoost", data, "--model=laser", "--every=5", "--set=laser.crf=false", methods=("laser",))
-    body += fusion_rows("defaults", data, *BOTH, "--every=2")
-    body += fusion_rows("as published", data, *BOTH, "--every=2", *switches(PAPER))
-    body += fusion_rows("no class by area", data, *BOTH, "--every=2", *switches(PAPER[:-1]), methods=("camera",))
+    trackbench("generate", "paper-spinello", "--seeds=30", "--set=duration=4", "--out", data)
+    scans, both = [data, "--model=laser", "--every=10"], [data, *BOTH, "--every=11"]
+    published = [*switches(PAPER), "--set=fusion.range_share=0"]
+    body = fusion_rows("CRF", *scans, methods=("laser",))
+    body += fusion_rows("AdaBoost", *scans, "--set=laser.crf=false", methods=("laser",))
+    body += fusion_rows("defaults", *both)
+    body += fusion_rows("as published", *both, *published)
+    body += fusion_rows("plain ISM", *both, *switches([]), methods=("camera",))
+    body += fusion_rows("no class by area", *both, *switches(PAPER[:-1]), methods=("camera",))
     table("Simulated: equal error rate (objects)", ["", *CLASSES], body)
-    out = run("paper-spinello")
-    names = ["hota", "hota_footprint", "mota"]
-    trackers = ("multiclass", "multiclass-laser")
-    table(
-        "Tracking", ["", *names], ([t, *(mean(metric(runs_in(out, t), name), 2) for name in names)] for t in trackers)
-    )
+
+
+def tracking() -> None:
+    out = run("paper-spinello", "--seeds=30", trackers=["multiclass", "multiclass-laser", "multiclass-plain"])
+    blind = run("paper-spinello", "--seeds=30", "--set=use_cameras=false", trackers=["multiclass-plain"])
+    results = {name: runs_in(out, name) for name in ("multiclass", "multiclass-laser", "multiclass-plain")}
+    results["multiclass-plain without cameras"] = runs_in(blind)
+    names = ["hota", "hota_footprint", "mota", "recall", "fp"]
+    body = [[label, *(mean(metric(runs, name), 2) for name in names)] for label, runs in results.items()]
+    for seeing, other in (("multiclass", "multiclass-laser"), ("multiclass-plain", "multiclass-plain without cameras")):
+        pairs = (zip(metric(results[seeing], name), metric(results[other], name), strict=True) for name in names)
+        body.append([f"{seeing}: gain by cameras", *(mean([a - b for a, b in both]) for both in pairs)])
+    table("Tracking", ["", *names], body)
 
 
 def uiuc_rate(folder: Path, images: Path, model: Path, zoom: float, *flags: object) -> str:
@@ -81,25 +91,30 @@ def uiuc_rate(folder: Path, images: Path, model: Path, zoom: float, *flags: obje
     return f"{right / total:.3f}"
 
 
-def real_images(uiuc: Path, penn: Path) -> None:
-    work = new_folder()
-    crops = sorted((uiuc / "TrainImages").glob("*.png"), key=lambda p: (int(p.stem[4:]), p.name))
-    lines = [f'"{path}",' + ("0,0,100,40" if path.name.startswith("pos") else ",,,") for path in crops]
-    (work / "boxes.csv").write_text("\n".join(["image,left,top,right,bottom", *lines]))
-    cars, people = work / "cars.model", work / "people.model"
-    trackbench("train", "camera", work / "boxes.csv", "--class=car", "--set=examples=550", "--out", cars)
+def real_people(penn: Path) -> None:
+    people = new_folder() / "people.model"
     masks = ["--masks", penn / "PedMasks", "--class=pedestrian"]
     fudan, test = (sorted((penn / "PNGImages").glob(f"{name}Ped*")) for name in ("Fudan", "Penn"))
     trackbench("train", "camera", *fudan, *masks, "--out", people)
     body = (
-        [
-            name,
-            uiuc_rate(uiuc, uiuc / "TestImages", cars, 1, "--heights=36,44", *switches(on)),
-            rates(*test, *masks, "--model", people, *switches(on))["camera", "pedestrian"],
-        ]
+        [name, rates(*test, *masks, "--model", people, *switches(on))["camera", "pedestrian"]]
         for name, on in VARIANTS.items()
     )
-    table("Real images: equal error rate", ["", "UIUC cars", "Penn-Fudan"], body)
+    table("Real images: equal error rate", ["", "Penn-Fudan"], body)
+
+
+def real_cars(uiuc: Path) -> None:
+    work = new_folder()
+    crops = sorted((uiuc / "TrainImages").glob("*.png"), key=lambda p: (int(p.stem[4:]), p.name))
+    lines = [f'"{path}",' + ("0,0,100,40" if path.name.startswith("pos") else ",,,") for path in crops]
+    (work / "boxes.csv").write_text("\n".join(["image,left,top,right,bottom", *lines]))
+    cars = work / "cars.model"
+    trackbench("train", "camera", work / "boxes.csv", "--class=car", "--set=examples=550", "--out", cars)
+    body = (
+        [name, uiuc_rate(uiuc, uiuc / "TestImages", cars, 1, "--heights=36,44", *switches(on))]
+        for name, on in VARIANTS.items()
+    )
+    table("Real images: equal error rate", ["", "UIUC cars"], body)
 
     def at_size(zoom: float) -> str:
         scaled = new_folder()
@@ -118,13 +133,6 @@ def real_images(uiuc: Path, penn: Path) -> None:
 def transfer(data: Path) -> None:
     kitti = data / "images"
     body = fusion_rows("KITTI object", kitti / "kitti_object", *BOTH, "--range=30")
-    own = new_folder() / "camera.model"
-    trackbench("train", "camera", kitti / "kitti_tracking", "--set=size=70", "--out", own)
-    laser = own.with_name("laser.model")
-    trackbench("train", "laser", kitti / "kitti_tracking", "--out", laser)
-    body += fusion_rows(
-        "trained on KITTI tracking", kitti / "kitti_object", "--model", laser, "--model", own, "--range=30"
-    )
     for name, flags in (("general_tracking_moving_1", ["--bearing=-80,12"]), ("person_following_outdoor_1", [])):
         bag = data / f"recordings/leigh_people/{name}.bag"
         labels = ["--truth", bag.with_suffix(".truth.csv"), "--class=pedestrian", "--every=5"]
@@ -134,7 +142,10 @@ def transfer(data: Path) -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        real_images(Path(sys.argv[1]) / "images/uiuc_cars", Path(os.environ["PENN_FUDAN"]))
         transfer(Path(sys.argv[1]))
+        real_cars(Path(sys.argv[1]) / "images/uiuc_cars")
+        if "PENN_FUDAN" in os.environ:
+            real_people(Path(os.environ["PENN_FUDAN"]))
     else:
         simulated()
+        tracking()

@@ -20,7 +20,12 @@ class TwoModels {
   void predict(double dt) {
     linear_.predict(dt);
     brownian_.set_block(0, brownian_.block(0) + isotropic(std::sqrt(diffusion_ * dt)));
-    log_odds_ *= std::exp(-dt);
+    log_odds_ *= std::exp(-dt / memory);
+  }
+
+  void move_by(Vec2 offset) {
+    linear_.move_by(offset);
+    brownian_.mean += Eigen::Vector2d(offset.x, offset.y);
   }
 
   void correct(Vec2 position, const Covariance2& noise) {
@@ -28,7 +33,7 @@ class TwoModels {
     linear_.correct(position, noise);
     log_odds_ += brownian_.correct(position, noise) -
                  log_gaussian(position - before.position, before.position_covariance + noise);
-    log_odds_ = std::clamp(log_odds_, -8.0, 2.0);
+    log_odds_ = std::clamp(log_odds_, least_odds, most_odds);
   }
 
   [[nodiscard]] double brownian_share() const { return 1 / (1 + std::exp(-log_odds_)); }
@@ -46,10 +51,15 @@ class TwoModels {
   }
 
  private:
+  static constexpr double memory = 1;  // Of which model has done better, s.
+  // Logarithms, for Brownian motion. Its position lags, so it starts as the less likely and never wins
+  // outright.
+  static constexpr double least_odds = -8, first_odds = -2, most_odds = 2;
+
   ConstantVelocity linear_;
   Gaussian<2> brownian_;
   double diffusion_;
-  double log_odds_ = -2;
+  double log_odds_ = first_odds;
 };
 
 }  // namespace trackbench::trackers
