@@ -52,32 +52,37 @@ class Camera final : public FanSensor {
     for (const int actor : world.present()) {
       if (actor != viewpoint.blind_to) draw_actor(canvas, world, actor);
     }
-    labels.clear();
-    for (const Canvas::Pixel& pixel : canvas.pixels()) labels.push_back(pixel.actor);
-    for (const Canvas::Pixel& pixel : canvas.pixels())
-      labels.push_back(pixel.hidden_actor == pixel.actor ? from_scenery : pixel.hidden_actor);
-    expose(light_of(canvas, scenario, viewpoint), random, image);
+    const std::vector<Canvas::Pixel>& pixels = canvas.pixels();
+    labels.resize(2 * pixels.size());
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+      labels[i] = pixels[i].actor;
+      labels[pixels.size() + i] =
+          pixels[i].hidden_actor == pixels[i].actor ? from_scenery : pixels[i].hidden_actor;
+    }
+    gather_light(canvas, scenario, viewpoint, light_);
+    expose(light_, random, image);
     return image;
   }
 
  private:
   /// The colour that reaches each pixel. Fog follows Koschmieder's law, with 5% contrast at the visibility.
-  [[nodiscard]] std::vector<Colour> light_of(const Canvas& canvas, const sim::Scenario& scenario,
-                                             const Viewpoint& viewpoint) const {
+  void gather_light(const Canvas& canvas, const sim::Scenario& scenario, const Viewpoint& viewpoint,
+                    std::vector<Colour>& light) const {
     constexpr double horizon = 2000;  // m
+    const double least_dip = viewpoint.height / horizon;
     RandomStream day(scenario.seed, "daylight");
     const Paint ground{Colour::grey(day.uniform(0.25, 0.5)), Paint::Pattern::ground, day.bits()};
     const Colour sky = mix({0.45, 0.62, 0.95}, Colour::grey(0.75), day.uniform());
     const double visibility = ideal_ ? 0 : scenario.weather.fog_visibility;
     Brush brush;
-    std::vector<Colour> light;
-    light.reserve(canvas.pixels().size());
+    light.resize(canvas.pixels().size());
     for (int row = 0; row < options_.height; ++row) {
       for (int column = 0; column < options_.width; ++column) {
-        const Canvas::Pixel& pixel = canvas.pixels()[light.size()];
+        const std::size_t at = std::size_t{1} * row * options_.width + column;
+        const Canvas::Pixel& pixel = canvas.pixels()[at];
         const Vec3 ray = canvas.ray(column, row);
-        const double to_ground = viewpoint.height / std::max(-ray.z, viewpoint.height / horizon);
-        const double depth = pixel.face >= 0 ? 1 / pixel.nearness : to_ground;
+        const double depth =
+            pixel.face >= 0 ? 1 / pixel.nearness : viewpoint.height / std::max(-ray.z, least_dip);
         const Vec2 place = viewpoint.motion.pose.position + depth * Vec2{ray.x, ray.y};
         const Colour colour =
             pixel.face >= 0
@@ -85,17 +90,15 @@ class Camera final : public FanSensor {
             : ray.z < 0
                 ? brush.at(ground, place)
                 : mix(sky, Colour::grey(0.95), brush.noise(Vec2{ray.x, ray.y} / (ray.z + 0.1), ground.salt));
-        light.push_back(visibility > 0
-                            ? mix(Colour::grey(0.8), colour,
-                                  std::exp(-3 * depth * std::hypot(ray.x, ray.y, ray.z) / visibility))
-                            : colour);
+        light[at] = visibility > 0 ? mix(Colour::grey(0.8), colour,
+                                         std::exp(-3 * depth * std::hypot(ray.x, ray.y, ray.z) / visibility))
+                                   : colour;
       }
     }
-    return light;
   }
 
   /// Blurs all but the outermost pixels, and adds shot noise, which grows with the root of the light.
-  void expose(std::vector<Colour> light, RandomStream& random, Image& image) const {
+  void expose(std::span<Colour> light, RandomStream& random, Image& image) const {
     const double spill = options_.blur * options_.blur / 2;
     const auto blend = [spill](Colour before, Colour own, Colour after) {
       return (1 - 2 * spill) * own + spill * (before + after);
@@ -124,6 +127,7 @@ class Camera final : public FanSensor {
 
   Options options_;
   bool ideal_;
+  std::vector<Colour> light_;  ///< Kept between images, since fresh memory is slow.
 };
 
 }  // namespace
