@@ -55,6 +55,32 @@ def simulated() -> None:
     body += fusion_rows("plain ISM", *both, *switches([]), methods=("camera",))
     body += fusion_rows("no class by area", *both, *switches(PAPER[:-1]), methods=("camera",))
     table("Simulated: equal error rate (objects)", ["", *CLASSES], body)
+    crf_by_strength(data)
+    fusion_ceiling(*both, *published)
+
+
+def crf_by_strength(data: Path) -> None:
+    """The CRF's gain over AdaBoost, for weaker AdaBoost classifiers than the bundled one."""
+    training, body = new_folder(), []
+    trackbench("generate", "training-laser", "--seed=2001", "--seeds=2", "--out", training)
+    for stumps in (10, 100):
+        model = new_folder() / "laser.model"
+        trackbench("train", "laser", training, f"--set=stumps={stumps}", "--out", model)
+        for crf in ("true", "false"):
+            flags = ["--model", model, "--every=10", f"--set=laser.crf={crf}"]
+            body += fusion_rows(f"{stumps} stumps, crf={crf}", data, *flags, methods=("laser",))
+    table("Weaker laser models: equal error rate (objects)", ["", *CLASSES], body)
+
+
+def fusion_ceiling(*arguments: object) -> None:
+    """Fusion only ranks the laser's detections, so its rate cannot exceed their recall."""
+    out = new_folder()
+    no_whole_images = "--heights=9000,9000"
+    trackbench("detect", *arguments, no_whole_images, "--draw=0", "--out", out)
+    found = [
+        row["class"] for row in rows(out / "detections.csv") if (row["method"], row["judgement"]) == ("laser", "right")
+    ]
+    table("Objects that the laser detects at any score", CLASSES, [[found.count(kind) for kind in CLASSES]])
 
 
 def tracking() -> None:
