@@ -3,6 +3,7 @@ project(trackbench VERSION 0.1.0 LANGUAGES CXX DESCRIPTION "Simulator and benchm
 
 option(TRACKBENCH_STRICT "Treat warnings in trackbench's own code as errors" OFF)
 option(TRACKBENCH_TESTS "Build the tests and benchmarks" OFF)
+option(TRACKBENCH_PYTHON "Build the Python module; pip does this by itself" OFF)
 option(TRACKBENCH_UNITY "Compile the sources of each folder as one unit" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -25,6 +26,10 @@ add_subdirectory(sick)
 add_subdirectory(recordings)
 add_subdirectory(harness)
 add_subdirectory(cli)
+
+if(SKBUILD OR TRACKBENCH_PYTHON)
+  add_subdirectory(python)
+endif()
 
 if(TRACKBENCH_TESTS)
   enable_testing()

@@ -2,3 +2,7 @@
 add_executable(example_cpp cpp/main.cpp)
 trackbench_own_flags(example_cpp)
 target_link_libraries(example_cpp PRIVATE trackbench::trackbench)
+
+add_library(example_cpp_test OBJECT cpp/test.cpp)
+trackbench_own_flags(example_cpp_test)
+target_link_libraries(example_cpp_test PRIVATE trackbench::trackbench)

@@ -16,6 +16,7 @@ from scipy import stats
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build/release/bin/trackbench"
+PYTHON_COMMAND = Path(sys.executable).with_name("trackbench")
 STONE_SOUP = ROOT / "examples/stonesoup/tracker.toml"
 LIDAR_TRACKERS = ["pmb", "ekf-imm", "gnn", "particle", "arx", "fusion", "multiclass", "legs"]
 
@@ -45,7 +46,9 @@ def trackbench(*arguments: object) -> str:
 def run(*arguments: object, trackers: Iterable[object] = ()) -> Path:
     """Calls `trackbench run` and returns its folder."""
     out = new_folder()
-    trackbench("run", *arguments, *(f"--tracker={name}" for name in trackers), "--out", out)
+    trackers = list(trackers)
+    program = PYTHON_COMMAND if STONE_SOUP in trackers else PROGRAM
+    output_of(program, "run", *arguments, *(f"--tracker={name}" for name in trackers), "--out", out)
     return out
 
 

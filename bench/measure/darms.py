@@ -1,5 +1,6 @@
 """The figures of docs/papers/darms.md."""
 
+import itertools
 import math
 import statistics
 from collections import defaultdict
@@ -47,12 +48,10 @@ def bushes() -> None:
     table("Darms: false observed-moving objects per minute", ["road bias", *TRACKERS], body)
 
 
-def keeps_its_curve(way: list[Row]) -> bool:
-    """Whether a car turns as much in its last half second as in its first."""
-    first, last = (
-        math.remainder(float(b["yaw"]) - float(a["yaw"]), math.tau) for a, b in ((way[0], way[5]), (way[-6], way[-1]))
-    )
-    return abs(first - last) < 0.02
+def steering(way: list[Row]) -> str:
+    """From a car's true rows, a tenth of a second apart."""
+    turns = [math.remainder(float(b["yaw"]) - float(a["yaw"]), math.tau) for a, b in itertools.pairwise(way)]
+    return "changes" if max(turns) - min(turns) > 0.005 else "straight" if abs(turns[0]) < 0.005 else "steady turn"
 
 
 def prediction() -> None:
@@ -72,17 +71,13 @@ def prediction() -> None:
                         continue
                     forecast = next(t for t in forecasts[time] if t["id"] == track["id"])
                     line = place(track) + HORIZON * complex(float(track["vx"]), float(track["vy"]))
-                    turn = abs(math.remainder(float(way[-1]["yaw"]) - float(way[0]["yaw"]), math.tau))
-                    straight = abs(math.remainder(float(way[5]["yaw"]) - float(way[0]["yaw"]), math.tau)) < 0.01
-                    steady = keeps_its_curve(way) and (turn < 0.01 or not straight)
-                    case = "steering changes" if not steady else "straight" if straight else "steady turn"
-                    errors[case].append((abs(place(forecast) - place(way[-1])), abs(line - place(way[-1]))))
+                    errors[steering(way)].append((abs(place(forecast) - place(way[-1])), abs(line - place(way[-1]))))
             for case, pairs in errors.items():
                 by_case[case].append((statistics.fmean(a for a, _ in pairs), statistics.fmean(b for _, b in pairs)))
         body += [
             [tracker, case, len(p), *(mean(side, 2) for side in zip(*p, strict=True))] for case, p in by_case.items()
         ]
-    table("Darms: error 3 s ahead, m", ["", "case", "runs", "its model", "a straight line"], body)
+    table("Darms: error 3 s ahead, m", ["", "steering", "runs", "its model", "a straight line"], body)
 
 
 def single_sensors() -> None:

@@ -29,9 +29,8 @@ std::optional<Shard> parse_shard(const std::string& text) {
 }
 
 int show(const PublishedResults& published, Console& console) {
-  print_result(leaderboard(published.results.runs));
-  if (const std::string text = coverage_text(published.results.runs); !text.empty())
-    print_result(text + "\n");
+  const std::string coverage = coverage_text(published.results.runs);
+  console.result(leaderboard(published.results.runs) + (coverage.empty() ? "" : coverage + "\n"), {});
   if (const auto text = no_truth_warning(published.results.runs)) console.warn(*text);
   constexpr int most_shown = 5;
   int failures = 0;
@@ -42,12 +41,12 @@ int show(const PublishedResults& published, Console& console) {
   }
   if (failures > most_shown)
     console.note(fmt::format("{} more runs failed; results.json has each cause", failures - most_shown));
-  if (Console::is_terminal()) console.note("Report: " + published.report.string());
+  if (console.is_terminal()) console.note("Report: " + published.report.string());
   return failures > 0 ? run_failed : fine;
 }
 
-int show(const DataSetSummary& data_set, const std::string& out) {
-  print_result(fmt::format("{} runs in {}\n", data_set.runs, out));
+int show(const DataSetSummary& data_set, const std::string& out, Console& console) {
+  console.result(fmt::format("{} runs in {}\n", data_set.runs, out), {});
   return fine;
 }
 

@@ -18,7 +18,7 @@ std::optional<Shard> parse_shard(const std::string& text);
 
 /// These print, and return the exit code.
 int show(const PublishedResults& published, Console& console);
-int show(const DataSetSummary& data_set, const std::string& out);
+int show(const DataSetSummary& data_set, const std::string& out, Console& console);
 int show(const SlurmJobs& submitted, const SlurmOptions& options);
 
 }  // namespace trackbench::cli

@@ -13,7 +13,7 @@ namespace {
 
 class CommandLine {
  public:
-  explicit CommandLine(Registry registry) : registry_(std::move(registry)) {
+  CommandLine() {
     app_.set_version_flag("--version", "trackbench " TRACKBENCH_VERSION);
     app_.require_subcommand(0, 1);
     app_.footer("Example:\n  trackbench run smoke --out results");
@@ -60,14 +60,14 @@ class CommandLine {
         "check crossing.toml truth.csv");
   }
 
-  int run(int argc, const char* const* argv) {
+  int run(const std::vector<std::string>& words, const Registry& registry, Console& console) {
     try {
-      app_.parse(argc, argv);
+      app_.parse(std::vector(words.rbegin(), words.rend()));
     } catch (const CLI::ParseError& error) {
       if (error.get_exit_code() == 0) return app_.exit(error);
       throw InputError(std::string(error.what()) + "; see --help");
     }
-    if (Console console; action_) return action_(registry_, console);
+    if (action_) return action_(registry, console);
     fmt::print(stderr, "{}", app_.help());
     return bad_input;
   }
@@ -79,24 +79,33 @@ class CommandLine {
     app->callback([this, action = declare(*app)] { action_ = action; });
   }
 
-  Registry registry_;
   CLI::App app_{"Simulator and benchmark for multi-object trackers", "trackbench"};
   Action action_;
 };
 
 }  // namespace
+
+Registry registry_with(std::vector<TrackerType> extra_trackers) {
+  Registry registry = builtin_trackers();
+  for (TrackerType& extra : extra_trackers) {
+    std::erase_if(registry, [&](const TrackerType& type) { return type.name == extra.name; });
+    registry.push_back(std::move(extra));
+  }
+  return registry;
+}
+
+int execute(const std::vector<std::string>& words, const Registry& registry, Console& console) {
+  return CommandLine().run(words, registry, console);
+}
+
 }  // namespace cli
 
 int run_command_line(int argc, const char* const* argv, std::vector<TrackerType> extra_trackers) {
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file size then is an error like a full disk.
   try {
-    harness::Registry registry = builtin_trackers();
-    for (TrackerType& extra : extra_trackers) {
-      // The user's own wins, so that a later built-in of the same name breaks nothing.
-      std::erase_if(registry, [&](const TrackerType& type) { return type.name == extra.name; });
-      registry.push_back(std::move(extra));
-    }
-    return cli::CommandLine(std::move(registry)).run(argc, argv);
+    cli::Console console;
+    return cli::execute({argv + std::min(argc, 1), argv + argc},
+                        cli::registry_with(std::move(extra_trackers)), console);
   } catch (const InputError& error) {
     fmt::print(stderr, "{}\n", error.what());
     return cli::bad_input;

@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "console.hpp"
+#include "cli/console.hpp"
 #include "harness/request.hpp"
 
 namespace trackbench::cli {

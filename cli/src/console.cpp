@@ -1,4 +1,4 @@
-#include "console.hpp"
+#include "cli/console.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -23,7 +23,7 @@ void print_result(std::string_view text) {
   }
 }
 
-bool Console::is_terminal() { return isatty(STDERR_FILENO) != 0; }
+bool Console::is_terminal() const { return isatty(STDERR_FILENO) != 0; }
 
 void Console::note(const std::string& text) {
   const std::scoped_lock lock(mutex_);
@@ -46,7 +46,7 @@ void Console::clear() {
   shown_.reset();
 }
 
-harness::StopRequest stop_request(std::optional<double> seconds) {
+harness::StopRequest Console::stop_request(std::optional<double> seconds) {
   struct sigaction action {};
   action.sa_handler = [](int /*signal*/) { signalled = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;

@@ -71,6 +71,13 @@ void add_jobs(CLI::App& app, int& jobs) {
   app.add_option("--jobs", jobs, "Threads; by default one per core")->check(within(1, 1024));
 }
 
+void add_debugging(CLI::App& app, Debugging& debugging) {
+  app.add_flag("--show-stderr", debugging.show_errors,
+               "Show what plug-in programs write to standard error, as they do");
+  app.add_flag("--save-input", debugging.save_input,
+               "Write all that each plug-in program is sent beside its log");
+}
+
 void add_request(CLI::App& app, Request& request) {
   app.add_option("inputs", request.inputs,
                  "Scenarios, suites, folders or data sets, as paths or bundled names")

@@ -5,8 +5,6 @@
 
 namespace trackbench::cli {
 
-inline constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
-
 /// CLI11's own range check lets NaN through, and prints its limits with six decimals.
 CLI::Validator within(double low, double high);
 
@@ -23,6 +21,7 @@ void add_sequence(CLI::App& app, std::string& sequence);
 void add_rate(CLI::App& app, std::optional<double>& rate);
 void add_duration(CLI::App& app, std::optional<double>& duration);
 void add_jobs(CLI::App& app, int& jobs);
+void add_debugging(CLI::App& app, Debugging& debugging);
 void add_request(CLI::App& app, Request& request);
 void add_one_tracker(CLI::App& app, Request& request);
 void add_samples(CLI::App& app, recordings::SampleRequest& samples);

@@ -4,6 +4,21 @@
 namespace trackbench::cli {
 namespace {
 
+Node rows_of(const GateReport& report) {
+  constexpr std::array verdicts{"regression", "undecided", "uncompared", "improved", "fine"};
+  Node rows = Node::array();
+  for (const Finding& finding : report.findings) {
+    Node& row = rows.items.emplace_back(Node::table());
+    row.set("verdict", Node::of(verdicts.at(static_cast<std::size_t>(finding.verdict))));
+    row.set("tracker", Node::of(finding.tracker));
+    row.set("scenario", Node::of(finding.scenario));
+    row.set("check", Node::of(finding.check));
+    row.set("detail", Node::of(finding.detail));
+    row.set("command", Node::of(finding.command));
+  }
+  return rows;
+}
+
 struct GateCommand {
   GateJob job;
   bool all = false;
@@ -24,12 +39,10 @@ struct GateCommand {
     app.add_option("--markdown", job.markdown, "Write a Markdown summary to this file");
   }
 
-  int operator()(const Registry& /*registry*/, Console& /*console*/) {
+  int operator()(const Registry& /*registry*/, Console& console) {
     const GateReport report = gate_results(job);
-    print_result(to_text(report, all));
-    if (!report.compared)
-      throw InputError({job.baseline},
-                       "has no result for any run of " + job.candidate + ", so nothing was compared");
+    console.result(to_text(report, all), rows_of(report));
+    require_comparison(report, job);
     return report.failed() ? regression : fine;
   }
 };

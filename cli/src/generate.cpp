@@ -17,7 +17,7 @@ struct GenerateCommand {
   int operator()(const Registry& registry, Console& console) {
     job.shard = parse_shard(cluster.shard);
     if (cluster.slurm.shards > 0) return show(submit_data_set(job, cluster.slurm, registry), cluster.slurm);
-    return show(generate_data_set(job, registry, console), job.out);
+    return show(generate_data_set(job, registry, console), job.out, console);
   }
 };
 

@@ -14,7 +14,7 @@ struct MergeCommand {
 
   int operator()(const Registry& /*registry*/, Console& console) {
     const auto merged = merge_shards(folders, out);
-    if (const auto* data_set = std::get_if<DataSetSummary>(&merged)) return show(*data_set, out);
+    if (const auto* data_set = std::get_if<DataSetSummary>(&merged)) return show(*data_set, out, console);
     return show(std::get<PublishedResults>(merged), console);
   }
 };

@@ -39,6 +39,7 @@ struct ReplayCommand {
                    "Frame of tracks.csv and of the truth: sensor, or one of tf; by default the world");
     app.add_option("--truth", job.truth, "Truth CSV to score against");
     flags.declare(app);
+    add_debugging(app, job.debugging);
     app.add_flag("--mcap", job.mcap, "Also write scans and tracks as replay.mcap, for Foxglove and RViz");
     app.add_option("--out", job.out, "Folder for the results")->required();
   }
@@ -47,14 +48,16 @@ struct ReplayCommand {
     job.scoring = flags.scoring();
     job.playback.mount = parse_pose("--mount", mount);
     if (sick::is_address(job.recording)) {
-      job.playback.stopped = stop_request(duration);
+      job.playback.stopped = console.stop_request(duration);
     } else if (duration) {
       throw InputError("--duration is for a live scanner");
     }
     const std::vector<ReplaySummary> summaries = replay_recording(job, registry, console);
     std::vector<std::string> parts;
+    Node values = Node::array();
     for (const ReplaySummary& summary : summaries) {
       const RunResult& run = summary.run;
+      values.items.push_back(values_of(summary));
       if (run.status == Status::failed) {
         console.note(fmt::format("{} failed: {}", run.tracker, run.message));
         continue;
@@ -63,8 +66,21 @@ struct ReplayCommand {
           flags.json ? to_json(Node::of(run.tracker)) + ":" : printable(run.tracker) + "\n";
       parts.push_back((summaries.size() > 1 ? title : "") + text_of(summary));
     }
-    print_result(flags.json && summaries.size() > 1 ? "{" + join(parts, ",") + "}\n" : join(parts, "\n"));
+    console.result(flags.json && summaries.size() > 1 ? "{" + join(parts, ",") + "}\n" : join(parts, "\n"),
+                   values);
     return parts.size() < summaries.size() ? run_failed : fine;
+  }
+
+  [[nodiscard]] Node values_of(const ReplaySummary& summary) const {
+    Node row = Node::table();
+    row.set("tracker", Node::of(summary.run.tracker));
+    row.set("status", Node::of(to_string(summary.run.status)));
+    row.set("message", Node::of(summary.run.message));
+    row.set("frames", Node::of(static_cast<double>(summary.frames)));
+    row.set("track_ids", Node::of(static_cast<double>(summary.track_ids)));
+    row.set("tracks_per_frame", Node::of(summary.tracks_per_frame));
+    if (summary.scored && summary.run.status == Status::ok) row.merge(flags.values_of(*summary.scored));
+    return row;
   }
 
   [[nodiscard]] std::string text_of(const ReplaySummary& summary) const {

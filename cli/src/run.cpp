@@ -15,6 +15,8 @@ struct RunCommand {
     app.add_option("--tracker-seed", job.request.tracker_seed, "Other random numbers for the trackers alone")
         ->check(within(0, largest_seed));
     app.add_flag("--save-tracks", job.save_tracks, "Also write each run's truth and tracks as CSV");
+    add_debugging(app, job.debugging);
+    app.add_flag("!--no-resume", job.resume, "Do again the runs that an interrupted call has finished");
     add_jobs(app, job.jobs);
     app.add_option("--out", job.out, "Folder for the results")->capture_default_str();
   }

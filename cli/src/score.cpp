@@ -26,7 +26,8 @@ struct ScoreCommand {
     if (format != "csv" && !job.kitti)
       job.mot = format == "mot15" ? MotRules::mot15 : format == "mot17" ? MotRules::mot17 : MotRules::mot20;
     job.scoring = flags.scoring();
-    print_result(flags.text_of(score_files(job, console)));
+    const ScoreSummary summary = score_files(job, console);
+    console.result(flags.text_of(summary), flags.values_of(summary));
     return fine;
   }
 };

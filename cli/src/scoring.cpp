@@ -122,11 +122,15 @@ Scoring ScoreFlags::scoring() const {
   return whole;
 }
 
-std::string ScoreFlags::text_of(const ScoreSummary& summary) const {
-  if (!json) return metrics_text(summary.scores, details) + (details ? details_text(summary.details) : "");
+Node ScoreFlags::values_of(const ScoreSummary& summary) const {
   Node all = to_node(summary.scores);
   if (details) all.merge(summary.details);
-  return to_json(all) + "\n";
+  return all;
+}
+
+std::string ScoreFlags::text_of(const ScoreSummary& summary) const {
+  if (json) return to_json(values_of(summary)) + "\n";
+  return metrics_text(summary.scores, details) + (details ? details_text(summary.details) : "");
 }
 
 }  // namespace trackbench::cli

@@ -14,6 +14,7 @@ struct ScoreFlags {
 
   void declare(CLI::App& app);
   [[nodiscard]] Scoring scoring() const;
+  [[nodiscard]] Node values_of(const ScoreSummary& summary) const;
   [[nodiscard]] std::string text_of(const ScoreSummary& summary) const;
 };
 

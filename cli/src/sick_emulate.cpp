@@ -44,9 +44,9 @@ struct EmulateCommand {
     add_repeated(app, "--fault", faults, "KIND@SCAN, with a kind of " + join(sick::fault_names));
   }
 
-  int operator()(const Registry& registry, Console& /*console*/) {
+  int operator()(const Registry& registry, Console& console) {
     job.faults = parse_faults(faults);
-    emulate_scanner(job, registry, stop_request({}),
+    emulate_scanner(job, registry, console.stop_request({}),
                     [](const std::string& address) { print_result(address + "\n"); });
     return fine;
   }

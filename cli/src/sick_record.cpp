@@ -19,7 +19,7 @@ struct RecordCommand {
   }
 
   int operator()(const Registry& /*registry*/, Console& console) {
-    print_result(join(record_scanners(job, stop_request(duration), console), "\n") + "\n");
+    print_result(join(record_scanners(job, console.stop_request(duration), console), "\n") + "\n");
     return fine;
   }
 };

@@ -41,13 +41,21 @@ struct StressCommand {
       console.note(fmt::format("{} failed in {} runs, first on seed {}: {}", tracker, failures.size(),
                                first->first, first->second));
     std::string text = fmt::format("{} with parameters as drawn: {}\n", job.metric, to_string(usual));
+    Node rows = Node::array();
     for (const StressSummary::Case& worst : cases) {
+      Node& row = rows.items.emplace_back(Node::table());
+      row.set("file", Node::of(worst.file.string()));
+      row.set("mean", Node::of(worst.found.mean));
+      row.set("margin", Node::of(worst.found.margin()));
+      row.set("usual", Node::of(usual.mean));
+      Node& parameters = row.set("parameters", Node::table());
+      for (const auto& [name, value] : worst.parameters) parameters.set(name, Node::of(value));
       text += fmt::format("{}: {} at", worst.file.string(), to_string(worst.found));
       for (const auto& [name, value] : worst.parameters)
         text += fmt::format(" {}={}", printable(name), value);
       text += "\n";
     }
-    print_result(text + (cases.empty() ? "no setting was worse than that on fresh seeds\n" : ""));
+    console.result(text + (cases.empty() ? "no setting was worse than that on fresh seeds\n" : ""), rows);
     return failures.empty() ? fine : run_failed;
   }
 };

@@ -8,6 +8,18 @@
 namespace trackbench::cli {
 namespace {
 
+Node row_of(const TuneSummary& summary) {
+  Node row = Node::table();
+  row.set("file", Node::of(summary.file.string()));
+  row.set("before", Node::of(summary.before.mean));
+  row.set("after", Node::of(summary.after.mean));
+  row.set("gain", Node::of(summary.gain.mean));
+  row.set("margin", Node::of(summary.gain.margin()));
+  Node& changed = row.set("changes", Node::table());
+  for (const auto& change : summary.changes) changed.set(change.option, Node::of(change.to));
+  return row;
+}
+
 struct TuneCommand {
   TuneJob job;
 
@@ -44,7 +56,7 @@ struct TuneCommand {
                                     : fmt::format("gain: {}\n", to_string(summary.gain));
     for (const auto& [option, from, to] : summary.changes)
       text += fmt::format("  {}: {} -> {}\n", printable(option), from, to);
-    print_result(text + "wrote " + summary.file.string() + "\n");
+    console.result(text + "wrote " + summary.file.string() + "\n", row_of(summary));
     return fine;
   }
 };

@@ -12,3 +12,11 @@ endif()
 
 add_executable(my_bench main.cpp)
 target_link_libraries(my_bench PRIVATE trackbench::trackbench)
+
+find_package(Catch2 QUIET)
+if(TARGET Catch2::Catch2WithMain)
+  enable_testing()
+  add_executable(my_tests test.cpp)
+  target_link_libraries(my_tests PRIVATE trackbench::trackbench Catch2::Catch2WithMain)
+  add_test(NAME my_tests COMMAND my_tests)
+endif()

@@ -29,7 +29,7 @@ class Track:
 
 def main() -> None:
     gate = json.loads(sys.stdin.readline())["options"].get("gate", 2.0)
-    print(json.dumps({"protocol": 1}), flush=True)
+    print(json.dumps({"protocol": 1, "options": ["gate"]}), flush=True)
     ids = itertools.count(1)
     tracks: list[Track] = []
     for line in sys.stdin:

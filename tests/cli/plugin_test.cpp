@@ -1,6 +1,7 @@
 #include <fstream>
 #include <thread>
 
+#include "core/text.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/scratch.hpp"
@@ -41,6 +42,56 @@ TEST_CASE("a program gets raw scans and no truth, and its tracks are scored") {
   const std::string seen = scratch.read("seen");
   CHECK(parse_json(seen.substr(0, seen.find('\n')), {}).find("ranges")->items.size() == 361);
   CHECK(seen.find("open-walkers") == std::string::npos);
+}
+
+TEST_CASE("a program's standard error is logged and shown, and its saved input repeats its run") {
+  const Scratch scratch;
+  scratch.write("plugin.sh", "echo one >&2; printf 'two\\033' >&2\n" + answering(R"({"tracks": []})"));
+  const std::vector<std::string> words{"run",
+                                       "late-scanner",
+                                       "--set=duration=1",
+                                       "--tracker",
+                                       scratch.write("p.toml", "command = ['sh', 'plugin.sh']"),
+                                       "--out",
+                                       scratch.path("o")};
+  std::vector<std::string> debugged = words;
+  debugged.insert(debugged.end(), {"--show-stderr", "--save-input"});
+  const Finished shown = trackbench(debugged);
+  REQUIRE(shown.code == 0);
+  CHECK(shown.err.starts_with("p on late-scanner-1: one\np on late-scanner-1: two"));
+  CHECK(shown.err.find('\033') == std::string::npos);
+  CHECK(scratch.read("o/logs/late-scanner-1-p.log") == "one\ntwo\033");
+  const std::string input = scratch.read("o/logs/late-scanner-1-p.jsonl"), seen = scratch.read("seen");
+  CHECK(input.substr(input.find('\n') + 1) == seen);
+  CHECK(parse_json(input.substr(0, input.find('\n')), {}).find("sensors")->items.at(0).find("time_sigma") !=
+        nullptr);
+  double latest = 0;
+  for (const std::string& line : split(seen.substr(0, seen.size() - 1), '\n')) {
+    const Node message = parse_json(line, {});
+    if (message.find("type")->text == "frame") continue;
+    latest = std::max(latest, message.find("arrival")->number - message.find("time")->number);
+    REQUIRE(message.find("pose")->find("yaw_sigma") != nullptr);
+  }
+  CHECK(latest > 0.05);
+
+  scratch.write("plugin.sh", answering(R"({"tracks": []})"));
+  CHECK(trackbench(words).err.empty());
+  CHECK_FALSE(std::filesystem::exists(scratch.path("o/logs/late-scanner-1-p.log")));
+}
+
+TEST_CASE("an option that a program has not declared is refused") {
+  const Scratch scratch;
+  const std::string script = answering(R"({"tracks": []})");
+  const std::string declaring =
+      "read start; echo '{\"protocol\": 1, \"options\": [\"gate\", \"life.span\"]}'\n" +
+      script.substr(greeting.size());
+  CHECK(run_script(scratch, declaring, "options = {gate = 1, life.span = 2}").code == 0);
+  CHECK(run_script(scratch, script, "options.gait = 1").code == 0);
+  const Finished refused = run_script(scratch, declaring, "options.life.spam = 1");
+  CHECK(refused.code == 2);
+  CHECK(refused.err.find(
+            R"(plugin.toml:2: the program has no option "life.spam"; did you mean "life.span"?)") !=
+        std::string::npos);
 }
 
 TEST_CASE("a program gets a camera's pixels") {

@@ -8,12 +8,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build/release/bin/trackbench"
+PYTHON_COMMAND = Path(sys.executable).with_name("trackbench")
 
 
-def trackbench(*arguments, code=0, says=""):
+def trackbench(*arguments, code=0, says="", program=PROGRAM):
     """Runs the program, with this Python first on the path for plug-ins, and returns its standard output."""
     environment = dict(os.environ, PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}", OMP_NUM_THREADS="1")
-    done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, env=environment)
+    done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, env=environment)
     assert done.returncode == code and says in done.stderr, done.stderr
     return done.stdout
 

@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 from conftest import ROOT, rows, trackbench
@@ -22,7 +24,7 @@ def run_lines(text):
 def test_the_readme(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    run_lines(block("README.md", "sh", 1))
+    run_lines(block("README.md", "sh", 2))
     assert len(rows(tmp_path / "replayed/tracks.csv")) > 100
 
 
@@ -64,8 +66,18 @@ def test_the_commands_on_recordings_and_scores(tmp_path, monkeypatch):
     assert "range_sigma" in (tmp_path / "my-scanner.toml").read_text()
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def test_the_python_of_a_page(page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    (script := tmp_path / "test_page.py").write_text("\n".join(blocks))
+    has_tests = "def test_" in script.read_text()
+    command = [sys.executable, *(["-m", "pytest", "-q"] if has_tests else []), script]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert blocks and done.returncode == 0, done.stdout + done.stderr
+
+
 def test_every_link_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / path if path else page
             assert target.exists(), (page, path)

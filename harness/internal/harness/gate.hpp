@@ -68,6 +68,8 @@ struct GateJob {
 };
 
 GateReport gate_results(const GateJob& job);
+/// Throws InputError if nothing was compared.
+void require_comparison(const GateReport& report, const GateJob& job);
 
 /// The verdict, then the worst few findings or `all`.
 std::string to_text(const GateReport& report, bool all);

@@ -15,6 +15,7 @@ struct ReplayRequest {
   std::string truth;  ///< May be empty.
   Scoring scoring;
   std::string out;
+  Debugging debugging;
   bool offline = false;  ///< Whether to revise the tracks with hindsight.
   bool mcap = false;     ///< Whether to write scans and tracks for ROS viewers.
 };

@@ -21,9 +21,16 @@ struct Request {
   bool expand_grids = true;
 };
 
+inline constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
 inline constexpr int most_seeds = 100'000;
 
 inline constexpr int most_shards = 10'000;
+
+/// What to keep of the runs of plug-in programs, beside their logs.
+struct Debugging {
+  bool show_errors = false;  ///< Whether each line of their standard error is a note.
+  bool save_input = false;
+};
 
 /// One of several parts of a command's work.
 struct Shard {

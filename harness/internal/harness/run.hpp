@@ -10,6 +10,8 @@ namespace trackbench::harness {
 
 struct RunJob : Batch {
   bool save_tracks = false;
+  bool resume = true;  ///< Whether to keep the runs that an interrupted call has finished.
+  Debugging debugging;
 };
 
 struct PublishedResults {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "harness/host.hpp"
 #include "harness/results.hpp"
 #include "plugin/child.hpp"
 #include "results/output_folder.hpp"
@@ -16,7 +17,8 @@ std::string sbatch(std::vector<std::string> options, const SlurmOptions& slurm, 
   options.insert(options.end(), slurm.sbatch.begin(), slurm.sbatch.end());
   options.push_back("--wrap=" + script);
   try {
-    return std::string(trim(split(Child(options, {}).ask("", 120), ';').front()));
+    Transcript unkept({});
+    return std::string(trim(split(Child(options, {}, unkept).ask("", 120), ';').front()));
   } catch (const std::runtime_error& error) {
     throw InputError({"--slurm"}, std::string("sbatch ") + error.what());
   }
@@ -33,7 +35,10 @@ SlurmJobs submit_to_slurm(std::vector<std::string> words, const Batch& job, cons
   if (request.tracker_seed != 0) words.push_back(fmt::format("--tracker-seed={}", request.tracker_seed));
   if (jobs > 0) words.push_back(fmt::format("--jobs={}", jobs));
   words.insert(words.end(), request.inputs.begin(), request.inputs.end());
-  const std::string program = shell_word(std::filesystem::read_symlink("/proc/self/exe").string());
+  std::vector<std::string> starter = host().command;
+  if (starter.empty()) starter = {std::filesystem::read_symlink(host().code).string()};
+  std::ranges::transform(starter, starter.begin(), shell_word);
+  const std::string program = join(starter, " ");
   std::string command = program;
   for (const std::string& word : words) command += " " + shell_word(word);
 

@@ -89,7 +89,7 @@ class LidarArrays {
   std::deque<NpyWriter> files_;  ///< By array_names.
 };
 
-void write_run(const sim::Scenario& scenario, const std::filesystem::path& folder) {
+void write_run(const sim::Scenario& scenario, const std::filesystem::path& folder, Progress& progress) {
   sensors::Simulation simulation(scenario);
   const auto& sensors = simulation.rig().sensors;
   recordings::RigWriter recording(folder / "recording.mcap", simulation.rig(),
@@ -104,6 +104,7 @@ void write_run(const sim::Scenario& scenario, const std::filesystem::path& folde
   }
   simulation.run(
       [&](const Measurement& measurement, std::span<const int> labels) {
+        progress.check();
         recording.write(measurement);
         if (cameras.contains(measurement.sensor))
           cameras.at(measurement.sensor).add(measurement, labels, scenario);
@@ -167,14 +168,15 @@ std::vector<std::string> generated_files(const Scene& scene, std::int64_t seed) 
   return names;
 }
 
-Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder) {
+Node generate_run(const Scene& scene, std::int64_t seed, const std::filesystem::path& folder,
+                  Progress& progress) {
   const sim::Scenario scenario = instantiate(scene.file, seed);
   if (std::filesystem::exists(folder / "run.json")) {
     Node run = describe_run(scene, scenario, folder);
     if (to_json(run, true) == read_text(folder / "run.json")) return run;
   }
   for (const std::string& name : generated_files(scene, seed)) std::filesystem::remove(folder / name);
-  write_run(scenario, folder);
+  write_run(scenario, folder, progress);
   Node run = describe_run(scene, scenario, folder);
   write_file(folder / "run.json", to_json(run, true));
   return run;

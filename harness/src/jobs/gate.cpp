@@ -28,6 +28,12 @@ std::string select(Results& results, std::string name, const std::string& path) 
 
 }  // namespace
 
+void require_comparison(const GateReport& report, const GateJob& job) {
+  if (!report.compared)
+    throw InputError({job.baseline},
+                     "has no result for any run of " + job.candidate + ", so nothing was compared");
+}
+
 GateReport gate_results(const GateJob& job) {
   Results baseline = read_results(job.baseline);
   Results candidate = read_results(job.candidate);

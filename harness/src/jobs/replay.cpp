@@ -71,7 +71,8 @@ std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const 
     return stem + (specs.size() > 1 ? "-" + file_name_for(spec.name) : "") + ending;
   };
   const bool recorded_truth = !request.scoring.truth_topics.topics.empty();
-  std::vector<std::string> files{"report.html"};
+  std::vector<std::string> files = tap_files(specs, "replay", request.debugging);
+  files.emplace_back("report.html");
   for (const TrackerSpec& spec : specs) {
     files.insert(files.end(), {file_of("tracks", spec, ".csv"), file_of("scores", spec, ".json")});
     if (!sequence.empty()) files.push_back(file_of(sequence, spec, ".txt"));
@@ -83,7 +84,9 @@ std::vector<ReplaySummary> replay_recording(const ReplayRequest& request, const 
   if (!source) source = open_source(job, names, progress);
   std::optional<recordings::RigWriter> writer;
   if (request.mcap) writer.emplace(out / "replay.mcap", source->rig());
-  const Outcome outcome = track_and_score(*source, specs, 0, progress, writer ? &*writer : nullptr);
+  const Outcome outcome =
+      track_and_score(*source, tapped(specs, request.out, "replay", request.debugging, progress), 0, progress,
+                      writer ? &*writer : nullptr);
   progress.status("");
   for (const RunResult& run : outcome.results) {
     if (run.status == Status::skipped)

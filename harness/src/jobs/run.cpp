@@ -41,17 +41,18 @@ std::vector<std::string> tracks_files(const Plan& plan, const std::vector<Task>&
   return names;
 }
 
-/// `tracks` is the folder for the truth and the tracks, if they are wanted.
-Record perform(const Task& task, const Plan& plan, FilmShelf& shelf, const OutputFolder* tracks,
-               Progress& progress) {
+Record perform(const Task& task, const Plan& plan, const RunJob& job, FilmShelf& shelf,
+               const OutputFolder& out, Progress& progress) {
   IdNames names;
   const auto source = task.scene != nullptr ? open_source(task.scene->file, task.seed)
                                             : open_source(*task.replay, names, progress);
-  const Outcome outcome = track_and_score(*source, plan.trackers, plan.request.tracker_seed, progress);
-  if (tracks != nullptr) {
-    write_csv(*tracks / task.tracks_file(nullptr), outcome.truth);
+  const auto trackers =
+      tapped(plan.trackers, job.out, run_folder(task.name, task.seed), job.debugging, progress);
+  const Outcome outcome = track_and_score(*source, trackers, plan.request.tracker_seed, progress);
+  if (job.save_tracks) {
+    write_csv(out / task.tracks_file(nullptr), outcome.truth);
     for (std::size_t i = 0; i < plan.trackers.size(); ++i)
-      write_csv(*tracks / task.tracks_file(&plan.trackers[i]), outcome.tracks[i], outcome.outside[i]);
+      write_csv(out / task.tracks_file(&plan.trackers[i]), outcome.tracks[i], outcome.outside[i]);
   }
   return {outcome.results, shelf.admit(outcome.results)
                                ? outcome.film.to_json(outcome.truth, outcome.tracks, outcome.results)
@@ -60,7 +61,7 @@ Record perform(const Task& task, const Plan& plan, FilmShelf& shelf, const Outpu
 
 /// The records do not depend on the number of threads, nor on which of them were in the store.
 std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan, const RecordStore& store,
-                                int jobs, const OutputFolder* tracks, Progress& progress) {
+                                const RunJob& job, const OutputFolder& out, Progress& progress) {
   FilmShelf shelf;
   std::vector<Record> records(tasks.size());
   const auto accept = [&](std::size_t i, Record record) {
@@ -77,9 +78,9 @@ std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan
   }
   if (open.size() < tasks.size())
     progress.note(fmt::format("resuming: {} of {} were done", tasks.size() - open.size(), tasks.size()));
-  for_each_job(open.size(), jobs, progress, [&](std::size_t k) {
+  for_each_job(open.size(), job.jobs, progress, [&](std::size_t k) {
     const Task& task = tasks[open[k]];
-    const Node node = to_node(perform(task, plan, shelf, tracks, progress));
+    const Node node = to_node(perform(task, plan, job, shelf, out, progress));
     Record record = read_record(node);
     // What killed this command may have killed a plug-in first, so failures are tried again.
     if (std::none_of(record.runs.begin(), record.runs.end(),
@@ -94,6 +95,14 @@ std::vector<Record> perform_all(const std::vector<Task>& tasks, const Plan& plan
 std::string arguments_of(std::string first, const std::vector<std::string>& settings) {
   for (const std::string& setting : settings) first += " --set " + shell_word(setting);
   return first;
+}
+
+std::string title_of(std::vector<std::string> inputs) {
+  for (std::string& input : inputs) {
+    const auto document = inline_document(input, "scenario");
+    if (document) input = Section(*document, "").text("name", "scenario");
+  }
+  return join(inputs);
 }
 
 /// The plan's results, but for the runs.
@@ -119,6 +128,9 @@ SlurmJobs submit_run(const RunJob& job, const SlurmOptions& options, const Regis
   make_plan(job.request, registry);
   std::vector<std::string> words{"run"};
   if (job.save_tracks) words.emplace_back("--save-tracks");
+  if (!job.resume) words.emplace_back("--no-resume");
+  if (job.debugging.save_input) words.emplace_back("--save-input");
+  if (job.debugging.show_errors) words.emplace_back("--show-stderr");
   return submit_to_slurm(words, job, options);
 }
 
@@ -130,15 +142,18 @@ PublishedResults run_suite(const RunJob& job, const Registry& registry, Progress
   const auto run_files = job.save_tracks ? tracks_files(plan, tasks) : std::vector<std::string>{};
   std::vector<std::string> names = result_files;
   names.insert(names.end(), run_files.begin(), run_files.end());
+  for (const Task& task : tasks)
+    std::ranges::move(tap_files(plan.trackers, run_folder(task.name, task.seed), job.debugging),
+                      std::back_inserter(names));
   if (shard) names.push_back(shard->file_name());
   const OutputFolder out(job.out, names);
   if (shard) std::filesystem::remove(out / shard->file_name());
 
   const std::string key = plan_key(plan) + (job.save_tracks ? "+tracks" : ""),
-                    title = join(job.request.inputs);
+                    title = title_of(job.request.inputs);
   const RecordStore store(job.out, key + (shard ? shard->file_name() : ""));
-  std::vector<Record> records =
-      perform_all(tasks, plan, store, job.jobs, job.save_tracks ? &out : nullptr, progress);
+  if (!job.resume) store.clear();
+  std::vector<Record> records = perform_all(tasks, plan, store, job, out, progress);
   const Results results = describe_results(plan);
   if (shard) {
     Node content = Node::table();

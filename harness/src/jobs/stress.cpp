@@ -75,7 +75,7 @@ class Stress {
   /// None if the scene is impossible, has nothing to track, or makes the tracker fail.
   [[nodiscard]] std::optional<double> badness(const sim::ScenarioFile& file, std::int64_t seed) const {
     try {
-      Progress silent;
+      Muted silent(progress_);
       const RunResult run =
           track_and_score(*open_source(file, seed), {&tracker_, 1}, 0, silent).results.front();
       if (run.status == Status::failed) {

@@ -81,7 +81,7 @@ class Tuning {
   [[nodiscard]] Losses losses(const Values& values, std::int64_t first_seed, int seeds, int jobs) const {
     const TrackerSpec tracker = space_.tracker(values);
     std::vector<RunResult> runs(scenes_ * seeds);
-    Progress silent;
+    Muted silent(progress_);
     for_each_job(runs.size(), jobs, silent, [&](std::size_t i) {
       IdNames names;
       // Recordings take the place of seeds: every other one is kept fresh.

@@ -40,6 +40,8 @@ void Contender::guarded(Action action) {
   const auto start = std::chrono::steady_clock::now();
   try {
     action();
+  } catch (const UnknownOption&) {
+    throw;
   } catch (const std::exception& error) {
     result_.status = Status::failed;
     result_.message = error.what();

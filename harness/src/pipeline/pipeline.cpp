@@ -15,7 +15,7 @@ namespace {
 
 /// Returns how many measurements the source dropped.
 int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoints& viewpoints,
-         recordings::RigWriter* writer) {
+         recordings::RigWriter* writer, Progress& progress) {
   const auto& sensors = source.rig().sensors;
   const auto main_sensor =
       std::find_if(sensors.begin(), sensors.end(), [](const auto& s) { return s.kind != SensorKind::pose; }) -
@@ -24,6 +24,7 @@ int feed(Source& source, std::vector<Contender>& contenders, Film& film, Viewpoi
   Pose2 view_from_world;
   return source.play(
       [&](const Measurement& measurement) {
+        progress.check();
         for (Contender& contender : contenders) contender.process(measurement);
         film.add(measurement);
         viewpoints.add(measurement);
@@ -72,7 +73,8 @@ Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, s
   Outcome outcome{Film(source.rig())};
   outcome.film.set_obstacles(source.obstacles, source.origin);
   Viewpoints viewpoints;
-  const int dropped = feed(source, contenders, outcome.film, viewpoints, writer);
+  const int dropped = feed(source, contenders, outcome.film, viewpoints, writer, progress);
+  progress.check();
   const RangeOf range_of = [&](Time time, Vec2 place) { return viewpoints.range_of(time, place); };
   std::set<std::string> said;
   const recordings::Warn warn_once = [&](const std::string& text) {

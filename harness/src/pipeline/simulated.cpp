@@ -33,11 +33,13 @@ class SimulatedSource final : public Source {
 
   int play(const OnMeasurement& on_measurement, const OnFrame& on_frame) override {
     return simulation_.run(
-        [&](const Measurement& measurement, std::span<const int> /*labels*/) { on_measurement(measurement); },
+        [&](const Measurement& measurement, std::span<const int> labels) {
+          hit_actors = labels;
+          on_measurement(measurement);
+        },
         [&](Frame<Truth> frame) {
           if (auto& host = reference->host) host->motions.push_back(simulation_.true_motion(host->platform));
-          on_frame(frame.time);
-          reference->truth.push_back(std::move(frame));
+          on_frame(reference->truth.emplace_back(std::move(frame)).time);
         });
   }
 

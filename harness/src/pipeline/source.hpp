@@ -50,10 +50,13 @@ class Source {
   bool offline = false;  ///< Whether the tracks are revised with hindsight.
   /// For a KITTI sequence: the tracks in its format of results.
   std::function<KittiFile(const Timeline<Track>&)> kitti_results;
-  Area area;                                       ///< What the simulation behind it scores.
-  std::span<const sim::Part> obstacles;            ///< For the report.
-  Vec2 origin;                                     ///< Of the obstacles.
-  std::optional<Reference> reference;              ///< Whole once play() has returned.
+  /// During on_measurement, if simulated: the source of each return, as Simulation::OnMeasurement has it.
+  std::span<const int> hit_actors;
+  Area area;                             ///< What the simulation behind it scores.
+  std::span<const sim::Part> obstacles;  ///< For the report.
+  Vec2 origin;                           ///< Of the obstacles.
+  std::optional<Reference>
+      reference;  ///< Whole once play() has returned; a simulation's is up to date at each frame.
   std::optional<Timeline<Track>> recorded_tracks;  ///< Likewise.
 };
 

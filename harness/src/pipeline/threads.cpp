@@ -13,6 +13,7 @@ void for_each_job(std::size_t count, int jobs, Progress& progress,
   std::atomic<std::size_t> done = 0;
   with_threads(jobs, [&] {
     in_parallel(count, [&](std::size_t index) {
+      progress.check();
       work(index);
       progress.status(fmt::format("{} of {} done", ++done, count));
     });

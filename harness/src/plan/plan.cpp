@@ -30,6 +30,12 @@ class Collector {
     if (depth > deepest_suite)
       throw InputError(where, "suites are nested more than 8 deep; does one include itself?");
     if (scenes.size() > most_scenes) throw InputError(where, "a run may have 20000 scenarios at most");
+    if (auto document = inline_document(argument, "scenario")) {
+      const bool is_scene = !is_suite(*document);
+      add_document(*std::move(document), "scenario", depth);
+      if (is_scene) scenes.back().argument = argument;
+      return;
+    }
     const fs::path path = folder / argument;
     std::error_code ignored;
     const bool bundled_only = where.file.starts_with("bundled:");

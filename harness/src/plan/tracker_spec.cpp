@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/files.hpp"
 #include "core/section.hpp"
 #include "core/text.hpp"
 #include "plan/plan.hpp"
@@ -11,12 +12,28 @@
 namespace trackbench::harness {
 namespace {
 
-const TrackerType& find_type(const std::string& name, const Registry& registry, const Location& where) {
+/// Where the class starts in FILE.py:CLASS, which the Python package registers under the file's absolute
+/// path.
+std::optional<std::size_t> class_part(std::string_view name) {
+  constexpr std::string_view mark = ".py:";
+  const std::size_t at = name.rfind(mark);
+  return at == std::string_view::npos ? std::nullopt : std::optional(at + mark.size());
+}
+
+/// A class's file counts from `folder`.
+const TrackerType& find_type(const std::string& name, const Registry& registry, const Location& where,
+                             const std::filesystem::path& folder = {}) {
+  const std::string wanted =
+      class_part(name) ? std::filesystem::absolute(folder / name).lexically_normal().string() : name;
   std::vector<std::string> known;
   for (const TrackerType& type : registry) {
-    if (type.name == name) return type;
+    if (type.name == wanted) return type;
     known.push_back(type.name);
   }
+  if (class_part(name))
+    throw InputError(where, quote(name) +
+                                " is a Python class; name it with --tracker to the Python package's command, "
+                                "\"python -m trackbench\"");
   throw InputError(where, "unknown tracker " + quote(name) + suggestion(name, known));
 }
 
@@ -65,7 +82,7 @@ void TrackerSpec::check() const {
 
 std::unique_ptr<Tracker> TrackerSpec::make(const Rig& rig, std::uint64_t seed) const {
   Section section(options, "tracker " + quote(name));
-  return type.make(rig, section, seed);
+  return program ? start_program(*program, rig, options, seed) : type.make(rig, section, seed);
 }
 
 Node tracker_file(const TrackerSpec& tracker, const std::string& name, const std::filesystem::path& folder) {
@@ -75,39 +92,83 @@ Node tracker_file(const TrackerSpec& tracker, const std::string& name, const std
   if (Node* own = document.find("folder"))
     own->text = std::filesystem::relative(own->text, folder).string();
   else
-    document.set("tracker", Node::of(tracker.type.name));
+    document.set("tracker", Node::of(class_part(tracker.type.name)
+                                         ? std::filesystem::relative(tracker.type.name, folder).string()
+                                         : tracker.type.name));
   document.set("options", tracker.options);
   return document;
+}
+
+std::vector<std::string> tap_files(std::span<const TrackerSpec> trackers, const std::string& run,
+                                   const Debugging& debugging) {
+  std::vector<std::string> names;
+  for (const TrackerSpec& tracker : trackers) {
+    if (!tracker.is_program()) continue;
+    const std::string stem = "logs/" + run + "-" + file_name_for(tracker.name);
+    names.push_back(stem + ".log");
+    if (debugging.save_input) names.push_back(stem + ".jsonl");
+  }
+  return names;
+}
+
+std::vector<TrackerSpec> tapped(std::vector<TrackerSpec> trackers, const std::filesystem::path& out,
+                                const std::string& run, const Debugging& debugging, Progress& progress) {
+  for (TrackerSpec& tracker : trackers) {
+    if (!tracker.program) continue;
+    const auto files = tap_files({&tracker, 1}, run, debugging);
+    ProgramTaps& taps = tracker.program->taps;
+    taps.errors = out / files.front();
+    if (debugging.save_input) taps.input = out / files.back();
+    if (debugging.show_errors)
+      taps.show = [&progress, prefix = printable(tracker.name) + " on " + run +
+                                       ": "](const std::string& line) { progress.note(prefix + line); };
+  }
+  return trackers;
 }
 
 bool is_tracker_file(const Node& document) {
   return document.find("tracker") != nullptr || document.find("command") != nullptr;
 }
 
+std::optional<Node> inline_document(const std::string& argument, const std::string& name) {
+  std::error_code ignored;
+  if (!argument.starts_with("{\"") || std::filesystem::exists(argument, ignored)) return std::nullopt;
+  return parse_json(argument, {name});
+}
+
 TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where) {
-  const bool is_path = lower_case(argument).ends_with(".toml") || argument.find('/') != std::string::npos;
+  const std::optional<Node> given = inline_document(argument, "tracker");
+  if (const auto start = class_part(argument); start && !given)
+    return {argument.substr(*start), argument, find_type(argument, registry, where)};
+  const bool is_path =
+      !given && (lower_case(argument).ends_with(".toml") || argument.find('/') != std::string::npos);
   const bool registered = std::any_of(registry.begin(), registry.end(),
                                       [&](const TrackerType& type) { return type.name == argument; });
   if (!registered && argument == recorded_tracker)
     return {argument,
             argument,
             {argument, "", [](const Rig& /*rig*/) { return false; }, [](OptionVisitor& /*visitor*/) {}}};
-  const auto bundled = read_bundled(bundled_scenarios(), "trackers/", argument);
+  const auto bundled = given ? given : read_bundled(bundled_scenarios(), "trackers/", argument);
   if (registered || (!is_path && !bundled)) return {argument, argument, find_type(argument, registry, where)};
   const Node document = is_path ? read_toml(argument) : *bundled;
   Section file(document, "");
   file.check_format(1);
   file.text("description", "");
-  TrackerSpec spec{file.text("name", std::filesystem::path(argument).stem().string()), argument};
+  const std::string usual_name =
+      given ? file.text("tracker", "program") : std::filesystem::path(argument).stem().string();
+  TrackerSpec spec{file.text("name", usual_name.substr(class_part(usual_name).value_or(0))), argument};
   if (spec.name.empty()) file.fail("name", "\"name\" is empty");
   spec.options = file.table("options").node();
-  spec.type = file.find("command") != nullptr
-                  ? program_type(file)
-                  : find_type(file.text("tracker"), registry, file.require("tracker").where);
+  if (file.find("command") != nullptr) spec.program = read_program(file);
+  spec.type = spec.program
+                  ? TrackerType{"program", "",
+                                [program = *spec.program](const Rig& rig) { return program.supports(rig); }}
+                  : find_type(file.text("tracker"), registry, file.require("tracker").where,
+                              std::filesystem::path(document.where.file).parent_path());
   if (is_path) spec.files = {argument};
   if (spec.is_program()) {
-    const std::filesystem::path folder = program_folder(file);
-    for (const std::string& word : file.texts("command")) spec.files.push_back(folder / word);
+    const std::filesystem::path& folder = spec.program->folder;
+    for (const std::string& word : spec.program->command) spec.files.push_back(folder / word);
     spec.launch = document;
     spec.launch.set("folder", Node::of(std::filesystem::absolute(folder / ".").string()));
   }

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
 #include "core/node.hpp"
+#include "harness/progress.hpp"
 #include "harness/request.hpp"
+#include "plugin/program.hpp"
 
 namespace trackbench::harness {
 
@@ -20,13 +23,14 @@ struct TrackerSpec {
   std::vector<std::string> settings;  ///< The KEY=VALUE that it has taken.
 
   std::vector<std::filesystem::path> files;  ///< Its tracker file, and those that a command in that names.
-  Node launch = Node::table();               ///< For a program: its tracker file, with an absolute folder.
+  std::optional<ProgramSpec> program;
+  Node launch = Node::table();  ///< For a program: its tracker file, with an absolute folder.
 
   /// Of its options, and of the contents of its files and of those that its options name.
   [[nodiscard]] std::string fingerprint() const;
   /// An external program, whose options we cannot list.
-  [[nodiscard]] bool is_program() const { return !type.describe; }
-  [[nodiscard]] bool is_recorded() const { return !type.make; }
+  [[nodiscard]] bool is_program() const { return program.has_value(); }
+  [[nodiscard]] bool is_recorded() const { return !type.make && !program; }
   [[nodiscard]] std::vector<std::string> option_names() const;
 
   /// Takes "KEY", "tracker.KEY" or "NAME.KEY". Returns false if it has no such option.
@@ -36,11 +40,21 @@ struct TrackerSpec {
   [[nodiscard]] std::unique_ptr<Tracker> make(const Rig& rig, std::uint64_t seed) const;
 };
 
-/// A registered name or a tracker file. `where` is where the argument was written.
+/// An argument that is a whole file's content as a JSON object. Errors call it `name`.
+std::optional<Node> inline_document(const std::string& argument, const std::string& name);
+
+/// A registered name, FILE.py:CLASS, or a tracker file. `where` is where the argument was written.
 TrackerSpec load_tracker(const std::string& argument, const Registry& registry, const Location& where);
 
 /// A tracker file that gives this tracker under `name`, when it is saved in `folder`.
 Node tracker_file(const TrackerSpec& tracker, const std::string& name, const std::filesystem::path& folder);
+
+/// The files, from the output folder, in which the programs among `trackers` leave their taps of a run.
+std::vector<std::string> tap_files(std::span<const TrackerSpec> trackers, const std::string& run,
+                                   const Debugging& debugging);
+/// The trackers, with those taps in place.
+std::vector<TrackerSpec> tapped(std::vector<TrackerSpec> trackers, const std::filesystem::path& out,
+                                const std::string& run, const Debugging& debugging, Progress& progress);
 
 bool is_tracker_file(const Node& document);
 

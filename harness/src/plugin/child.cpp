@@ -62,7 +62,9 @@ void read_some(int& descriptor, std::string& into) {
 
 }  // namespace
 
-Child::Child(const std::vector<std::string>& command, const std::filesystem::path& folder) {
+Child::Child(const std::vector<std::string>& command, const std::filesystem::path& folder,
+             Transcript& transcript)
+    : transcript_(transcript) {
   static std::once_flag once;
   std::call_once(once, install_handlers);
   std::vector<std::string> words = command;
@@ -102,6 +104,7 @@ Child::Child(const std::vector<std::string>& command, const std::filesystem::pat
 Child::~Child() {
   close_pipe(input_);
   if (pid_ > 0) await_exit(2);
+  read_errors();
   stop();
 }
 
@@ -116,7 +119,9 @@ void Child::stop() {
 }
 
 void Child::read_errors() {
+  const std::size_t known = error_tail_.size();
   if (errors_ >= 0) read_some(errors_, error_tail_);
+  transcript_.add_errors(std::string_view(error_tail_).substr(known));
   if (error_tail_.size() <= tail_size) return;
   std::size_t cut = error_tail_.size() - tail_size;
   while (cut < error_tail_.size() && (error_tail_[cut] & 0xc0) == 0x80) ++cut;
@@ -145,6 +150,7 @@ void Child::fail(const std::string& cause) {
 
 void Child::exchange(std::string_view text, bool wants_line, double timeout) {
   const auto deadline = Clock::now() + from_seconds(timeout);
+  transcript_.add_input(text);
   const auto gone = [&](const std::string& otherwise) {
     const std::string ending = await_exit(1);
     fail(ending.empty() ? otherwise : ending);

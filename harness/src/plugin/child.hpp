@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "plugin/transcript.hpp"
+
 namespace trackbench::harness {
 
 /// A program with pipes on its three streams, in a process group of its own. No call waits past its time
@@ -14,7 +16,7 @@ namespace trackbench::harness {
 /// the program's standard error.
 class Child {
  public:
-  Child(const std::vector<std::string>& command, const std::filesystem::path& folder);
+  Child(const std::vector<std::string>& command, const std::filesystem::path& folder, Transcript& transcript);
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
   ~Child();
@@ -34,6 +36,7 @@ class Child {
   void read_errors();
   void stop();
 
+  Transcript& transcript_;
   pid_t pid_ = -1;
   int input_ = -1, output_ = -1, errors_ = -1;
   std::string received_;

@@ -11,20 +11,39 @@
 namespace trackbench::harness {
 namespace {
 
-struct ProgramSpec {
-  std::vector<std::string> command;
-  std::filesystem::path folder;
-  bool detections_only;
-  double timeout;
-  double start_timeout;
-};
+/// A declared name stands for all that lies below it.
+void check_options(const Node& table, const std::string& prefix, const std::vector<std::string>& declared) {
+  for (const Node& item : table.items) {
+    const std::string name = prefix + item.key;
+    if (std::ranges::count(declared, name) > 0) continue;
+    if (!item.is(Node::Kind::table))
+      throw UnknownOption(item.where,
+                          "the program has no option " + quote(name) + suggestion(name, declared));
+    check_options(item, name + ".", declared);
+  }
+}
+
+std::filesystem::path program_folder(Section& file) {
+  std::filesystem::path folder = std::filesystem::path(file.node().where.file).parent_path();
+  if (file.find("folder") == nullptr) return folder;
+  folder /= file.text("folder");
+  if (std::error_code ignored; !std::filesystem::is_directory(folder, ignored))
+    file.fail("folder", quote(folder.string()) + ": no such folder");
+  return folder;
+}
 
 class Program final : public Tracker {
  public:
   Program(const ProgramSpec& spec, const Rig& rig, const Node& options, std::uint64_t seed)
-      : rig_(rig), timeout_(spec.timeout), child_(spec.command, spec.folder) {
+      : rig_(rig),
+        timeout_(spec.timeout),
+        transcript_(spec.taps),
+        child_(spec.command, spec.folder, transcript_) {
     if (spec.detections_only) detector_ = trackers::make_detector(rig);
-    ask(start_line(rig, options, seed, spec.detections_only), spec.start_timeout, check_greeting);
+    std::optional<std::vector<std::string>> declared;
+    ask(start_line(rig, options, seed, spec.detections_only), spec.start_timeout,
+        [&](std::string_view line) { declared = read_greeting(line); });
+    if (declared) check_options(options, "", *declared);
   }
 
   void process(const Measurement& measurement) override {
@@ -61,6 +80,7 @@ class Program final : public Tracker {
 
   Rig rig_;
   double timeout_;
+  Transcript transcript_;
   Child child_;
   std::unique_ptr<trackers::Detector> detector_;
   std::map<std::string, std::int64_t> text_ids_;
@@ -69,40 +89,37 @@ class Program final : public Tracker {
 
 }  // namespace
 
-std::filesystem::path program_folder(Section& file) {
-  std::filesystem::path folder = std::filesystem::path(file.node().where.file).parent_path();
-  if (file.find("folder") == nullptr) return folder;
-  folder /= file.text("folder");
-  if (std::error_code ignored; !std::filesystem::is_directory(folder, ignored))
-    file.fail("folder", quote(folder.string()) + ": no such folder");
-  return folder;
-}
-
-TrackerType program_type(Section& file) {
-  const ProgramSpec spec{file.texts("command"), program_folder(file),
-                         file.choice("input", {"raw", "detections"}, 0) == 1,
-                         file.number("timeout", positive_up_to(3600), 10),
-                         file.number("start_timeout", positive_up_to(3600),
-                                     std::max(20.0, file.number("timeout", positive, 10)))};
+ProgramSpec read_program(Section& file) {
+  constexpr double usual_timeout = 10, least_start_timeout = 20;  // s
+  const Bound seconds = positive_up_to(3600);
+  const double timeout = file.number("timeout", seconds, usual_timeout);
+  ProgramSpec spec{file.texts("command"),
+                   program_folder(file),
+                   file.choice("input", {"raw", "detections"}, 0) == 1,
+                   timeout,
+                   file.number("start_timeout", seconds, std::max(least_start_timeout, timeout)),
+                   file.texts("sensors")};
   if (spec.command.empty() || spec.command.front().empty())
     file.fail("command", "\"command\" must name a program");
-  const std::vector<std::string> needed = file.texts("sensors");
   const std::vector<std::string> kinds{"lidar", "ultrasonic", "radar", "points"};
-  for (const std::string& kind : needed) {
-    if (std::find(kinds.begin(), kinds.end(), kind) == kinds.end())
+  for (const std::string& kind : spec.sensors) {
+    if (std::ranges::count(kinds, kind) == 0)
       file.fail("sensors", "unknown sensor kind " + quote(kind) + suggestion(kind, kinds));
   }
-  const auto supports = [needed, spec](const Rig& rig) {
-    const auto wanted = [&](const SensorInfo& s) {
-      return std::find(needed.begin(), needed.end(), to_string(s.kind)) != needed.end();
-    };
-    return (needed.empty() || std::any_of(rig.sensors.begin(), rig.sensors.end(), wanted)) &&
-           (!spec.detections_only || trackers::can_detect(rig));
+  return spec;
+}
+
+bool ProgramSpec::supports(const Rig& rig) const {
+  const auto wanted = [&](const SensorInfo& sensor) {
+    return std::ranges::count(sensors, to_string(sensor.kind)) > 0;
   };
-  return {"program", "", supports, nullptr,
-          [spec](const Rig& rig, OptionVisitor& settings, std::uint64_t seed) {
-            return std::make_unique<Program>(spec, rig, dynamic_cast<Section&>(settings).node(), seed);
-          }};
+  return (sensors.empty() || std::ranges::any_of(rig.sensors, wanted)) &&
+         (!detections_only || trackers::can_detect(rig));
+}
+
+std::unique_ptr<Tracker> start_program(const ProgramSpec& spec, const Rig& rig, const Node& options,
+                                       std::uint64_t seed) {
+  return std::make_unique<Program>(spec, rig, options, seed);
 }
 
 }  // namespace trackbench::harness

@@ -1,14 +1,37 @@
 #pragma once
 
+#include <filesystem>
+
 #include "core/section.hpp"
 #include "trackbench/trackers/tracker.hpp"
 
 namespace trackbench::harness {
 
-/// The tracker that a tracker file with a `command` describes. Its `[options]` go to the program unchecked.
-TrackerType program_type(Section& file);
+/// What is kept of one run of a program, for debugging it. Each part may be empty.
+struct ProgramTaps {
+  std::filesystem::path errors, input;  ///< Files for its standard error, and for all that it is sent.
+  std::function<void(const std::string&)> show;  ///< Gets each line of its standard error.
+};
 
-/// Where the command of a tracker file runs.
-std::filesystem::path program_folder(Section& file);
+/// A tracker file with a `command`.
+struct ProgramSpec {
+  std::vector<std::string> command;
+  std::filesystem::path folder;  ///< Where it runs.
+  bool detections_only;
+  double timeout, start_timeout;     ///< s
+  std::vector<std::string> sensors;  ///< It needs one of these kinds, if any are named.
+  ProgramTaps taps;
+
+  [[nodiscard]] bool supports(const Rig& rig) const;
+};
+
+/// An option that a program has said it lacks. It ends the job, since every run would fail alike.
+struct UnknownOption : InputError {
+  using InputError::InputError;
+};
+
+ProgramSpec read_program(Section& file);
+std::unique_ptr<Tracker> start_program(const ProgramSpec& spec, const Rig& rig, const Node& options,
+                                       std::uint64_t seed);
 
 }  // namespace trackbench::harness

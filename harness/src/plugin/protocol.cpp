@@ -61,10 +61,12 @@ std::string line(std::string_view type, const Measurement& measurement, const Se
                  const std::string& rest) {
   const Motion& m = measurement.sensor_motion;
   return fmt::format(
-      R"({{"type":"{}","time":{},"sensor":{},"pose":{{{},"vx":{},"vy":{},"yaw_rate":{},"tilt":[{},{}]}}{}}})"
+      R"({{"type":"{}","time":{},"arrival":{},"sensor":{},"pose":{{{},"vx":{},"vy":{},"yaw_rate":{},"tilt":[{},{}],)"
+      R"("position_sigma":{},"yaw_sigma":{}}}{}}})"
       "\n",
-      type, format_time(measurement.time), to_json(Node::of(sensor.id)), pose_json(m.pose), m.velocity.x,
-      m.velocity.y, m.yaw_rate, m.tilt.x, m.tilt.y, rest);
+      type, format_time(measurement.time), format_time(measurement.arrival), to_json(Node::of(sensor.id)),
+      pose_json(m.pose), m.velocity.x, m.velocity.y, m.yaw_rate, m.tilt.x, m.tilt.y, m.position_sigma,
+      m.yaw_sigma, rest);
 }
 
 std::optional<double> optional_field(Section& track, std::string_view key) {
@@ -87,11 +89,11 @@ std::string start_line(const Rig& rig, const Node& options, std::uint64_t seed, 
   for (const SensorInfo& s : rig.sensors) {
     sensors.push_back(fmt::format(
         R"({{"id":{},"kind":"{}","platform":{},"mount":{{{},"z":{}}},"field_of_view":{},"min_range":{},"max_range":{},)"
-        R"("period":{},"range_sigma":{},"beam_width":{},"elevations":[{}],"transmitter":{}}})",
+        R"("period":{},"range_sigma":{},"beam_width":{},"time_sigma":{},"elevations":[{}],"transmitter":{}}})",
         to_json(Node::of(s.id)), to_string(s.kind),
         to_json(s.platform ? Node::of(rig.platforms[*s.platform].id) : Node{}), pose_json(s.mount), s.height,
         s.field_of_view, s.min_range, number(s.max_range), s.period, s.range_sigma, s.beam_width,
-        fmt::join(s.elevations, ","),
+        s.time_sigma, fmt::join(s.elevations, ","),
         to_json(s.transmitter ? Node::of(rig.sensors[*s.transmitter].id) : Node{})));
   }
   return fmt::format(
@@ -145,13 +147,19 @@ Node parse_answer(std::string_view line) {
   return answer;
 }
 
-void check_greeting(std::string_view line) {
+std::optional<std::vector<std::string>> read_greeting(std::string_view line) {
   const Node answer = parse_answer(line);
   const double protocol = Section(answer, "").number("protocol", at_least(1));
   if (protocol > protocol_version) {
     throw InputError(fmt::format("protocol {} needs a newer trackbench; this one speaks up to {}", protocol,
                                  protocol_version));
   }
+  const Node* options = answer.find("options");
+  // Before the key had this meaning, a program could send anything under it.
+  if (options == nullptr || !options->is(Node::Kind::array) ||
+      !std::ranges::all_of(options->items, [](const Node& item) { return item.is(Node::Kind::text); }))
+    return std::nullopt;
+  return Section(answer, "").texts("options");
 }
 
 std::optional<BlindSpots> read_warnings(const Node& answer) {

@@ -20,8 +20,9 @@ std::string objects_line(const Measurement& measurement, const SensorInfo& senso
                          const std::vector<Detection>& objects);
 std::string frame_line(Time time);
 
-/// These throw InputError for an answer that breaks the protocol.
-void check_greeting(std::string_view line);
+// These throw InputError for an answer that breaks the protocol.
+/// The names of the program's options, if it declares them.
+std::optional<std::vector<std::string>> read_greeting(std::string_view line);
 Node parse_answer(std::string_view line);
 std::optional<BlindSpots> read_warnings(const Node& answer);
 std::vector<Track> read_tracks(const Node& answer, std::map<std::string, std::int64_t>& text_ids);

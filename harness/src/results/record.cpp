@@ -6,6 +6,7 @@
 
 #include "core/files.hpp"
 #include "core/text.hpp"
+#include "harness/host.hpp"
 #include "recordings/writer.hpp"
 #include "results/output_folder.hpp"
 
@@ -75,7 +76,7 @@ Record read_record(const Node& node) {
 
 RecordStore::RecordStore(const std::filesystem::path& out, const std::string& key)
     : folder_(out / fmt::format(".trackbench-unfinished-{:016x}",
-                                hash_text(key + recordings::checksum_of("/proc/self/exe")))) {}
+                                hash_text(key + recordings::checksum_of(host().code)))) {}
 
 std::filesystem::path RecordStore::file_of(const std::string& scenario, std::int64_t seed) const {
   return folder_ / (run_folder(scenario, seed) + ".json");

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <fstream>
+
+#include "plugin/program.hpp"
+
+namespace trackbench::harness {
+
+/// Serves a program's taps. Files are written as they grow, so that they tell of a run that was killed too.
+class Transcript {
+ public:
+  /// Removes the files of an earlier run.
+  explicit Transcript(ProgramTaps taps);
+  Transcript(const Transcript&) = delete;
+  Transcript& operator=(const Transcript&) = delete;
+  ~Transcript();
+
+  void add_input(std::string_view text);
+  void add_errors(std::string_view text);
+
+ private:
+  ProgramTaps taps_;
+  std::ofstream input_, errors_;
+  std::size_t logged_ = 0;
+  std::string line_;
+};
+
+}  // namespace trackbench::harness

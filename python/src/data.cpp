@@ -1,0 +1,84 @@
+#include <nanobind/ndarray.h>
+
+#include "archive.hpp"
+#include "plugin/protocol.hpp"
+
+namespace trackbench::python {
+namespace {
+
+/// A read-only view that keeps `owner` alive; None unless the values fill the shape.
+template <class Value>
+nb::object view_of(const std::vector<Value>& values, std::initializer_list<int> shape, nb::handle owner) {
+  const std::vector<std::size_t> sizes(shape.begin(), shape.end());
+  std::size_t count = 1;
+  for (const std::size_t size : sizes) count *= size;
+  if (values.size() != count) return nb::none();
+  static const Value nothing{};
+  return nb::ndarray<nb::numpy, const Value>(count > 0 ? values.data() : &nothing, sizes.size(), sizes.data(),
+                                             owner)
+      .cast();
+}
+
+nb::object scan_part(nb::pointer_and_handle<Packet> packet, std::string_view name) {
+  const auto* scan = std::get_if<LidarScan>(&packet.p->measurement.data);
+  if (scan == nullptr) return nb::none();
+  const auto returns = {scan->layers, scan->echoes, scan->beams};
+  if (name == "ranges") return view_of(scan->ranges, returns, packet.h);
+  if (name == "intensities") return view_of(scan->intensities, returns, packet.h);
+  if (name == "labels") return view_of(packet.p->labels, returns, packet.h);
+  if (name == "beam_times") return view_of(scan->beam_times, {scan->beams}, packet.h);
+  return nb::make_tuple(scan->first_angle, scan->angle_step, scan->beams);
+}
+
+nb::object detection_rows(const Packet& packet) {
+  const auto* detections = std::get_if<Detections>(&packet.measurement.data);
+  if (detections == nullptr) return nb::none();
+  nb::list rows;
+  for (const Detection& d : detections->items) {
+    const DetectedBox box = d.box.value_or(DetectedBox{});
+    rows.append(nb::make_tuple(d.position.x, d.position.y,
+                               nb::make_tuple(d.covariance.xx, d.covariance.xy, d.covariance.yy),
+                               d.range_rate, d.strength, box.z, box.yaw, box.length, box.width, box.height,
+                               box.score, to_str(to_string(box.object_class))));
+  }
+  return rows;
+}
+
+nb::object image_parts(nb::pointer_and_handle<Packet> packet) {
+  const auto* image = std::get_if<Image>(&packet.p->measurement.data);
+  if (image == nullptr) return nb::none();
+  return nb::make_tuple(view_of(image->pixels, {image->height, image->width, image->channels}, packet.h),
+                        image->focal_length, image->principal_point.x, image->principal_point.y);
+}
+
+}  // namespace
+
+void bind_data(nb::module_& module) {
+  nb::class_<Packet> packet(module, "Packet");
+  make_picklable(packet);
+  packet.def_prop_ro("time", [](const Packet& p) { return to_seconds(p.measurement.time); })
+      .def_prop_ro("arrival", [](const Packet& p) { return to_seconds(p.measurement.arrival); })
+      .def_prop_ro("sensor", [](const Packet& p) { return p.measurement.sensor; })
+      .def("motion",
+           [](const Packet& p) {
+             const Motion& m = p.measurement.sensor_motion;
+             return nb::make_tuple(m.pose.position.x, m.pose.position.y, m.pose.yaw, m.velocity.x,
+                                   m.velocity.y, m.yaw_rate, nb::make_tuple(m.tilt.x, m.tilt.y),
+                                   m.position_sigma, m.yaw_sigma);
+           })
+      .def("scan",
+           [](nb::pointer_and_handle<Packet> p, const std::string& name) { return scan_part(p, name); })
+      .def("range",
+           [](const Packet& p) {
+             const auto* reading = std::get_if<UltrasonicReading>(&p.measurement.data);
+             return reading != nullptr ? reading->range : std::nullopt;
+           })
+      .def("detections", detection_rows)
+      .def("image", image_parts);
+
+  nb::class_<Rig> rig(module, "Rig");
+  make_picklable(rig);
+  rig.def("json", [](const Rig& r) { return to_str(harness::start_line(r, Node::table(), 0, false)); });
+}
+
+}  // namespace trackbench::python

@@ -1,0 +1,124 @@
+#include <atomic>
+#include <thread>
+
+#include "bridge.hpp"
+#include "cli/console.hpp"
+#include "harness/steps.hpp"
+#include "trackbench/harness/command_line.hpp"
+
+namespace trackbench::python {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// Lets another thread end a job.
+struct Brake {
+  std::atomic<bool> pulled = false;
+};
+
+/// Passes all that a job says to a _calls.Listener.
+class ListeningConsole final : public cli::Console {
+ public:
+  ListeningConsole(nb::handle listener, const Brake* brake) : listener_(listener), brake_(brake) {}
+
+  void warn(const std::string& text) override { tell("warn", text); }
+  void note(const std::string& text) override { tell("note", text); }
+  void status(const std::string& text) override { tell("status", text); }
+  void result(std::string_view text, const Node& values) override {
+    in_python([&] { listener_.attr("result")(to_str(text), to_str(to_json(values))); });
+  }
+  [[nodiscard]] bool is_terminal() const override { return false; }
+
+  harness::StopRequest stop_request(std::optional<double> seconds) override {
+    return [this, seconds, start = Clock::now()] {
+      return (brake_ != nullptr && brake_->pulled) ||
+             (seconds && to_seconds(Clock::now() - start) >= *seconds);
+    };
+  }
+
+  void check() override {
+    constexpr std::chrono::milliseconds signal_interval(20);
+    if (brake_ != nullptr && brake_->pulled) throw harness::Cancelled{};
+    if (std::this_thread::get_id() != caller_ || Clock::now() - checked_ < signal_interval) return;
+    checked_ = Clock::now();
+    in_python([] {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    });
+  }
+
+ private:
+  void tell(const char* method, const std::string& text) {
+    in_python([&] { listener_.attr(method)(to_str(text)); });
+  }
+
+  nb::handle listener_;
+  const Brake* brake_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point checked_ = Clock::now();
+};
+
+std::vector<TrackerType> types_of(const nb::list& kinds) {
+  std::vector<TrackerType> types;
+  for (const nb::handle kind : kinds) types.push_back(tracker_type_of(kind));
+  return types;
+}
+
+int execute(const std::vector<nb::bytes>& encoded, const nb::list& kinds, nb::handle listener,
+            const Brake& brake) {
+  const auto words = to_words(encoded);
+  const harness::Registry registry = cli::registry_with(types_of(kinds));
+  ListeningConsole console(listener, &brake);
+  return outside_python([&] { return cli::execute(words, registry, console); });
+}
+
+int command_line(const std::vector<nb::bytes>& encoded, const nb::list& kinds) {
+  std::vector<const char*> argv{"trackbench"};
+  for (const nb::bytes& word : encoded) argv.push_back(word.c_str());
+  const auto types = types_of(kinds);
+  return outside_python([&] { return run_command_line(static_cast<int>(argv.size()), argv.data(), types); });
+}
+
+nb::list truth_rows(const std::vector<Truth>& objects) {
+  nb::list rows;
+  for (const Truth& t : objects) {
+    const Vec2 velocity = t.velocity.value_or(Vec2{NAN, NAN});
+    rows.append(nb::make_tuple(t.id, t.position.x, t.position.y, velocity.x, velocity.y, t.yaw, t.length,
+                               t.width, to_str(to_string(t.object_class)), t.range, t.hits.value_or(-1),
+                               t.ignore, t.hidden));
+  }
+  return rows;
+}
+
+nb::object next_step(harness::Steps& steps, nb::handle listener) {
+  ListeningConsole console(listener, nullptr);
+  std::optional<Step> step = outside_python([&] { return steps.next(console); });
+  if (!step) return nb::none();
+  nb::list packets;
+  for (std::size_t i = 0; i < step->measurements.size(); ++i)
+    packets.append(nb::cast(Packet{std::move(step->measurements[i]), std::move(step->labels[i])}));
+  return nb::make_tuple(to_seconds(step->time), packets,
+                        step->truth ? nb::object(truth_rows(*step->truth)) : nb::none());
+}
+
+}  // namespace
+
+void bind_jobs(nb::module_& module) {
+  nb::class_<Brake>(module, "Brake").def(nb::init<>()).def("pull", [](Brake& brake) { brake.pulled = true; });
+  module.def("execute", execute);
+  module.def("command_line", command_line);
+  nb::class_<harness::Steps>(module, "Steps")
+      .def(
+          "__init__",
+          [](harness::Steps* place, const std::vector<nb::bytes>& input_and_settings,
+             std::optional<std::int64_t> seed) {
+            const auto words = to_words(input_and_settings);
+            outside_python([&] {
+              new (place) harness::Steps({words.at(0), {words.begin() + 1, words.end()}, seed});
+            });
+          },
+          nb::arg(), nb::arg().none())
+      .def("rig", [](const harness::Steps& steps) { return steps.rig(); })
+      .def("next", next_step);
+}
+
+}  // namespace trackbench::python

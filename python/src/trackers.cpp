@@ -1,0 +1,185 @@
+#include "bridge.hpp"
+#include "core/text.hpp"
+#include "plan/plan.hpp"
+#include "plugin/protocol.hpp"
+#include "trackers/detector.hpp"
+
+namespace trackbench::python {
+namespace {
+
+/// Of plain values, which _trackers.py has made of a tracker's answer.
+Node node_of(nb::handle value) {
+  if (value.is_none()) return {};
+  if (nb::isinstance<nb::bool_>(value)) return Node::flag(nb::cast<bool>(value));
+  if (nb::isinstance<nb::str>(value)) return Node::of(nb::cast<std::string>(value));
+  if (nb::isinstance<nb::dict>(value)) {
+    Node table = Node::table();
+    for (const auto [key, item] : nb::borrow<nb::dict>(value))
+      table.items.emplace_back(node_of(item)).key = nb::cast<std::string>(key);
+    return table;
+  }
+  if (!nb::isinstance<nb::list>(value)) return Node::of(nb::cast<double>(value));
+  Node array = Node::array();
+  for (const nb::handle item : value) array.items.push_back(node_of(item));
+  return array;
+}
+
+/// Calls Python. A _trackers.Failure fails this run, and anything else the job.
+template <class Work>
+auto in_tracker(Work work) {
+  return in_python([&] {
+    try {
+      return work();
+    } catch (const nb::python_error& error) {
+      if (!error.matches(nb::module_::import_("trackbench._trackers").attr("Failure"))) throw;
+      throw std::runtime_error(nb::str(error.value()).c_str());
+    }
+  });
+}
+
+/// Hands a frame's measurements to Python in one call, so that the interpreter's lock is taken once.
+class PythonTracker final : public Tracker {
+ public:
+  explicit PythonTracker(nb::object session) : session_(std::move(session)) {}
+  PythonTracker(const PythonTracker&) = delete;
+  PythonTracker& operator=(const PythonTracker&) = delete;
+  ~PythonTracker() override {
+    const nb::gil_scoped_acquire lock;
+    session_.reset();
+  }
+
+  void process(const Measurement& measurement) override { waiting_.push_back({measurement}); }
+
+  std::vector<Track> tracks(Time time) override {
+    const Node answer = in_tracker([&] {
+      nb::list packets;
+      for (Packet& packet : std::exchange(waiting_, {})) packets.append(nb::cast(std::move(packet)));
+      return node_of(session_.attr("frame")(packets, to_seconds(time)));
+    });
+    try {
+      warnings_ = harness::read_warnings(answer);
+      return harness::read_tracks(answer, text_ids_);
+    } catch (const InputError& error) {
+      throw std::runtime_error("tracks(" + format_time(time) + "): " + error.what());
+    }
+  }
+
+  std::optional<BlindSpots> warnings(Time /*time*/) override { return warnings_; }
+
+ private:
+  nb::object session_;
+  std::vector<Packet> waiting_;
+  std::map<std::string, std::int64_t> text_ids_;
+  std::optional<BlindSpots> warnings_;
+};
+
+/// The keyword arguments of a class, as options.
+struct Keywords {
+  std::vector<std::pair<std::string, std::variant<bool, int, double, std::string, std::vector<double>>>>
+      values;
+
+  explicit Keywords(const nb::dict& defaults) {
+    for (const auto [key, value] : defaults) {
+      auto& slot = values.emplace_back(nb::cast<std::string>(key), false).second;
+      if (nb::isinstance<nb::bool_>(value)) slot = nb::cast<bool>(value);
+      if (PyLong_CheckExact(value.ptr())) slot = nb::cast<int>(value);
+      if (nb::isinstance<nb::float_>(value)) slot = nb::cast<double>(value);
+      if (nb::isinstance<nb::str>(value)) slot = nb::cast<std::string>(value);
+      if (nb::isinstance<nb::list>(value)) slot = nb::cast<std::vector<double>>(value);
+    }
+  }
+
+  void describe(OptionVisitor& option) {
+    for (auto& [name, slot] : values) {
+      if (auto* flag = std::get_if<bool>(&slot)) option(name, *flag, "");
+      if (auto* whole = std::get_if<int>(&slot)) option(name, *whole, any_number, "");
+      if (auto* number = std::get_if<double>(&slot)) option(name, *number, any_number, "");
+      if (auto* text = std::get_if<std::string>(&slot)) option(name, *text, {}, "");
+      if (auto* numbers = std::get_if<std::vector<double>>(&slot)) option(name, *numbers, any_number, "");
+    }
+  }
+
+  [[nodiscard]] nb::dict to_dict() const {
+    nb::dict result;
+    for (const auto& [name, slot] : values)
+      result[name.c_str()] = std::visit([](const auto& value) { return nb::cast(value); }, slot);
+    return result;
+  }
+};
+
+/// Any tracker that the command line can name, to be stepped by hand.
+struct Stepper {
+  Stepper(const Rig& rig, const std::vector<nb::bytes>& name_and_settings, std::uint64_t seed) {
+    const auto words = to_words(name_and_settings);
+    harness::TrackerSpec spec = harness::load_tracker(words.at(0), builtin_trackers(), {});
+    harness::apply_settings({words.begin() + 1, words.end()}, {}, {&spec, 1});
+    if (!spec.type.supports(rig))
+      throw InputError("the rig has no sensor that " + quote(spec.name) + " uses");
+    tracker = spec.make(rig, seed);
+  }
+
+  [[nodiscard]] nb::list tracks(double seconds) const {
+    nb::list rows;
+    for (const Track& t : tracker->tracks(from_seconds(seconds))) {
+      const auto c = t.position_covariance;
+      const auto part = [&](double Vec2::*axis) {
+        return t.velocity ? std::optional(*t.velocity.*axis) : std::nullopt;
+      };
+      rows.append(nb::make_tuple(t.id, t.position.x, t.position.y, part(&Vec2::x), part(&Vec2::y), t.yaw,
+                                 t.length, t.width, to_str(to_string(t.object_class)), t.score,
+                                 c ? nb::object(nb::make_tuple(c->xx, c->xy, c->yy)) : nb::none(),
+                                 to_str(t.state), t.z, t.height));
+    }
+    return rows;
+  }
+
+  std::unique_ptr<Tracker> tracker;
+};
+
+struct FrontEnd {
+  explicit FrontEnd(const Rig& rig) : detector(trackers::make_detector(rig)) {}
+
+  [[nodiscard]] std::optional<Packet> detect(const Packet& packet) const {
+    const Measurement& m = packet.measurement;
+    auto found = detector->detect(m);
+    if (!found) return std::nullopt;
+    return Packet{{m.time, m.arrival, m.sensor, m.sensor_motion, Detections{*std::move(found)}}};
+  }
+
+  std::unique_ptr<trackers::Detector> detector;
+};
+
+}  // namespace
+
+TrackerType tracker_type_of(nb::handle kind) {
+  const Keywords defaults(nb::cast<nb::dict>(kind.attr("defaults")));
+  return {nb::cast<std::string>(kind.attr("key")), "A Python class",
+          [kind](const Rig& rig) {
+            return in_python([&] { return nb::cast<bool>(kind.attr("supports")(Rig(rig))); });
+          },
+          [defaults](OptionVisitor& visitor) { Keywords(defaults).describe(visitor); },
+          [kind, defaults](const Rig& rig, OptionVisitor& settings, std::uint64_t seed) {
+            Keywords options = defaults;
+            options.describe(settings);
+            return in_tracker([&] {
+              return std::make_unique<PythonTracker>(kind.attr("start")(Rig(rig), options.to_dict(), seed));
+            });
+          }};
+}
+
+// The interpreter's lock stays taken in these, so two threads never step one tracker at once.
+void bind_trackers(nb::module_& module) {
+  nb::class_<Stepper>(module, "Stepper")
+      .def(nb::init<const Rig&, const std::vector<nb::bytes>&, std::uint64_t>())
+      .def("process", [](Stepper& s, const Packet& packet) { s.tracker->process(packet.measurement); })
+      .def("tracks", &Stepper::tracks)
+      .def("warnings", [](Stepper& s, double seconds) -> nb::object {
+        const auto sides = s.tracker->warnings(from_seconds(seconds));
+        return sides ? nb::object(nb::make_tuple(sides->left, sides->right)) : nb::none();
+      });
+  nb::class_<FrontEnd>(module, "FrontEnd").def(nb::init<const Rig&>()).def("detect", &FrontEnd::detect);
+  module.def("can_detect", trackers::can_detect);
+  module.def("read_toml", [](const nb::bytes& path) { return to_str(to_json(read_toml(path.c_str()))); });
+}
+
+}  // namespace trackbench::python

@@ -1,0 +1,104 @@
+"""Runs one command of the library, and hears what it says."""
+
+import json
+import re
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from . import _native
+from ._trackers import Kind
+from ._words import encode, flags, whole
+from ._workers import workers_for
+
+_REDRAW_SECONDS = 0.2
+_BAR_WIDTH = 30
+_MOST_JOBS = 1024
+
+
+class Listener:
+    """Any thread may call it. `aliases` are what the user would call our temporary files."""
+
+    def __init__(self, aliases: Mapping[str, str] | None = None) -> None:
+        self.text = ""
+        self.values: Any = None
+        self.notes: list[str] = []
+        self.code = 0
+        self._aliases = aliases or {}
+        self._warnings: list[str] = []
+        self._lock = threading.RLock()
+        self._drawn = time.monotonic()
+        self._width = 0
+
+    def rename(self, text: str) -> str:
+        for path, alias in self._aliases.items():
+            text = text.replace(path, alias)
+        return text
+
+    def result(self, text: str, values: str) -> None:
+        self.text, self.values = text, json.loads(values)
+
+    def warn(self, text: str) -> None:
+        self._warnings.append(self.rename(text))
+
+    def pass_on_warnings(self, stacklevel: int) -> None:
+        while self._warnings:
+            warnings.warn(self._warnings.pop(0), stacklevel=stacklevel + 1)
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            self.status("")
+            self.notes.append(self.rename(text))
+            print(self.notes[-1], file=sys.stderr)
+
+    def status(self, text: str) -> None:
+        """A progress bar, on a terminal or in a notebook."""
+        with self._lock:
+            if text and (time.monotonic() - self._drawn < _REDRAW_SECONDS or not _is_watched()):
+                return
+            if counts := re.match(r"(\d+) of (\d+)", text):
+                filled = _BAR_WIDTH * int(counts[1]) // max(1, int(counts[2]))
+                text = f"[{'#' * filled:<{_BAR_WIDTH}}] {text}"
+            if text or self._width:
+                print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+                self._drawn, self._width = time.monotonic(), len(text)
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def call(
+    command: str,
+    inputs: Sequence[str],
+    options: Mapping[str, Any],
+    kinds: Sequence[Kind] = (),
+    aliases: Mapping[str, str] | None = None,
+) -> Listener:
+    """Python trackers run on this thread, unless `options` asks for several jobs."""
+    options = dict(options)
+    jobs = 1
+    if kinds and "jobs" in options:
+        jobs = options["jobs"] = 1 if options["jobs"] is None else whole(options["jobs"], "jobs", _MOST_JOBS + 1)
+    words = encode([command, *flags(options), *(f"./{word}" if word.startswith("-") else word for word in inputs)])
+    listener, brake = Listener(aliases), _native.Brake()
+    try:
+        if kinds and jobs == 1:
+            listener.code = _native.execute(words, list(kinds), listener, brake)
+        else:
+            # This thread stays free for Ctrl-C. The workers end first, so that the other waits for none.
+            with ThreadPoolExecutor(1) as thread, workers_for(kinds, jobs):
+                try:
+                    listener.code = thread.submit(_native.execute, words, list(kinds), listener, brake).result()
+                finally:
+                    brake.pull()
+    except _native.InputError as error:
+        raise _native.InputError(listener.rename(str(error))) from None
+    finally:
+        listener.status("")
+    listener.pass_on_warnings(stacklevel=3)
+    return listener

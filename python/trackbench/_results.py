@@ -1,0 +1,96 @@
+"""What the jobs return."""
+
+from __future__ import annotations
+
+import html
+import os
+import pathlib
+import shutil
+import tempfile
+import weakref
+from typing import Any
+
+from ._native import InputError
+from ._words import Path, path_word
+
+Row = dict[str, Any]
+
+
+def _remove(folder: str, owner: int) -> None:
+    if os.getpid() == owner:  # A fork's copy does not own it.
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class Folder:
+    """The one that the caller has named, or else one that lasts as long as this object."""
+
+    def __init__(self, out: Path | None) -> None:
+        self.word = tempfile.mkdtemp(prefix="trackbench-") if out is None else path_word(out, "out")
+        self.path = pathlib.Path(self.word).absolute()
+        if out is None:
+            weakref.finalize(self, _remove, self.word, os.getpid())
+
+
+class Result:
+    """A job's table. Printed, it reads as the command's output; a notebook shows its report."""
+
+    def __init__(
+        self, rows: list[Row], text: str, folder: Folder | None = None, failures: list[str] | None = None
+    ) -> None:
+        self.rows = rows
+        """For run(), the rows of results.csv, with None for an empty cell."""
+        self.failures = failures or []
+        """Why each failed run did. The command would exit with 3 if there are any."""
+        self._text, self._folder = text, folder
+
+    @property
+    def folder(self) -> pathlib.Path | None:
+        """Where its files are. Without `out`, they last as long as this object."""
+        return self._folder.path if self._folder else None
+
+    @property
+    def report(self) -> pathlib.Path | None:
+        """report.html, if the job writes one."""
+        page = self.folder / "report.html" if self.folder else None
+        return page if page and page.exists() else None
+
+    def save(self, folder: Path) -> pathlib.Path:
+        """Copies its files to a folder that is new, empty or holds earlier results, such as a baseline's."""
+        target = pathlib.Path(path_word(folder, "folder"))
+        if self.folder is None:
+            raise InputError("this result has no files; its rows are all that there is")
+        ledger = target / ".trackbench-files"
+        ours = {ledger.name, *(ledger.read_text().splitlines() if ledger.exists() else ())}
+        names = [file.relative_to(self.folder).as_posix() for file in self.folder.rglob("*") if file.is_file()]
+        if foreign := [name for name in names if name not in ours and (target / name).exists()]:
+            raise InputError(f"{target / foreign[0]}: trackbench did not write this and will not replace it")
+        if not (target.exists() and target.samefile(self.folder)):
+            shutil.copytree(self.folder, target, dirs_exist_ok=True)
+            ledger.write_text("".join(f"{name}\n" for name in sorted((ours | set(names)) - {ledger.name})))
+        return target
+
+    def to_pandas(self) -> Any:
+        """The rows as a DataFrame. Only this needs pandas."""
+        import pandas
+
+        return pandas.DataFrame(self.rows).infer_objects()
+
+    def __repr__(self) -> str:
+        return self._text.rstrip()
+
+    def _repr_html_(self) -> str:
+        if self.report is None:
+            return f"<pre>{html.escape(self._text)}</pre>"
+        page = html.escape(self.report.read_text(encoding="utf-8"))
+        return f'<iframe srcdoc="{page}" style="width:100%;height:800px;border:0"></iframe>'
+
+
+class GateResult(Result):
+    """The gate's findings, worst first. It is true if the gate has passed."""
+
+    def __init__(self, rows: list[Row], text: str, passed: bool) -> None:
+        super().__init__(rows, text)
+        self.passed = passed
+
+    def __bool__(self) -> bool:
+        return self.passed
