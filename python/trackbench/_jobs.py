@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,6 +20,8 @@ _KEY = ("scenario", "tracker", "seed", "status")
 
 
 def _scenes(scene: Scenes) -> list[str]:
+    if not as_list(scene):
+        raise InputError("scene: the list is empty")
     return [document_word(item, "scene") for item in as_list(scene)]
 
 
@@ -184,4 +187,8 @@ def tune(
     heard = call("tune", _scenes(scene), options, roster.kinds)
     if heard.code:
         raise RuntimeError(heard.notes[-1])
+    if any(".py:" not in kind.key for kind in roster.kinds):
+        warnings.warn(
+            "no file can name a class that is not at the top of a .py file; pass `changes` to set=", stacklevel=2
+        )
     return Result([heard.values], heard.text, folder)

@@ -8,6 +8,7 @@ import pathlib
 import shutil
 import tempfile
 import weakref
+import zlib
 from typing import Any
 
 from ._native import InputError
@@ -42,10 +43,17 @@ class Result:
         self.failures = failures or []
         """Why each failed run did. The command would exit with 3 if there are any."""
         self._text, self._folder = text, folder
+        self._stamp = self._file_stamp()
+
+    def _file_stamp(self) -> int | None:
+        results = self._folder.path / "results.json" if self._folder else None
+        return zlib.crc32(results.read_bytes()) if results and results.exists() else None
 
     @property
     def folder(self) -> pathlib.Path | None:
         """Where its files are. Without `out`, they last as long as this object."""
+        if self._folder and self._file_stamp() != self._stamp:
+            raise InputError(f"{self._folder.word}: a later call has replaced these results; give each its own `out`")
         return self._folder.path if self._folder else None
 
     @property
@@ -65,8 +73,10 @@ class Result:
         if foreign := [name for name in names if name not in ours and (target / name).exists()]:
             raise InputError(f"{target / foreign[0]}: trackbench did not write this and will not replace it")
         if not (target.exists() and target.samefile(self.folder)):
+            for stale in (target / name for name in ours - set(names)):
+                if stale.is_file() and stale.resolve().is_relative_to(target.resolve()):
+                    stale.unlink()
             shutil.copytree(self.folder, target, dirs_exist_ok=True)
-            ledger.write_text("".join(f"{name}\n" for name in sorted((ours | set(names)) - {ledger.name})))
         return target
 
     def to_pandas(self) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from . import _native
 from ._calls import Listener
 from ._data import TRUTH, Frame, Measurement, Rig
-from ._words import Document, Path, document_word, encode, path_word, settings, whole
+from ._words import Document, Path, as_list, document_word, encode, path_word, settings, whole
 
 _SEEDS = 10**15 + 1
 
@@ -47,4 +47,6 @@ def read(recording: Path, **options: Any) -> Frames:
     sequence, detections, from_ and to, as in a suite's [[recording]] table.
     """
     given = {key.removesuffix("_"): value for key, value in options.items() if value is not None}
+    if "topic" in given:  # As replay() has it.
+        given["topics"] = as_list(given.pop("topic"))
     return Frames([path_word(recording, "recording"), *settings(given, "options")], None)

@@ -20,6 +20,8 @@ def _columns(table: Any, argument: str) -> dict[str, Any]:
     if isinstance(table, list | tuple) and table and all(isinstance(row, Mapping) for row in table):
         names = dict.fromkeys(name for row in table for name in row)
         return {str(name): np.array([row.get(name) for row in table], object) for name in names}
+    if isinstance(table, np.ma.MaskedArray):
+        raise InputError(f"{argument}: a masked array's mask would be lost; leave out its masked rows")
     try:
         array = np.asarray(table)
     except ValueError:

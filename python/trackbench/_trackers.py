@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bdb
 import copy
+import dataclasses
 import functools
 import importlib.util
 import inspect
@@ -13,6 +14,7 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from types import ModuleType
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -51,7 +53,7 @@ def _guarded(work: Callable[[], T]) -> T:
         return work()
     except (Failure, bdb.BdbQuit):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         frames = error.__traceback__
         while frames is not None and frames.tb_frame.f_code.co_filename == __file__:
             frames = frames.tb_next
@@ -64,6 +66,8 @@ class LocalSession:
         self._rig = Rig(rig)
         self._front_end = _native.FrontEnd(rig) if kind.wants_detections else None
         self._tracker = _guarded(lambda: kind.make(self._rig, options, seed))
+        if (getattr(self._tracker, "input", "raw") == "detections") != kind.wants_detections:
+            raise Failure("`input` must be set on the class, and not in __init__ or as an option")
         self._warns = hasattr(self._tracker, "warnings") and callable(self._tracker.warnings)
 
     def frame(self, packets: list[_native.Packet], time: float) -> dict[str, Any]:
@@ -98,10 +102,10 @@ class Kind:
         if wanted not in ("raw", "detections"):
             raise InputError(f'trackers: {name}.input must be "raw" or "detections", not {wanted!r}')
         self.wants_detections = wanted == "detections"
-        self._parameters = inspect.signature(maker).parameters if inspect.isclass(maker) else {}
+        self._parameters = _parameters_of(maker) if inspect.isclass(maker) else {}
         self.defaults: dict[str, Any] = {}
         for parameter in self._parameters.values():
-            if parameter.name in _GIVEN or parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            if parameter.name in _GIVEN:
                 continue
             if parameter.default is parameter.empty:
                 raise InputError(f'trackers: {name}: "{parameter.name}" needs a default; only rig and seed are passed')
@@ -112,7 +116,10 @@ class Kind:
     def supports(self, rig: _native.Rig) -> bool:
         if self.wants_detections and not _native.can_detect(rig):
             return False
-        return not hasattr(self.maker, "supports") or bool(self.maker.supports(Rig(rig)))
+        try:
+            return not hasattr(self.maker, "supports") or bool(_guarded(lambda: self.maker.supports(Rig(rig))))
+        except Failure as failure:
+            raise InputError(f"trackers: supports(rig), a static method, has failed:\n{failure}") from None
 
     def make(self, rig: Rig, options: dict[str, Any], seed: int) -> Any:
         if not inspect.isclass(self.maker):
@@ -120,6 +127,23 @@ class Kind:
         given = {name: value for name, value in zip(_GIVEN, (rig, seed), strict=True) if name in self._parameters}
         # What was left alone keeps the class's own default, of its own type.
         return self.maker(**given, **{name: value for name, value in options.items() if value != self.defaults[name]})
+
+
+def _parameters_of(made: type) -> dict[str, inspect.Parameter]:
+    """Behind `**keywords` lie those of the base classes that have defaults."""
+    found: dict[str, inspect.Parameter] = {}
+    for owner in made.__mro__[:-1]:
+        own = inspect.signature(owner).parameters.values()
+        for parameter in own:
+            is_named = parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+            if is_named and (owner is made or parameter.default is not parameter.empty):
+                found.setdefault(parameter.name, parameter)
+        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in own):
+            break
+    for field in dataclasses.fields(made) if dataclasses.is_dataclass(made) else ():
+        if field.name in found and callable(field.default_factory):
+            found[field.name] = found[field.name].replace(default=field.default_factory())
+    return found
 
 
 def _option_value(parameter: inspect.Parameter) -> object:
@@ -136,23 +160,39 @@ def _option_value(parameter: inspect.Parameter) -> object:
     return None
 
 
-def _load_class(key: str) -> Any:
-    path, _, name = key.rpartition(":")
+_running: dict[str, ModuleType] = {}
+
+
+def _load_module(path: str) -> ModuleType:
+    """Anew each time, so that edits count; but a script that is running is not run again."""
+    script = sys.modules["__main__"]
+    if os.path.abspath(getattr(script, "__file__", None) or "") == path:
+        return script
+    if path in _running:
+        return _running[path]
     if not os.path.isfile(path):
         raise InputError(f"{path}: no such file")
-    module_name = f"_trackbench_{len(sys.modules)}_{os.path.basename(path).removesuffix('.py')}"
-    spec = importlib.util.spec_from_file_location(module_name, path)
+    name = f"_trackbench_{len(sys.modules)}_{os.path.basename(path).removesuffix('.py')}"
+    spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None and spec.loader is not None
     module, loader = importlib.util.module_from_spec(spec), spec.loader
-    sys.modules[module_name] = module
+    sys.modules[name] = _running[path] = module
     if os.path.dirname(path) not in sys.path:
         sys.path.insert(0, os.path.dirname(path))  # As for a script, so that it finds its neighbours.
     try:
         _guarded(lambda: loader.exec_module(module))
     except Failure as failure:
         raise InputError(f"{path}: cannot be imported:\n{failure}") from None
+    finally:
+        del _running[path]
+    return module
+
+
+def _load_class(key: str) -> Any:
+    path, _, name = key.rpartition(":")
+    module = _load_module(path)
     if not hasattr(module, name):
-        raise InputError(f'{path}: has no class "{name}"')
+        raise InputError(f'{path}: has no class "{name}" at its top level')
     return getattr(module, name)
 
 

@@ -3,6 +3,7 @@
 import json
 import numbers
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -76,8 +77,12 @@ def settings(values: Mapping[str, Any] | None, argument: str = "set", prefix: st
             yield f"{prefix}{key}={to_json(value, f'{argument}[{key!r}]')}"
 
 
+def _commas(numbers: object, argument: str) -> str:
+    return re.sub(r'[][ "]', "", to_json(numbers, argument))
+
+
 def flags(values: Mapping[str, Any]) -> Iterator[str]:
-    """True is a bare flag. Numbers in a list are joined by commas, and texts in a list repeat the flag."""
+    """Numbers in a list are joined by commas, and texts in a list repeat the flag."""
     for name, value in values.items():
         flag = "--" + name.replace("_", "-")
         if value is None:
@@ -85,10 +90,12 @@ def flags(values: Mapping[str, Any]) -> Iterator[str]:
         if name == "set":
             yield from (f"--set={setting}" for setting in settings(value))
         elif isinstance(value, bool | np.bool_):
-            yield from [flag] if value else ["--no-interpolate"] if name == "interpolate" else []
+            yield f"{flag}={str(value).lower()}"
+        elif isinstance(value, Mapping) and name == "vary":
+            yield from (f"{flag}={key}={_commas(item, name)}" for key, item in value.items())
         elif isinstance(value, Mapping):
             yield f"{flag}=" + ",".join(f"{key}={item}" for key, item in value.items())
         elif all(isinstance(item, str | os.PathLike) for item in as_list(value)):
             yield from (f"{flag}={os.fsdecode(item)}" for item in as_list(value))
         else:
-            yield f"{flag}=" + to_json(value, name).replace("[", "").replace("]", "").replace(" ", "")
+            yield f"{flag}={_commas(value, name)}"

@@ -62,6 +62,15 @@ def test_saving_replaces_nothing_of_the_users(tmp_path):
     assert (tmp_path / "results.csv").read_text() == "mine"
 
 
+def test_a_reused_folder_is_never_taken_for_its_earlier_results(tmp_path):
+    first = tb.run(WALKER, "gnn", out=tmp_path / "o", save_tracks=True)
+    first.save(tmp_path / "kept")
+    second = tb.run(WALKER, "pmb", out=tmp_path / "o")
+    with pytest.raises(tb.InputError, match="later call"):
+        tb.gate(first, second)
+    assert not list(tb.run(WALKER, "pmb").save(tmp_path / "kept").glob("runs/*/*.csv"))
+
+
 def test_generate_replay_and_score_agree_with_the_commands(tmp_path):
     (made,) = tb.generate(WALKER, tmp_path / "data").rows
     recording, truth = (tmp_path / "data" / made["folder"] / name for name in ("recording.mcap", "truth.csv"))
@@ -106,7 +115,8 @@ GOOD = np.array([[0, 1, 0.0, 0.0], [1, 1, 1.0, 0.0]])
         (lambda: tb.run("smoke", "pmb", set={"gait": 3}), 'did you mean "gate"'),
         (lambda: tb.run("smoke", "pmb", set={"gate": np.nan}), r"set\['gate'\]: holds NaN"),
         (lambda: tb.run("smoke", seeds=0), "--seeds"),
-        (lambda: tb.run("smoke", sedes=2), "--sedes"),
+        (lambda: tb.run("smoke", save_trakcs=False), "--save-trakcs"),
+        (lambda: tb.run("smoke", seeds=True), '--seeds: "true"'),
         (lambda: tb.run(WALKER | {"durration": 1}), '^scenario: .*did you mean "duration"'),
         (lambda: tb.run(3), "scene: expected a path or a name"),
         (lambda: tb.run("smoke", [3]), "trackers: int has no method process"),

@@ -1,5 +1,6 @@
 """Python classes as trackers."""
 
+import dataclasses
 import os
 import signal
 import subprocess
@@ -147,6 +148,7 @@ ENDLESS = "'town-street', seeds=100000, out='o'"
         f"trackbench.run({ENDLESS}, trackers=T, jobs=2)",
         f"trackbench.run({ENDLESS}, trackers='pmb')",
         f"trackbench.generate({ENDLESS.replace('100000', '2000')})",
+        f"trackbench.run({ENDLESS}, trackers=dict(command=['sleep', '600'], start_timeout=600))",
         "trackbench.tune('town-street', 'pmb', budget=100000, out='o')",
     ],
 )
@@ -174,3 +176,42 @@ def test_an_interrupted_call_leaves_no_results_for_changed_code(tmp_path):
         tb.run("open-road", Changing, seeds=4, set=SHORT, out=tmp_path)
     Changing.limit, Changing.answer = 100, [(1, 0, 0)]
     assert all(row["track_rows"] > 0 for row in tb.run("open-road", Changing, seeds=4, set=SHORT, out=tmp_path).rows)
+
+
+def test_mistakes_in_a_class_are_never_silent():
+    class Leaving(Answering):
+        def tracks(self, time):
+            sys.exit(0)
+
+    class Late(Answering):
+        def __init__(self):
+            self.input = "detections"
+
+    class Choosy(Answering):
+        def supports(self, rig): ...
+
+    late, leaving = tb.run("open-road", [Leaving, Late], set=SHORT).failures
+    assert "SystemExit" in leaving and "on the class" in late
+    with pytest.raises(tb.InputError, match="static method"):
+        tb.run("open-road", Choosy)
+
+
+def test_options_of_dataclasses_and_base_classes():
+    @dataclasses.dataclass
+    class Fixed(Answering):
+        place: list = dataclasses.field(default_factory=lambda: [0.0, 0.0])
+
+        def tracks(self, time):
+            return [(1, *self.place)]
+
+    class Derived(Fixed):
+        def __init__(self, extra=1, **keywords):
+            super().__init__(**keywords)
+
+    results = tb.run("open-road", [Fixed, Derived], set={"place": [3, 4], "duration": 1}, save_tracks=True)
+    assert [float(rows(path)[0]["y"]) for path in results.folder.glob("runs/*/tracks-*.csv")] == [4, 4]
+
+
+def test_a_script_that_names_itself_runs_once(tmp_path):
+    process = script(tmp_path, "pass", "print('once', trackbench.run('point-targets', 'user.py:T').failures)")
+    assert process.communicate(timeout=60)[0] == "once []\n"

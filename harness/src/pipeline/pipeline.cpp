@@ -66,10 +66,12 @@ Evaluation judge(const Reference& reference, Timeline<Truth>& truth, Timeline<Tr
 
 Outcome track_and_score(Source& source, std::span<const TrackerSpec> trackers, std::int64_t tracker_seed,
                         Progress& progress, recordings::RigWriter* writer) {
-  std::vector<TrackerSpec> eager_trackers;
-  if (source.offline) std::ranges::transform(trackers, std::back_inserter(eager_trackers), eager);
-  auto contenders = enter_all(source.offline ? eager_trackers : trackers, source.rig(),
-                              source.simulation_seed, tracker_seed);
+  std::vector<TrackerSpec> specs;
+  for (const TrackerSpec& tracker : trackers) {
+    TrackerSpec& spec = specs.emplace_back(source.offline ? eager(tracker) : tracker);
+    if (spec.program) spec.program->taps.check = [&progress] { progress.check(); };
+  }
+  auto contenders = enter_all(specs, source.rig(), source.simulation_seed, tracker_seed);
   Outcome outcome{Film(source.rig())};
   outcome.film.set_obstacles(source.obstacles, source.origin);
   Viewpoints viewpoints;

@@ -22,6 +22,7 @@ namespace {
 
 constexpr std::size_t longest_line = 16 << 20;
 constexpr std::size_t tail_size = 2000;
+constexpr int check_interval = 100;  // ms
 
 /// The live process groups, for the signal handler.
 std::array<std::atomic<pid_t>, 4096> groups;
@@ -163,7 +164,8 @@ void Child::exchange(std::string_view text, bool wants_line, double timeout) {
     if (output_ < 0) gone("closed its standard output");
     std::array<pollfd, 3> watched{
         {{text.empty() ? -1 : input_, POLLOUT, 0}, {output_, POLLIN, 0}, {errors_, POLLIN, 0}}};
-    poll(watched.data(), watched.size(), static_cast<int>(left));
+    transcript_.check();
+    poll(watched.data(), watched.size(), static_cast<int>(std::min<std::int64_t>(left, check_interval)));
     if (watched[2].revents != 0) read_errors();
     if (watched[1].revents != 0) {
       const std::size_t known = received_.size();

@@ -11,6 +11,7 @@ namespace trackbench::harness {
 struct ProgramTaps {
   std::filesystem::path errors, input;  ///< Files for its standard error, and for all that it is sent.
   std::function<void(const std::string&)> show;  ///< Gets each line of its standard error.
+  std::function<void()> check;                   ///< Called while waiting for it; may throw.
 };
 
 /// A tracker file with a `command`.

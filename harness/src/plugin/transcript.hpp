@@ -15,6 +15,9 @@ class Transcript {
   Transcript& operator=(const Transcript&) = delete;
   ~Transcript();
 
+  void check() const {
+    if (taps_.check) taps_.check();
+  }
   void add_input(std::string_view text);
   void add_errors(std::string_view text);
 
