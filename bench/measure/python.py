@@ -1,6 +1,8 @@
 """The figures of docs/python.md: what a Python tracker costs, how it scales, and whether loops leak."""
 
+import multiprocessing
 import os
+import statistics
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +10,13 @@ from pathlib import Path
 import trackbench
 from common import table
 
-TURNS = 7
+TURNS = 15
+SCANS = 375  # Of `open-road`.
+
+
+def compute(scans: int) -> None:
+    for _ in range(scans):
+        sum(i * i for i in range(100_000))
 
 
 class Idle:
@@ -21,19 +29,18 @@ class Idle:
 
 class Busy(Idle):
     def process(self, measurement: trackbench.Measurement) -> None:
-        sum(i * i for i in range(40_000))
+        compute(1)
 
 
 def ratio(first: Callable[[], object], second: Callable[[], object]) -> float:
-    """Of their least times, taken by turns."""
+    """The median ratio of their times, taken by turns."""
 
     def seconds(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
         return time.perf_counter() - start
 
-    times = [(seconds(first), seconds(second)) for _ in range(TURNS)]
-    return min(a for a, _ in times) / min(b for _, b in times)
+    return statistics.median(seconds(first) / seconds(second) for _ in range(TURNS))
 
 
 def idle_cost(scene: str) -> str:
@@ -45,9 +52,16 @@ def idle_cost(scene: str) -> str:
 
 def speed_up() -> str:
     def timed(jobs: int) -> Callable[[], object]:
-        return lambda: trackbench.run("open-road", Busy, seeds=4, jobs=jobs)
+        return lambda: trackbench.run("open-road", Busy, seeds=2, jobs=jobs)
 
-    return f"{ratio(timed(1), timed(2)):.2f} times"
+    def pooled(jobs: int) -> Callable[[], object]:
+        def work() -> None:
+            with multiprocessing.Pool(jobs) as pool:
+                pool.map(compute, [SCANS, SCANS])
+
+        return work
+
+    return f"{ratio(timed(1), timed(2)):.2f} times; the same sums in a plain pool, {ratio(pooled(1), pooled(2)):.2f}"
 
 
 def megabytes_after(loops: int) -> float:
@@ -65,4 +79,4 @@ if __name__ == "__main__":
         ]
     ]
     body += [[f"an idle tracker beside `gnn` on `{scene}`", idle_cost(scene)] for scene in ("open-road", "town-street")]
-    table("Python", ["", ""], [*body, ["two jobs against one, computing in Python", speed_up()]])
+    table("Python", ["what", "measured"], [*body, ["two jobs against one, computing in Python", speed_up()]])

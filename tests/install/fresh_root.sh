@@ -13,6 +13,11 @@ cp "$(dirname "$1")"/trackbench-*.whl "$root"
 git clone --quiet --bare "$project" "$root/trackbench.git"
 for file in /etc/hosts /etc/pip.conf /etc/apt/apt.conf.d/*[Pp]roxy*; do [[ ! -f $file ]] || cp "$file" "$root$file"; done
 
+if [[ -f ${PIP_CERT:-} ]]; then # The new root's own list of certificates may take the place of this one.
+  cp "$PIP_CERT" "$root/pip.crt"
+  export PIP_CERT=/pip.crt REQUESTS_CA_BUNDLE=/pip.crt
+fi
+
 cat >"$root/check.sh" <<'CHECK'
 set -euo pipefail
 export DEBIAN_FRONTEND=noninteractive
