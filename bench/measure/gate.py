@@ -9,25 +9,19 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from common import PROGRAM, Run, metric, new_folder, run, runs_in, share, table
+from common import PROGRAM, Run, metric, new_folder, run, runs_in, share, table, variant
 from drives import DATMO
 
 COMPARISONS = 200
 SEEDS = 10
 TRACKER_SEEDS = 5
 SCENE_SEEDS = 30
-WORSE = "lifecycle.confirm_distance = 0.62"
-HARMLESS = "segmentation.gap = 0.152"
-DEAD = "lifecycle.confirm_distance = 100"
+WORSE = {"lifecycle.confirm_distance": 0.62}
+HARMLESS = {"segmentation.gap": 0.152}
+DEAD = {"lifecycle.confirm_distance": 100}
 
 Sides = tuple[list[Run], list[Run]]
 dealer = random.Random(1)
-
-
-def variant(tracker: str, name: str, option: str) -> Path:
-    path = new_folder() / f"{name}.toml"
-    path.write_text(f"tracker = '{tracker}'\noptions.{option}")
-    return path
 
 
 def failures(folder: Path, draw: Callable[[], Sides]) -> str:
@@ -75,16 +69,20 @@ def partly_dead(sides: Sides, dead: list[Run]) -> Sides:
     return sides[0], [corpses.get((r["scenario"], r["seed"]), r) for r in sides[1]]
 
 
+def spelt(options: dict[str, float]) -> str:
+    return ", ".join(f"`{name} = {value}`" for name, value in options.items())
+
+
 def loss_between(before: list[Run], after: list[Run]) -> str:
     return f"{statistics.fmean(metric(before, 'hota')) - statistics.fmean(metric(after, 'hota')):.4f}"
 
 
 def simulated(first_seed: int = 1) -> Iterator[list[str]]:
     suite = ["standard", f"--seed={first_seed}"]
-    worse = variant("particle", "worse", WORSE)
+    worse = variant("worse", "particle", **WORSE)
     pool = [run(*suite, f"--tracker-seed={i + 1}", trackers=["particle", worse]) for i in range(TRACKER_SEEDS)]
     own, poorer = ([runs_in(folder, name) for folder in pool] for name in ("particle", "worse"))
-    others = [variant("pmb", "harmless", HARMLESS), variant("gnn", "dead", DEAD)]
+    others = [variant("harmless", "pmb", **HARMLESS), variant("dead", "gnn", **DEAD)]
     wide = run(*suite, f"--seeds={SCENE_SEEDS}", trackers=["pmb", *others])
     changed, dead = (runs_in(wide, "pmb"), runs_in(wide, "harmless")), runs_in(wide, "dead")
 
@@ -94,9 +92,9 @@ def simulated(first_seed: int = 1) -> Iterator[list[str]]:
     for seeds in (SEEDS, 3, 1):
         yield row("`particle` against itself", seeds, "0", lambda: some_seeds(other_luck(own, own), seeds))
     for seeds in (SEEDS, 3, 1):
-        yield row(f"`pmb` with `{HARMLESS}`", seeds, loss_between(*changed), lambda: some_seeds(changed, seeds))
+        yield row(f"`pmb` with {spelt(HARMLESS)}", seeds, loss_between(*changed), lambda: some_seeds(changed, seeds))
     loss = loss_between(sum(own, []), sum(poorer, []))
-    yield row(f"`particle` with `{WORSE}`", SEEDS, loss, lambda: other_luck(own, poorer))
+    yield row(f"`particle` with {spelt(WORSE)}", SEEDS, loss, lambda: other_luck(own, poorer))
     yield row("`particle`, with HOTA alone lowered", SEEDS, "0.02", lambda: lowered(other_luck(own, own), 0.02))
     label = "dead in 3 seeds of one scenario"
     yield row(f"`particle`, {label}", SEEDS, "", lambda: partly_dead(other_luck(own, own), dead))

@@ -48,8 +48,9 @@ std::vector<RunScores> run(const std::string& input, const RunOptions& options) 
   // The tracker may live in a library, whose changes we could not see.
   job.resume = options.own_trackers.empty();
   cli::Console console;
-  std::vector<RunScores> rows;
   auto published = harness::run_suite(job, cli::registry_with(options.own_trackers), console);
+  std::vector<RunScores> rows;
+  rows.reserve(published.results.runs.size());
   for (auto& done : published.results.runs)
     rows.push_back({done.scenario, done.tracker, done.seed, to_string(done.status), done.message,
                     std::move(done.evaluation.scores)});

@@ -148,7 +148,7 @@ void fuzz_scenario(std::string_view bytes) {
 }
 
 void fuzz_json(std::string_view bytes) {
-  refusable([&] { harness::check_greeting(bytes); });
+  refusable([&] { harness::read_greeting(bytes); });
   refusable([&] {
     const Node answer = harness::parse_answer(bytes);
     std::map<std::string, std::int64_t> ids;
