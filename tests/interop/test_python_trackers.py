@@ -153,7 +153,9 @@ ENDLESS = "'town-street', seeds=100000, out='o'"
     ],
 )
 def test_ctrl_c_ends_a_call(call, tmp_path):
-    process = script(tmp_path, "while True: pass", call)
+    # A job that a shell starts in the background inherits a SIGINT that is ignored.
+    as_in_a_terminal = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    process = script(tmp_path, "while True: pass", as_in_a_terminal + call)
     try:
         while not (tmp_path / "o").exists() and process.poll() is None:
             time.sleep(0.05)
