@@ -21,8 +21,6 @@ void read_trajectories(Section& section, Scenario& scenario);
 Parameters draw_parameters(const Node& table, std::uint64_t seed);
 
 Material read_material(Section& section);
-Material material_named(std::string_view name);
-inline constexpr double hedge_half_depth = 0.4;  ///< Leaves need some depth, m.
 /// A number, or [low, high] to draw from.
 double draw_from(Section& section, std::string_view key, Bound bound, RandomStream& random);
 
