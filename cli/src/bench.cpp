@@ -34,11 +34,10 @@ Stream open_recording(const std::filesystem::path& path, const std::vector<std::
 }
 
 std::vector<RunScores> run(const std::string& input, const RunOptions& options) {
-  constexpr int most_jobs = 1024;
   if (options.seeds && (*options.seeds < 1 || *options.seeds > harness::most_seeds))
     throw InputError(fmt::format("seeds must be from 1 to {}", harness::most_seeds));
-  if (options.jobs < 0 || options.jobs > most_jobs)
-    throw InputError(fmt::format("jobs must be from 0 to {}", most_jobs));
+  if (options.jobs < 0 || options.jobs > harness::most_jobs)
+    throw InputError(fmt::format("jobs must be from 0 to {}", harness::most_jobs));
   harness::check_seed(options.first_seed);
   harness::RunJob job{
       {.request = {{input}, options.trackers, options.settings, options.seeds, options.first_seed},

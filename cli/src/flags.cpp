@@ -68,7 +68,7 @@ void add_duration(CLI::App& app, std::optional<double>& duration) {
 }
 
 void add_jobs(CLI::App& app, int& jobs) {
-  app.add_option("--jobs", jobs, "Threads; by default one per core")->check(within(1, 1024));
+  app.add_option("--jobs", jobs, "Threads; by default one per core")->check(within(1, most_jobs));
 }
 
 void add_debugging(CLI::App& app, Debugging& debugging) {

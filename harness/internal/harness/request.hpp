@@ -23,6 +23,7 @@ struct Request {
 
 inline constexpr std::int64_t largest_seed = 1'000'000'000'000'000;
 inline constexpr int most_seeds = 100'000;
+inline constexpr int most_jobs = 1024;
 
 inline constexpr int most_shards = 10'000;
 
